@@ -1,0 +1,29 @@
+//! The mathematics of sigclustr. This crate knows nothing of R.
+//!
+//! A [`null::NullModel`] draws replicates, a [`statistic::Statistic`] reduces each to numbers,
+//! [`simulate::simulate`] joins the two, and a [`Run`] owns threads, progress and cancelling.
+
+#![forbid(unsafe_code)]
+
+mod eigen;
+mod elementary;
+mod error;
+mod gram;
+mod memory;
+pub mod null;
+pub mod points;
+mod random;
+mod real;
+mod run;
+mod samples;
+mod simd;
+pub mod simulate;
+pub mod spectrum;
+pub mod statistic;
+
+pub use error::{Error, Result};
+pub use random::{Seed, Stream};
+pub use real::Real;
+pub use run::Run;
+pub use samples::Samples;
+pub use simd::Simd;

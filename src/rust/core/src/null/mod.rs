@@ -1,0 +1,37 @@
+//! Models of data without clusters.
+
+mod gaussian;
+
+pub use gaussian::Gaussian;
+
+use crate::points::Points;
+use crate::{Error, Result, Run, Stream};
+
+pub trait NullModel: Send + Sync {
+    fn samples(&self) -> usize;
+
+    /// The length, in the data's units, of one unit of a replicate. Replicates are scaled so that
+    /// single precision holds them whatever the units of the data.
+    fn unit(&self) -> f64;
+
+    /// Draws one replicate. `spare` is scratch space.
+    fn draw(
+        &self,
+        stream: &mut Stream,
+        out: &mut Points<f32>,
+        spare: &mut Points<f32>,
+        run: &Run,
+    ) -> Result<()>;
+}
+
+/// The largest standard deviation, and all of them as its multiples.
+fn relative_deviations(variances: &[f64]) -> Result<(f64, Vec<f32>)> {
+    // Smaller ones cannot affect a statistic, and their squares would be slow subnormal numbers.
+    const NEGLIGIBLE: f64 = 1e-24;
+    let largest = variances.iter().copied().fold(0.0, f64::max);
+    if largest == 0.0 || !variances.iter().all(|value| value.is_finite() && *value >= 0.0) {
+        return Err(Error::invalid("Null eigenvalues must be finite, not negative and not all 0."));
+    }
+    let relative = |share: f64| if share < NEGLIGIBLE { 0.0 } else { share.sqrt() as f32 };
+    Ok((largest.sqrt(), variances.iter().map(|value| relative(value / largest)).collect()))
+}

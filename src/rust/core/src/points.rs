@@ -1,0 +1,151 @@
+//! Points stored one after another, aligned and zero-padded for the vector kernels.
+
+use faer::{MatMut, MatRef};
+use rayon::prelude::*;
+
+use crate::simd::{LANES, add_scaled, padded};
+use crate::{Real, Result, memory};
+
+const CACHE_LINE: usize = 64;
+
+/// `count` points of `width` coordinates, of which point `i` uses the first `dense + i + 1`.
+/// The others stay zero, so kernels skip them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Shape {
+    pub count: usize,
+    pub width: usize,
+    pub dense: usize,
+}
+
+impl Shape {
+    pub fn full(count: usize, width: usize) -> Self {
+        Self { count, width, dense: width }
+    }
+
+    #[inline(always)]
+    pub fn used(&self, point: usize) -> usize {
+        self.width.min(self.dense + point + 1)
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Points<T> {
+    values: Vec<T>,
+    start: usize,
+    stride: usize,
+    shape: Shape,
+}
+
+impl<T: Real> Points<T> {
+    pub fn zeros(shape: Shape) -> Result<Self> {
+        let mut stride = padded(shape.width.max(1));
+        // A stride of many cache lines would map every point to the same cache set.
+        if stride % 256 == 0 {
+            stride += LANES;
+        }
+        let len = stride.saturating_mul(shape.count).saturating_add(LANES);
+        let values: Vec<T> = memory::zeros(len)?;
+        let start = values.as_ptr().align_offset(CACHE_LINE).min(LANES);
+        Ok(Self { values, start, stride, shape })
+    }
+
+    pub fn from_fn(count: usize, width: usize, value: impl Fn(usize, usize) -> T) -> Result<Self> {
+        let mut points = Self::zeros(Shape::full(count, width))?;
+        for point in 0..count {
+            for (coordinate, slot) in points.coordinates_mut(point).iter_mut().enumerate() {
+                *slot = value(point, coordinate);
+            }
+        }
+        Ok(points)
+    }
+
+    /// Reuses the storage, old values included, if the shape is unchanged.
+    pub fn reshape(&mut self, shape: Shape) -> Result<()> {
+        if self.shape != shape {
+            self.values = Vec::new();
+            self.shape = Shape::default();
+            *self = Self::zeros(shape)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.shape.count
+    }
+
+    #[inline(always)]
+    pub fn width(&self) -> usize {
+        self.shape.width
+    }
+
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        self.stride
+    }
+
+    /// The used coordinates of a point, padded to whole lanes.
+    #[inline(always)]
+    pub fn lanes(&self, point: usize) -> &[T] {
+        &self.values[self.start + point * self.stride..][..padded(self.shape.used(point))]
+    }
+
+    #[inline(always)]
+    pub fn lanes_mut(&mut self, point: usize) -> &mut [T] {
+        &mut self.values[self.start + point * self.stride..][..padded(self.shape.used(point))]
+    }
+
+    #[inline(always)]
+    pub fn coordinates(&self, point: usize) -> &[T] {
+        &self.values[self.start + point * self.stride..][..self.shape.width]
+    }
+
+    #[inline(always)]
+    pub fn coordinates_mut(&mut self, point: usize) -> &mut [T] {
+        &mut self.values[self.start + point * self.stride..][..self.shape.width]
+    }
+
+    /// All points, each `stride` long.
+    #[inline(always)]
+    pub fn storage_mut(&mut self) -> &mut [T] {
+        &mut self.values[self.start..][..self.shape.count * self.stride]
+    }
+
+    /// The storage in runs of `size` points, each with the number of its first point.
+    pub fn par_blocks(&mut self, size: usize) -> impl ParallelIterator<Item = (usize, &mut [T])> {
+        let len = size * self.stride;
+        let blocks = self.storage_mut().par_chunks_mut(len).enumerate();
+        blocks.with_max_len(1).map(move |(block, values)| (block * size, values))
+    }
+
+    /// A matrix with one column a point.
+    pub fn matrix(&self) -> MatRef<'_, T> {
+        let values = &self.values[self.start..][..self.shape.count * self.stride];
+        MatRef::from_column_major_slice(values, self.stride, self.shape.count)
+            .subrows(0, self.shape.width)
+    }
+
+    pub fn matrix_mut(&mut self) -> MatMut<'_, T> {
+        let (stride, Shape { count, width, .. }) = (self.stride, self.shape);
+        MatMut::from_column_major_slice_mut(self.storage_mut(), stride, count).subrows_mut(0, width)
+    }
+
+    /// A zero vector that any point can be added to.
+    pub fn origin(&self) -> Vec<T> {
+        vec![T::zero(); padded(self.shape.width)]
+    }
+
+    #[inline(always)]
+    pub fn sum(&self) -> Vec<T> {
+        let mut sum = self.origin();
+        for point in 0..self.count() {
+            add_scaled(&mut sum, T::one(), self.lanes(point));
+        }
+        sum
+    }
+}

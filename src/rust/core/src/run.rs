@@ -1,0 +1,125 @@
+//! Threads, progress and cancelling, for every computation.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+use crate::{Error, Result, Simd};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// What the threads of one computation share.
+pub struct Run {
+    pub simd: Simd,
+    cancelled: AtomicBool,
+    done: AtomicU64,
+    total: AtomicU64,
+}
+
+impl Run {
+    pub fn new(simd: Simd) -> Self {
+        Self { simd, cancelled: false.into(), done: 0.into(), total: 0.into() }
+    }
+
+    /// Runs `work` on `threads` threads. Meanwhile the calling thread passes the finished share to
+    /// `keep_going`, and cancels the work when that returns false.
+    pub fn supervise<T: Send>(
+        &self,
+        threads: usize,
+        mut keep_going: impl FnMut(f64) -> bool,
+        work: impl FnOnce(&Run) -> Result<T> + Send,
+    ) -> Result<T> {
+        // A pool that outlived the call would hang a forked child, which inherits no threads.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(thread_refused)?;
+        let (sender, receiver) = mpsc::channel();
+        let outcome = pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(work(self))));
+            loop {
+                match receiver.recv_timeout(POLL_INTERVAL) {
+                    Ok(outcome) => return outcome,
+                    // The work panicked, and the scope passes the panic on.
+                    Err(RecvTimeoutError::Disconnected) => return Err(Error::Cancelled),
+                    Err(RecvTimeoutError::Timeout) => {
+                        if self.check().is_ok() && !keep_going(self.finished_share()) {
+                            self.cancelled.store(true, Relaxed);
+                        }
+                    }
+                }
+            }
+        });
+        self.check().and(outcome)
+    }
+
+    /// Long loops call this often enough to stop within a fraction of a second.
+    #[inline(always)]
+    pub fn check(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    pub fn expect_work(&self, units: u64) {
+        self.total.fetch_add(units, Relaxed);
+    }
+
+    pub fn finish_work(&self, units: u64) {
+        self.done.fetch_add(units, Relaxed);
+    }
+
+    fn finished_share(&self) -> f64 {
+        self.done.load(Relaxed) as f64 / self.total.load(Relaxed).max(1) as f64
+    }
+
+    /// The results of `task` for `0..count`, in order. Each thread has one scratch space.
+    pub fn map<S: Default, T: Send>(
+        &self,
+        count: usize,
+        task: impl Fn(&mut S, usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let next = AtomicUsize::new(0);
+        let worker = |_| {
+            let mut scratch = S::default();
+            let mut results = Vec::new();
+            loop {
+                let index = next.fetch_add(1, Relaxed);
+                if index >= count {
+                    return Ok(results);
+                }
+                match self.check().and_then(|()| task(&mut scratch, index)) {
+                    Ok(result) => results.push((index, result)),
+                    Err(error) => {
+                        next.store(count, Relaxed);
+                        return Err(error);
+                    }
+                }
+            }
+        };
+        let workers = (0..rayon::current_num_threads().min(count)).into_par_iter();
+        let by_worker: Vec<_> = workers.with_max_len(1).map(worker).collect::<Result<_>>()?;
+        let mut results: Vec<_> = by_worker.into_iter().flatten().collect();
+        results.sort_unstable_by_key(|(index, _)| *index);
+        Ok(results.into_iter().map(|(_, result)| result).collect())
+    }
+
+    /// For a long library call that cannot be stopped: on cancelling, it is left to finish unheard.
+    pub fn detached<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (sender, receiver) = mpsc::channel();
+        let thread = std::thread::Builder::new().spawn(move || drop(sender.send(work())));
+        thread.map_err(thread_refused)?;
+        loop {
+            match receiver.recv_timeout(POLL_INTERVAL) {
+                Ok(outcome) => return outcome,
+                Err(RecvTimeoutError::Timeout) => self.check()?,
+                Err(RecvTimeoutError::Disconnected) => panic!("a detached computation failed"),
+            }
+        }
+    }
+}
+
+fn thread_refused(cause: impl std::fmt::Display) -> Error {
+    Error::invalid(format!("The system refused to start a thread ({cause}). Lower `threads`."))
+}

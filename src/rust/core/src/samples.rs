@@ -1,0 +1,83 @@
+//! A view of some rows of the caller's data matrix.
+
+use rayon::prelude::*;
+
+use crate::points::{Points, Shape};
+use crate::{Result, Run};
+
+/// Rows copied at a time, so that the transposition stays in cache.
+const COPY_BLOCK: usize = 16;
+
+#[derive(Clone, Copy)]
+pub struct Samples<'a> {
+    values: &'a [f64],
+    height: usize,
+    pub rows: &'a [usize],
+}
+
+impl<'a> Samples<'a> {
+    /// `values` is a column-major matrix of `height` rows, all finite. `rows` is not empty.
+    pub fn new(values: &'a [f64], height: usize, rows: &'a [usize]) -> Self {
+        Self { values, height, rows }
+    }
+
+    pub fn count(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn features(&self) -> usize {
+        self.values.len() / self.height
+    }
+
+    #[inline(always)]
+    pub fn feature(&self, feature: usize) -> impl Iterator<Item = f64> + Clone {
+        let column = &self.values[feature * self.height..][..self.height];
+        self.rows.iter().map(move |&row| column[row])
+    }
+
+    #[inline(always)]
+    pub fn get(&self, sample: usize, feature: usize) -> f64 {
+        self.values[feature * self.height + self.rows[sample]]
+    }
+
+    /// Summed about the first value, so that a constant feature has exactly its own mean.
+    pub fn mean(&self, feature: usize) -> f64 {
+        let first = self.get(0, feature);
+        first + self.feature(feature).map(|value| value - first).sum::<f64>() / self.count() as f64
+    }
+
+    pub fn means(&self) -> Vec<f64> {
+        let features = (0..self.features()).into_par_iter().with_min_len(64);
+        features.map(|feature| self.mean(feature)).collect()
+    }
+
+    /// The mean and the variance of each feature.
+    pub fn moments(&self) -> (Vec<f64>, Vec<f64>) {
+        let moments = |feature| {
+            let mean = self.mean(feature);
+            let squares: f64 = self.feature(feature).map(|value| (value - mean).powi(2)).sum();
+            (mean, squares / (self.count() - 1) as f64)
+        };
+        (0..self.features()).into_par_iter().with_min_len(64).map(moments).unzip()
+    }
+
+    pub fn centred(&self, run: &Run) -> Result<Points<f64>> {
+        self.shifted(&self.means(), run)
+    }
+
+    /// The samples as points, with `origin` subtracted from each.
+    pub fn shifted(&self, origin: &[f64], run: &Run) -> Result<Points<f64>> {
+        let mut points = Points::zeros(Shape::full(self.count(), self.features()))?;
+        let stride = points.stride();
+        points.par_blocks(COPY_BLOCK).try_for_each(|(first, block)| {
+            let rows = &self.rows[first..][..block.len() / stride];
+            for (feature, column) in self.values.chunks_exact(self.height).enumerate() {
+                for (point, &row) in rows.iter().enumerate() {
+                    block[point * stride + feature] = column[row] - origin[feature];
+                }
+            }
+            run.check()
+        })?;
+        Ok(points)
+    }
+}

@@ -1,0 +1,65 @@
+//! Vector instructions chosen at run time.
+//!
+//! Kernels are plain loops over fixed lanes, inlined into [`Simd::run`] and vectorised by the
+//! compiler. The order of operations is in the source, so every instruction set gives the same bits.
+
+use crate::Real;
+
+/// Kernels take slices whose length is a multiple of this.
+pub const LANES: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Simd(pulp::Arch);
+
+impl Simd {
+    pub fn detect() -> Self {
+        Self(pulp::Arch::new())
+    }
+
+    /// Only the instructions that every processor of the target has.
+    pub fn portable() -> Self {
+        Self(pulp::Arch::Scalar)
+    }
+
+    /// Compiles `kernel` once for each instruction set. Mark it and its callees `#[inline(always)]`.
+    #[inline(always)]
+    pub fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        self.0.dispatch(kernel)
+    }
+}
+
+#[inline(always)]
+pub fn padded(len: usize) -> usize {
+    len.next_multiple_of(LANES)
+}
+
+/// Folds the lanes pairwise, which maps onto vector shuffles.
+#[inline(always)]
+pub fn reduce<T: Copy>(lanes: [T; LANES], join: impl Fn(T, T) -> T) -> T {
+    // Opaque, or the compiler shapes the caller's loop after the narrow last steps.
+    let lanes = std::hint::black_box(lanes);
+    let eight: [T; 8] = std::array::from_fn(|i| join(lanes[i], lanes[i + 8]));
+    let four: [T; 4] = std::array::from_fn(|i| join(eight[i], eight[i + 4]));
+    join(join(four[0], four[2]), join(four[1], four[3]))
+}
+
+/// The inner product over the length of the shorter slice.
+#[inline(always)]
+pub fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
+    let mut sums = [T::zero(); LANES];
+    for (a, b) in a.chunks_exact(LANES).zip(b.chunks_exact(LANES)) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    reduce(sums, |a, b| a + b).wide()
+}
+
+/// `sum += factor * values`, over the length of the shorter slice.
+#[inline(always)]
+pub fn add_scaled<T: Real>(sum: &mut [T], factor: T, values: &[T]) {
+    for (sum, values) in sum.chunks_exact_mut(LANES).zip(values.chunks_exact(LANES)) {
+        let updated: [T; LANES] = std::array::from_fn(|lane| sum[lane] + factor * values[lane]);
+        sum.copy_from_slice(&updated);
+    }
+}

@@ -1,0 +1,116 @@
+//! The background noise level: the median absolute deviation of all entries.
+
+use rayon::prelude::*;
+
+use crate::{Result, Run, Samples, memory};
+
+/// R's `mad()` constant, which the published implementations use.
+const MAD_TO_SD: f64 = 1.4826;
+/// Up to this many entries, selecting among all is quickest.
+const FEW_ENTRIES: usize = 4096;
+const ENTRIES_PER_TASK: usize = 1 << 16;
+
+/// With `centre`, each feature's mean is subtracted first.
+pub fn variance(samples: Samples<'_>, centre: bool, run: &Run) -> Result<f64> {
+    let origin = if centre { samples.means() } else { vec![0.0; samples.features()] };
+    let entries = Entries { samples, origin: &origin, run };
+    let median = entries.median(|value| value)?;
+    let deviation = entries.median(|value| (value - median).abs())?;
+    Ok((MAD_TO_SD * deviation).powi(2))
+}
+
+struct Entries<'a> {
+    samples: Samples<'a>,
+    origin: &'a [f64],
+    run: &'a Run,
+}
+
+impl Entries<'_> {
+    fn len(&self) -> usize {
+        self.samples.count() * self.samples.features()
+    }
+
+    /// Floyd and Rivest's selection: a sample brackets the median, one pass keeps what is inside.
+    fn median(&self, map: impl Fn(f64) -> f64 + Sync) -> Result<f64> {
+        if self.len() > FEW_ENTRIES {
+            if let Some(median) = self.median_within(self.bracket(&map), &map)? {
+                return Ok(median);
+            }
+        }
+        let median = self.median_within((f64::NEG_INFINITY, f64::INFINITY), &map)?;
+        Ok(median.unwrap_or(f64::NAN))
+    }
+
+    fn bracket(&self, map: impl Fn(f64) -> f64) -> (f64, f64) {
+        let size = (self.len() as f64).powf(2.0 / 3.0) as usize;
+        // An additive recurrence with irrational steps covers rows and columns evenly.
+        let spread = |draw: usize, step: u64, len: usize| {
+            ((u128::from(step.wrapping_mul(draw as u64)) * len as u128) >> 64) as usize
+        };
+        let entry = |draw| {
+            let sample = spread(draw, 0x9e37_79b9_7f4a_7c15, self.samples.count());
+            let feature = draw * self.samples.features() / size;
+            map(self.samples.get(sample, feature) - self.origin[feature])
+        };
+        let mut drawn: Vec<f64> = (0..size).map(entry).collect();
+        // Four standard deviations of the median's rank in the sample.
+        let margin = 2 * size.isqrt();
+        let (_, &mut low, above) = drawn.select_nth_unstable_by(size / 2 - margin, f64::total_cmp);
+        (low, *above.select_nth_unstable_by(2 * margin, f64::total_cmp).1)
+    }
+
+    /// The median, if it lies in the bracket.
+    fn median_within(
+        &self,
+        bracket: (f64, f64),
+        map: impl Fn(f64) -> f64 + Sync,
+    ) -> Result<Option<f64>> {
+        let features = self.samples.features();
+        let step = (ENTRIES_PER_TASK / self.samples.count()).max(1);
+        let tasks = (0..features).into_par_iter().step_by(step);
+        let parts: Vec<(usize, Vec<f64>)> = tasks
+            .map(|first| self.sift(first..features.min(first + step), bracket, &map))
+            .collect::<Result<_>>()?;
+        let below: usize = parts.iter().map(|part| part.0).sum();
+        let within: usize = parts.iter().map(|part| part.1.len()).sum();
+        let (lower_rank, upper_rank) = ((self.len() - 1) / 2, self.len() / 2);
+        if lower_rank < below || upper_rank >= below + within {
+            return Ok(None);
+        }
+        if bracket.0 == bracket.1 {
+            return Ok(Some(bracket.0));
+        }
+        memory::ensure_room::<f64>(within)?;
+        let mut kept = Vec::with_capacity(within);
+        parts.into_iter().for_each(|part| kept.extend(part.1));
+        let (smaller, &mut upper, _) =
+            kept.select_nth_unstable_by(upper_rank - below, f64::total_cmp);
+        let largest_smaller = || smaller.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let lower = if lower_rank == upper_rank { upper } else { largest_smaller() };
+        Ok(Some((lower + upper) / 2.0))
+    }
+
+    /// How many entries of these features are below the bracket, and those within it.
+    fn sift(
+        &self,
+        features: std::ops::Range<usize>,
+        (low, high): (f64, f64),
+        map: impl Fn(f64) -> f64,
+    ) -> Result<(usize, Vec<f64>)> {
+        self.run.check()?;
+        let (mut below, mut within) = (0, Vec::new());
+        let mut column = vec![0.0; self.samples.count()];
+        for feature in features {
+            let (origin, mut kept) = (self.origin[feature], 0);
+            // Always write, and advance only for a keeper: a branch here would be unpredictable.
+            for value in self.samples.feature(feature) {
+                let value = map(value - origin);
+                column[kept] = value;
+                kept += usize::from((value >= low) & (value <= high));
+                below += usize::from(value < low);
+            }
+            memory::extend(&mut within, &column[..kept])?;
+        }
+        Ok((below, within))
+    }
+}

@@ -1,0 +1,69 @@
+//! Measures of how strongly a set of points is clustered.
+
+mod hartigan;
+pub mod index;
+mod two_means;
+
+use crate::points::Points;
+use crate::{Real, Result, Run, Stream};
+
+/// One replicate, with the scratch space that statistics may overwrite.
+#[derive(Default)]
+pub struct Replicate {
+    pub points: Points<f32>,
+    pub spare: Points<f32>,
+    pub square: Points<f32>,
+}
+
+pub trait Statistic: Send + Sync {
+    /// Appends this statistic's values for one replicate, whose `unit` is the null model's.
+    fn evaluate(
+        &self,
+        replicate: &mut Replicate,
+        unit: f64,
+        stream: &mut Stream,
+        out: &mut Vec<f64>,
+        run: &Run,
+    ) -> Result<()>;
+}
+
+/// A clustering, with its cluster index.
+pub struct Partition {
+    pub labels: Vec<usize>,
+    pub index: f64,
+}
+
+/// A search for the clustering with the smallest index. Data and replicates share the code.
+#[derive(Clone, Copy, Debug)]
+pub enum Search {
+    /// The best of `starts` runs of Hartigan's algorithm from distinct random points.
+    KMeans { k: usize, starts: usize },
+}
+
+impl Search {
+    /// The points must lie about the origin.
+    pub fn partition<T: Real>(
+        &self,
+        points: &Points<T>,
+        stream: &mut Stream,
+        run: &Run,
+    ) -> Result<Partition> {
+        match *self {
+            Self::KMeans { starts, .. } => two_means::best(points, starts, stream, run),
+        }
+    }
+}
+
+impl Statistic for Search {
+    fn evaluate(
+        &self,
+        replicate: &mut Replicate,
+        _unit: f64,
+        stream: &mut Stream,
+        out: &mut Vec<f64>,
+        run: &Run,
+    ) -> Result<()> {
+        out.push(self.partition(&replicate.points, stream, run)?.index);
+        Ok(())
+    }
+}

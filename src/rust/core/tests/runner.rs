@@ -1,0 +1,73 @@
+use std::ops::Range;
+
+use sigclustr_core::null::Gaussian;
+use sigclustr_core::simulate::{Job, simulate};
+use sigclustr_core::statistic::Search;
+use sigclustr_core::{Error, Result, Run, Seed, Simd};
+
+fn jobs() -> Vec<Job> {
+    let eigenvalues = [[9.0, 4.0].as_slice(), &[1.0; 70]].concat();
+    let job = |(test, samples): (u64, usize)| Job {
+        null: Box::new(Gaussian::reduced(samples, &eigenvalues).unwrap()),
+        statistics: vec![Box::new(Search::KMeans { k: 2, starts: 2 })],
+        seed: Seed { test, ..Seed::fixed(1) },
+    };
+    [(1, 90), (2, 5), (3, 33)].map(job).into()
+}
+
+fn values(simd: Simd, threads: usize, numbers: Range<usize>) -> Vec<Vec<f64>> {
+    Run::new(simd).supervise(threads, |_| true, |run| simulate(&jobs(), numbers, run)).unwrap()
+}
+
+#[test]
+fn any_number_of_threads_gives_the_same_bits() {
+    for threads in [2, 3, 8] {
+        assert_eq!(values(Simd::detect(), threads, 0..200), values(Simd::detect(), 1, 0..200));
+    }
+}
+
+#[test]
+fn the_portable_path_gives_the_same_bits() {
+    assert_eq!(values(Simd::portable(), 2, 0..200), values(Simd::detect(), 2, 0..200));
+}
+
+#[test]
+fn ranges_computed_apart_join_up() {
+    let (head, tail) = (values(Simd::detect(), 2, 0..37), values(Simd::detect(), 2, 37..100));
+    let joined: Vec<_> =
+        head.into_iter().zip(tail).map(|(head, tail)| [head, tail].concat()).collect();
+    assert_eq!(joined, values(Simd::detect(), 2, 0..100));
+}
+
+#[test]
+fn a_cancelled_run_gives_no_result() {
+    let endless = |run: &Run| simulate(&jobs(), 0..1 << 28, run);
+    assert_eq!(Run::new(Simd::detect()).supervise(2, |_| false, endless), Err(Error::Cancelled));
+}
+
+#[test]
+fn cancelling_does_not_wait_for_detached_work() {
+    let (_keep_open, blocked) = std::sync::mpsc::channel::<()>();
+    let stuck = |run: &Run| run.detached(move || Ok(blocked.recv().is_ok()));
+    assert_eq!(Run::new(Simd::detect()).supervise(1, |_| false, stuck), Err(Error::Cancelled));
+}
+
+#[test]
+fn one_failed_task_fails_the_run() {
+    let task = |(): &mut (), i| if i == 57 { Err(Error::invalid("57")) } else { Ok(i) };
+    let outcome = Run::new(Simd::detect()).supervise(3, |_| true, |run| run.map(100, task));
+    assert_eq!(outcome, Err(Error::invalid("57")));
+}
+
+#[test]
+#[should_panic(expected = "a bug")]
+fn a_panic_reaches_the_caller() {
+    let _ = Run::new(Simd::detect()).supervise(2, |_| true, |_| -> Result<()> { panic!("a bug") });
+}
+
+#[test]
+fn an_impossible_allocation_is_an_error() {
+    use sigclustr_core::points::{Points, Shape};
+    let outcome = Points::<f64>::zeros(Shape::full(1 << 30, 1 << 28));
+    assert!(matches!(outcome, Err(Error::OutOfMemory { .. })));
+}

@@ -1,0 +1,85 @@
+mod common;
+
+use common::*;
+use sigclustr_core::spectrum::sample::{SharedGram, eigenvalues};
+use sigclustr_core::spectrum::{noise, threshold};
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
+}
+
+#[test]
+fn the_noise_is_the_squared_mad_for_any_size_and_any_ties() {
+    let shapes: [fn(usize, f64) -> f64; 5] = [
+        |_, value| value,
+        |_, value| value.round(),
+        |_, value| (value - 0.5).max(0.0),
+        |_, value| value.signum(),
+        // Sorted entries are the worst case for a bracket from a sample.
+        |position, _| position as f64,
+    ];
+    for (count, width) in [(2, 1), (3, 5), (64, 64), (65, 65), (9000, 1), (2, 9000), (300, 700)] {
+        for shape in shapes {
+            let mut rows = gaussian_rows(count, &vec![1.0; width], &mut rng(1));
+            rows.iter_mut().flatten().enumerate().for_each(|(i, value)| *value = shape(i, *value));
+            let centre = median(rows.concat());
+            let mad = median(rows.concat().iter().map(|value| (value - centre).abs()).collect());
+            let variance = noise::variance(Data::new(&rows).samples(), false, &run()).unwrap();
+            assert_eq!(variance, (1.4826 * mad).powi(2));
+        }
+    }
+}
+
+#[test]
+fn eigenvalues_have_the_trace_and_norm_of_the_covariance() {
+    for (count, width) in [(2, 1), (10, 3), (10, 10), (60, 2100), (2100, 60)] {
+        let rows = gaussian_rows(count, &vec![2.0; width], &mut rng(1));
+        let mean = mean_row(&rows.iter().collect::<Vec<_>>());
+        let centred: Rows =
+            rows.iter().map(|row| row.iter().zip(&mean).map(|(v, m)| v - m).collect()).collect();
+        let product = |a: &Vec<f64>, b: &Vec<f64>| dot(a, b) / (count - 1) as f64;
+        let values = eigenvalues(Data::new(&rows).samples(), None, &run()).unwrap();
+        assert_eq!(values.len(), width.min(count - 1));
+        assert_close(values.iter().sum(), centred.iter().map(|a| product(a, a)).sum(), 1e-10);
+        let norm = centred.iter().flat_map(|a| centred.iter().map(|b| product(a, b).powi(2))).sum();
+        assert_close(dot(&values, &values), norm, 1e-10);
+    }
+}
+
+#[test]
+fn a_shared_gram_matrix_gives_a_subset_its_own_eigenvalues_however_far_away_it_lies() {
+    for offset in [0.0, 30.0, 1e9] {
+        let mut rows = gaussian_rows(20, &[1.0; 30], &mut rng(1));
+        rows[..8].iter_mut().for_each(|row| row[0] += offset);
+        let data = Data::new(&rows);
+        let gram = SharedGram::compute(data.samples(), &run()).unwrap();
+        let values: Vec<f64> = (0..20).flat_map(|i| gram.coordinates(i).to_vec()).collect();
+        let subset = data.subset(&[6, 0, 3, 2, 7]);
+        let shared = eigenvalues(subset, Some(SharedGram { values: &values, order: 20 }), &run());
+        for (shared, own) in shared.unwrap().iter().zip(eigenvalues(subset, None, &run()).unwrap())
+        {
+            assert_close(*shared, own, 1e-9);
+        }
+    }
+}
+
+#[test]
+fn the_soft_threshold_is_the_best_point_of_the_grid() {
+    for spike in [3.0, 20.0, 60.0, 500.0] {
+        let mut sample: Vec<f64> = (0..200).map(|i| (11.0 - 0.3 * f64::from(i)).max(0.0)).collect();
+        sample[0] += spike;
+        let total = |tau: f64| sample.iter().map(|value| (value - tau).max(1.0)).sum::<f64>();
+        let (mut low, mut high) = (0.0, sample[0]);
+        for _ in 0..100 {
+            let middle = (low + high) / 2.0;
+            *(if total(middle) > sample.iter().sum() { &mut low } else { &mut high }) = middle;
+        }
+        let share = |tau: &f64| (sample[0] - tau) / total(*tau);
+        let grid = (0..100).map(|step| low * f64::from(step) / 100.0);
+        let best = grid.max_by(|a, b| share(a).total_cmp(&share(b))).unwrap();
+        assert_close(threshold::soft(&sample, 1.0), best, 1e-10);
+    }
+    assert_eq!(threshold::soft(&[5.0, 2.0], 1.0), 0.0);
+    assert_eq!(threshold::soft(&[2.0, 0.5, 0.0], 1.0), 0.0);
+}

@@ -1,0 +1,35 @@
+//! The bindings between R and `sigclustr-core`: they convert and poll, and hold no mathematics.
+
+mod bridge;
+mod data;
+mod jobs;
+mod request;
+
+use extendr_api::prelude::*;
+
+use crate::request::Request;
+
+type Handler = fn(&Request) -> sigclustr_core::Result<Robj>;
+
+// The one entry point. `engine()` in R/engine.R is its other half.
+#[extendr]
+fn engine_call(task: &str, request: List) -> List {
+    let handler: Handler = match task {
+        "cluster_index" => data::cluster_index,
+        "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),
+        "eigenvalues" => data::eigenvalues,
+        "gram" => data::gram,
+        "moments" => data::moments,
+        "noise" => data::noise,
+        "partition" => data::partition,
+        "simulate" => jobs::simulate,
+        "soft_threshold" => data::soft_threshold,
+        _ => |_| Err(request::malformed("task")),
+    };
+    bridge::respond(request, handler)
+}
+
+extendr_module! {
+    mod sigclustr;
+    fn engine_call;
+}
