@@ -1,0 +1,39 @@
+# Everything that is built or installed for development lives in .cache.
+CACHE := $(CURDIR)/.cache
+export R_LIBS := $(CACHE)/library$(if $(R_LIBS),:$(R_LIBS))
+export SIGCLUSTR_TARGET_DIR := $(CACHE)/cargo
+export CARGO_TARGET_DIR := $(CACHE)/cargo
+export PATH := $(PATH):$(HOME)/.cargo/bin
+CARGO_MANIFEST := --manifest-path src/rust/Cargo.toml
+
+.PHONY: demo test install setup-run setup-test setup-dev generate lint check bench
+
+demo: setup-run install
+	Rscript tools/demo.R
+
+test: setup-test install
+	cargo test $(CARGO_MANIFEST) --locked -p sigclustr-core
+	NOT_CRAN=true Rscript tools/test.R
+
+install:
+	mkdir -p "$(CACHE)/library"
+	R CMD INSTALL --library="$(CACHE)/library" .
+
+setup-run setup-test setup-dev:
+	mkdir -p "$(CACHE)/library"
+	sh tools/setup.sh $(@:setup-%=%)
+
+# Wrappers, help pages, NAMESPACE and the crates' credits.
+generate: setup-dev install
+	Rscript tools/generate.R
+
+lint: setup-dev install
+	cargo fmt $(CARGO_MANIFEST) --all --check
+	cargo clippy $(CARGO_MANIFEST) --locked --workspace --all-targets -- -D warnings
+	Rscript tools/lint.R
+
+check: setup-dev
+	sh tools/check.sh
+
+bench: setup-run install
+	Rscript inst/bench/speed.R

@@ -1,0 +1,63 @@
+# Messages are pasted together and never used as templates, so a user's `%` or `{}` stays text.
+
+stop_input <- function(..., mend = NULL, class = NULL) {
+  rlang::abort(
+    c(paste0(...), i = mend),
+    class = c(class, "sigclustr_error"), call = entry_call()
+  )
+}
+
+warn_input <- function(..., mend = NULL, class = NULL) {
+  rlang::warn(c(paste0(...), i = mend), class = c(class, "sigclustr_warning"))
+}
+
+note_input <- function(...) {
+  rlang::inform(paste0(...), class = "sigclustr_message")
+}
+
+# The outermost call into this package: the one that the user wrote.
+entry_call <- function() {
+  namespace <- environment(entry_call)
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(frame)), namespace)) {
+      return(sys.call(frame))
+    }
+  }
+}
+
+code <- function(name) paste0("`", name, "`")
+
+quoted <- function(text) encodeString(as.character(text), quote = "\"")
+
+enumerate <- function(items, last = "and", most = 5) {
+  if (length(items) > most + 1) {
+    items <- c(items[seq_len(most)], paste(length(items) - most, "more"))
+  }
+  if (length(items) < 2) {
+    return(paste(items, collapse = ""))
+  }
+  paste(paste(items[-length(items)], collapse = ", "), last, items[length(items)])
+}
+
+# Counts and sizes, never in scientific notation.
+whole <- function(n) formatC(n, format = "f", digits = 0)
+
+count_of <- function(n, noun) paste0(whole(n), " ", noun, ifelse(n == 1, "", "s"))
+
+# 'rows 2 and 5', or by name where there are names.
+locate <- function(positions, noun, names = NULL) {
+  shown <- if (is.null(names)) positions else quoted(names[positions])
+  paste0(noun, if (length(positions) > 1) "s", " ", enumerate(shown))
+}
+
+describe <- function(value) {
+  if (is.null(value)) {
+    "NULL"
+  } else if (is.atomic(value) && length(value) == 1 && !is.object(value)) {
+    if (is.character(value)) quoted(value) else format(value)
+  } else if (is.atomic(value) && !is.object(value) && is.null(dim(value))) {
+    paste("a", mode(value), "vector of length", length(value))
+  } else {
+    paste("an object of class", quoted(class(value)[1]))
+  }
+}

@@ -1,0 +1,83 @@
+# How a call is carried out. None of it affects the result.
+execution <- function(threads = NULL, progress = FALSE) {
+  list(threads = resolve_threads(threads), progress = check_flag(progress, "progress"))
+}
+
+resolve_threads <- function(threads) {
+  most <- 1024
+  if (!is.null(threads)) {
+    return(check_count(threads, "threads", max = most))
+  }
+  option <- getOption("sigclustr.threads")
+  if (!is.null(option)) {
+    return(check_count(option, "options(sigclustr.threads)", max = most))
+  }
+  checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
+    !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
+  min(engine_call("cores", list())$value, if (checking) 2 else most)
+}
+
+# The only use of R's generator: every replicate's stream derives from these words.
+draw_seed <- function() sample.int(.Machine$integer.max, 4, replace = TRUE)
+
+# Runs one task of the Rust engine. `stage` names it in the progress bar.
+engine <- function(task, ..., exec = list(threads = 1), stage = NULL) {
+  watcher <- new_watcher(if (isTRUE(exec$progress)) stage)
+  on.exit(watcher$close())
+  request <- list(
+    ...,
+    threads = exec$threads, simd = !isFALSE(getOption("sigclustr.simd")), tick = watcher$tick
+  )
+  reply <- engine_call(task, request)
+  if (is.null(reply[["error"]])) {
+    return(reply[["value"]])
+  }
+  switch(reply[["error"]],
+    cancelled = watcher$resignal(),
+    memory = stop_input(
+      reply$message,
+      mend = "Free some memory, lower `threads`, or use fewer samples or features.",
+      class = "sigclustr_memory"
+    ),
+    stop_input(reply$message)
+  )
+}
+
+# The engine calls `tick` on R's thread while it works. An interrupt or a time limit is held
+# back until the engine has stopped, and then signalled again.
+new_watcher <- function(stage) {
+  caught <- NULL
+  bar <- NULL
+  # Without a frame of its own, a cli bar would close when the tick that made it returns.
+  owner <- new.env()
+  show <- function(share) {
+    bar <<- bar %||% cli::cli_progress_bar(
+      stage,
+      total = 1000, .auto_close = FALSE, .envir = owner, auto_terminate = FALSE
+    )
+    cli::cli_progress_update(id = bar, set = floor(1000 * share), .envir = owner)
+  }
+  hold <- function(condition) {
+    caught <<- condition
+    FALSE
+  }
+  list(
+    tick = function(share) {
+      tryCatch(
+        {
+          if (!is.null(stage)) show(share)
+          Sys.sleep(0)
+          TRUE
+        },
+        interrupt = hold,
+        error = hold
+      )
+    },
+    close = function() if (!is.null(bar)) cli::cli_progress_done(id = bar),
+    resignal = function() {
+      if (inherits(caught, "error")) stop(caught)
+      rlang::interrupt()
+      stop_input("The computation was interrupted.")
+    }
+  )
+}

@@ -1,0 +1,50 @@
+# One label a sample, as a factor of the values that occur.
+read_labels <- function(labels, n, sample_names, arg, allow_missing = FALSE) {
+  if (is.data.frame(labels) && ncol(labels) == 1) {
+    labels <- labels[[1]]
+  }
+  if (!is.atomic(labels) || is.null(labels) || is.complex(labels) || is.raw(labels)) {
+    stop_argument(arg, "a vector or factor", labels)
+  }
+  if (length(labels) != n) {
+    stop_input(
+      code(arg), " has ", count_of(length(labels), "value"), ", but there are ", n, " samples.",
+      mend = "Give one value a sample, and check whether samples are rows or columns."
+    )
+  }
+  warn_if_reordered(names(labels), sample_names, arg)
+  absent <- is_blank(labels)
+  if (any(absent) && !allow_missing) {
+    stop_input(
+      code(arg), " is missing or empty for ", locate(which(absent), "sample", sample_names), ".",
+      mend = "Label those samples, or remove them."
+    )
+  }
+  if (!is.factor(labels)) {
+    # The order of the groups decides their random streams, so it must not depend on the locale.
+    levels <- as.character(sort(unique(c(labels[!absent])), method = "radix"))
+    labels <- factor(as.character(labels), unique(levels))
+  }
+  labels[absent] <- NA
+  unname(droplevels(labels))
+}
+
+warn_if_reordered <- function(names, sample_names, arg) {
+  if (!is.null(names) && setequal(names, sample_names) && any(names != sample_names)) {
+    warn_input(
+      code(arg), " names the samples in another order than the data do. ",
+      "It is matched by position, not by name.",
+      mend = paste0("To match by name, index ", code(arg), " by the data's sample names."),
+      class = "sigclustr_reordered"
+    )
+  }
+}
+
+check_several_groups <- function(labels, arg) {
+  if (nlevels(labels) < 2) {
+    stop_input(
+      code(arg), " has ", count_of(nlevels(labels), "distinct value"), ", too few to compare.",
+      mend = "Give at least two groups."
+    )
+  }
+}

@@ -1,0 +1,100 @@
+# The input layer: whatever the user passes becomes a checked matrix of doubles here.
+
+# Samples in rows, complete and not all equal. Returns the matrix and its features' moments.
+read_samples <- function(x, exec, min_samples = 3) {
+  values <- as_numeric_matrix(x, "x")
+  if (nrow(values) < min_samples) {
+    stop_input(
+      "`x` has ", count_of(nrow(values), "sample"), ", and at least ", min_samples, " are needed.",
+      mend = "Samples are rows. If yours are columns, use `t(x)`."
+    )
+  }
+  check_finite(values, "x")
+  moments <- engine("moments", x = values, exec = exec)
+  check_spread(values, sum(moments$variances))
+  warn_if_distances(values)
+  c(list(values = values), moments)
+}
+
+as_numeric_matrix <- function(x, arg) {
+  if (is.data.frame(x)) {
+    x <- frame_to_matrix(x, arg)
+  } else if (is.numeric(x) && length(dim(x)) < 2 && !inherits(x, "dist")) {
+    x <- matrix(x, dimnames = if (!is.null(names(x))) list(names(x), NULL))
+  }
+  if (is.matrix(x) && is.character(x)) {
+    stop_input(
+      code(arg), " is a matrix of text.",
+      mend = "Pass the data frame itself: `as.matrix()` turns all to text if one column is text."
+    )
+  }
+  if (!is.matrix(x) || !(is.numeric(x) || is.logical(x))) {
+    stop_argument(arg, "a numeric matrix or a data frame", x)
+  }
+  if (any(dim(x) == 0)) {
+    stop_input(
+      code(arg), " is empty: it has ", count_of(nrow(x), "row"), " and ",
+      count_of(ncol(x), "column"), ".",
+      mend = "Check the step that selected them."
+    )
+  }
+  if (is.double(x) && !is.object(x)) x else array(as.double(x), dim(x), dimnames(x))
+}
+
+check_finite <- function(values, arg, allow_missing = FALSE) {
+  if (is.finite(sum(values, na.rm = allow_missing))) {
+    return(invisible())
+  }
+  bad <- if (allow_missing) is.infinite(values) else !is.finite(values)
+  if (!any(bad)) {
+    stop_magnitude(arg, "large")
+  }
+  kinds <- unique(paste(unique(values[bad])))
+  stop_input(
+    code(arg), " has ", count_of(sum(bad), "missing or infinite value"), " (", enumerate(kinds),
+    "), in ", locate(which(rowSums(bad) > 0), "row", rownames(values)), " of ",
+    locate(which(colSums(bad) > 0), "column", colnames(values)), ".",
+    mend = paste0(
+      "Impute them, or remove those rows or columns.",
+      if ("-Inf" %in% kinds) " The logarithm of 0 is -Inf: try `log2(x + 1)`."
+    )
+  )
+}
+
+check_spread <- function(values, total_variance) {
+  # Leaves room for the sums of squares of any matrix that fits in memory.
+  representable <- 1e200
+  if (!isTRUE(total_variance < representable)) {
+    stop_magnitude("x", "large")
+  }
+  if (total_variance > 1 / representable) {
+    return(invisible())
+  }
+  if (any(values != rep(values[1, ], each = nrow(values)))) {
+    stop_magnitude("x", "small")
+  }
+  stop_input(
+    "All ", nrow(values), " samples of `x` are equal, so there is nothing to cluster.",
+    mend = "Check that samples are rows, and that the features were not filtered away."
+  )
+}
+
+stop_magnitude <- function(arg, size) {
+  stop_input(
+    "The values of ", code(arg), " are too ", size, " to be squared.",
+    mend = "Multiply them all by one constant to bring them nearer to 1."
+  )
+}
+
+warn_if_distances <- function(values) {
+  square <- nrow(values) == ncol(values) && nrow(values) > 2
+  if (square && all(abs(diag(values)) < 1e-8 * max(values)) &&
+    isSymmetric(unname(values), tol = 1e-8)) {
+    warn_input(
+      "`x` looks like a distance matrix: it is symmetric, with zeros on its diagonal. ",
+      "It is taken as samples by features, for which the test has no meaning.",
+      mend = "Pass the data that the distances came from.",
+      class = "sigclustr_distances"
+    )
+  }
+}

@@ -1,0 +1,97 @@
+#' The result of a SigClust test
+#'
+#' An S4 object with the slots of the package sigclust. `$` and `[[` also read it under the
+#' names of the package sigclust2. It holds only plain R data, so it can be saved with
+#' [saveRDS()].
+#'
+#' | `@` slot | `$` name | content |
+#' |---|---|---|
+#' | `raw.data` | `in_mat` | the data that were tested |
+#' | `veigval` | `eigval_dat` | all sample eigenvalues |
+#' | `vsimeigval` | `eigval_sim` | the null eigenvalues |
+#' | `simbackvar` | `backvar` | the noise variance |
+#' | `icovest` | | 1 for soft, 2 for sample, 3 for hard, otherwise `NA` |
+#' | `nsim` | | the number of replicates |
+#' | `simcindex` | `ci_sim` | the replicates' cluster indices |
+#' | `xcindex` | `ci_dat` | the observed cluster index |
+#' | `pval` | `p_emp` | the share of replicates at or below the observed index |
+#' | `pvalnorm` | `p_norm` | the lower tail of the normal fitted to the replicates |
+#' | | `in_args` | the settings |
+#' | | `cluster` | each sample's cluster, from 1 |
+#' | | `tau` | the threshold; `NA` where the method has none |
+#' | | `z` | the observed index in standard deviations from the replicates' mean |
+#'
+#' The further slot `details` stores the last four, and is not for direct use.
+#'
+#' `print()` and `summary()` give each p-value with its Monte Carlo standard error (SE): how much
+#' it would vary with another seed. An empirical p-value of 0 prints as less than `1 / nsim`.
+#'
+#' @param x,object An object of class `sigclust`.
+#' @param name,i A string: the field to read.
+#' @param row.names,optional As in [as.data.frame()].
+#' @param ... Must be empty.
+#' @return `tidy()` and `as.data.frame()` return a data frame of one row, with `method`,
+#'   `cluster_index`, `p_value`, its standard error `p_se`, `p_norm` and `z`. `glance()` adds `n`,
+#'   `d`, `nsim`, `noise_variance` and `tau`.
+#' @examples
+#' fit <- sigclust(leukaemia$expression, nsim = 200)
+#' fit@pval
+#' table(fit$cluster, leukaemia$lineage)
+#' summary(fit)
+#' glance(fit)
+#' @name sigclust-class
+#' @aliases sigclust-class
+#' @exportClass sigclust
+setClass(
+  "sigclust",
+  slots = c(
+    raw.data = "matrix", veigval = "vector", vsimeigval = "vector", simbackvar = "numeric",
+    icovest = "numeric", nsim = "numeric", simcindex = "vector", pval = "numeric",
+    pvalnorm = "numeric", xcindex = "numeric", details = "list"
+  ),
+  prototype = list(details = list())
+)
+
+new_sigclust <- function(x, test, cluster_names, settings) {
+  null <- settings$null
+  icovest <- as.numeric(match(null$method, estimators))
+  in_args <- list(
+    n_sim = settings$nsim, n_start = settings$null_search$starts, icovest = icovest,
+    bkgd_pca = null$bkgd_pca, method = null$method, center = null$center,
+    data_starts = settings$data_search$starts
+  )
+  new(
+    # By its definition, as another package may have a class of this name.
+    methods::getClass("sigclust", where = environment(new_sigclust)),
+    raw.data = x, veigval = test$fit$eigval_dat, vsimeigval = test$fit$eigval_sim,
+    simbackvar = test$fit$backvar, icovest = icovest, nsim = settings$nsim,
+    simcindex = test$simulated, pval = test$p_emp, pvalnorm = test$p_norm, xcindex = test$observed,
+    details = list(
+      format = result_format, in_args = in_args, tau = test$fit$tau, cluster_names = cluster_names,
+      cluster = stats::setNames(test$cluster, rownames(x))
+    )
+  )
+}
+
+# Objects that other packages make have only the first ten slots.
+sigclust_details <- function(x) attr(x, "details", exact = TRUE) %||% list()
+
+sigclust_fields <- function(x) {
+  details <- sigclust_details(x)
+  list(
+    in_mat = x@raw.data,
+    in_args = details$in_args %||%
+      list(n_sim = x@nsim, icovest = x@icovest, method = estimators[x@icovest][1]),
+    eigval_dat = x@veigval, eigval_sim = x@vsimeigval, backvar = x@simbackvar,
+    ci_dat = x@xcindex, ci_sim = x@simcindex, p_emp = x@pval, p_norm = x@pvalnorm,
+    cluster = details[["cluster"]], tau = details$tau %||% NA_real_,
+    z = p_values(x@xcindex, as.numeric(x@simcindex))$z
+  )
+}
+
+sigclust_field <- function(x, name, exact) {
+  if (is.character(name) && name %in% names(attributes(x))) {
+    return(methods::slot(x, name))
+  }
+  sigclust_fields(x)[[name, exact = exact]]
+}

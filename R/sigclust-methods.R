@@ -1,0 +1,102 @@
+# sigclust2 gives its plain lists the class "sigclust" too; those go on to the default methods.
+
+#' @rdname sigclust-class
+#' @export
+print.sigclust <- function(x, ...) {
+  if (!isS4(x)) {
+    return(NextMethod())
+  }
+  cat(sigclust_report(x), sep = "\n")
+  invisible(x)
+}
+
+#' @rdname sigclust-class
+#' @export
+summary.sigclust <- function(object, ...) {
+  if (!isS4(object)) {
+    return(NextMethod())
+  }
+  check_dots_empty(...)
+  fields <- sigclust_fields(object)
+  leading <- function(values) paste(format_number(utils::head(values, 5)), collapse = ", ")
+  new_summary(glance(object), c(
+    sigclust_report(object), "",
+    aligned(
+      "Null indices" = paste0(
+        "mean ", format_number(mean(fields$ci_sim), 4),
+        ", sd ", format_number(stats::sd(fields$ci_sim)),
+        ", smallest ", format_number(min(fields$ci_sim), 4)
+      ),
+      "z-score" = format_number(fields$z),
+      "Noise variance" = if (uses_noise(fields$in_args$method)) format_number(fields$backvar),
+      "Threshold" = if (!is.na(fields$tau)) format_number(fields$tau),
+      "Leading sample eigenvalues" = leading(fields$eigval_dat),
+      "Leading null eigenvalues" = leading(fields$eigval_sim)
+    )
+  ))
+}
+
+sigclust_report <- function(x) {
+  if (length(x@pval) == 0) {
+    return("An empty SigClust result")
+  }
+  fields <- sigclust_fields(x)
+  c(
+    paste0("SigClust test of ", describe_size(dim(fields$in_mat))),
+    aligned(
+      "Null" = paste0(describe_null(fields$in_args$method), ", ", count_of(x@nsim, "replicate")),
+      "Clusters" = describe_clusters(fields, sigclust_details(x)$cluster_names),
+      "Cluster index" = format_number(fields$ci_dat, 4),
+      "p-value" = format_empirical(fields$p_emp, x@nsim),
+      "p, normal fit" = format_normal(fields$p_norm, x@nsim)
+    )
+  )
+}
+
+describe_clusters <- function(fields, names) {
+  if (is.null(fields$cluster)) {
+    return(NULL)
+  }
+  sizes <- tabulate(fields$cluster)
+  if (is.null(names)) {
+    paste0(enumerate(sizes), " samples, found by ", length(sizes), "-means")
+  } else {
+    paste0(enumerate(paste0(names, " (", sizes, ")")), ", as given")
+  }
+}
+
+#' @rdname sigclust-class
+#' @export
+tidy.sigclust <- function(x, ...) {
+  check_dots_empty(...)
+  fields <- as_test_fields(x)
+  data.frame(
+    method = fields$in_args$method, cluster_index = fields$ci_dat, p_value = fields$p_emp,
+    p_se = empirical_error(fields$p_emp, length(fields$ci_sim)), p_norm = fields$p_norm,
+    z = fields$z
+  )
+}
+
+#' @rdname sigclust-class
+#' @export
+glance.sigclust <- function(x, ...) {
+  fields <- as_test_fields(x)
+  cbind(
+    tidy.sigclust(x, ...),
+    n = nrow(fields$in_mat), d = ncol(fields$in_mat), nsim = length(fields$ci_sim),
+    noise_variance = fields$backvar, tau = fields$tau
+  )
+}
+
+#' @rdname sigclust-class
+#' @export
+as.data.frame.sigclust <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name.
+  as.data.frame(tidy.sigclust(x), row.names = row.names)
+}
+
+as_test_fields <- function(x) {
+  if (!isS4(x) || length(x@pval) == 0) {
+    stop_input("`x` is not a result of `sigclustr::sigclust()`.", mend = "Run the test with it.")
+  }
+  sigclust_fields(x)
+}

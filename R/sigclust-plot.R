@@ -1,0 +1,34 @@
+#' Diagnostic plots of a SigClust test
+#'
+#' * `"background"`: all entries of the data, with the normal distribution taken as noise.
+#' * `"qq"`: the same as a Q-Q plot. Signal bends the tails away from the line; if the middle
+#'   leaves it too, the noise level is doubtful.
+#' * `"diag"`: the sample eigenvalues that are above zero and the null eigenvalues, on log scales.
+#' * `"pvalue"`: the replicates' cluster indices, their normal fit and the observed index.
+#'
+#' Of a matrix with over two million entries, the first two show an even selection.
+#'
+#' @param x,object An object of class [`sigclust`][sigclust-class].
+#' @param y A string: `arg` given by position.
+#' @param arg A string: one of the four plots. `plot()` also takes `"all"`, for all on one page.
+#' @param ... Must be empty.
+#' @return `plot()` draws, and invisibly returns a ggplot or a named list of four. `autoplot()`
+#'   returns a ggplot without drawing it.
+#' @examples
+#' fit <- sigclust(leukaemia$expression, labels = leukaemia$lineage)
+#' plot(fit)
+#' autoplot(fit, arg = "diag") + ggplot2::ggtitle("Leukaemia")
+#' @export
+plot.sigclust <- function(x, y = "all", arg = y, ...) {
+  check_dots_empty(...)
+  arg <- check_choice(arg, c("all", diagnostic_panels), "arg")
+  panels <- if (arg == "all") diagnostic_panels else arg
+  draw_plots(lapply(rlang::set_names(panels), diagnostic_panel, test = as_test_fields(x)))
+}
+
+#' @rdname plot.sigclust
+#' @export
+autoplot.sigclust <- function(object, arg = "pvalue", ...) {
+  check_dots_empty(...)
+  diagnostic_panel(as_test_fields(object), check_choice(arg, diagnostic_panels, "arg"))
+}

@@ -1,0 +1,112 @@
+#' Test whether clusters are more than one Gaussian
+#'
+#' SigClust compares the [cluster_index()] of the data with that of data sets simulated from a
+#' single Gaussian of similar shape. A small p-value means that one Gaussian does not explain how
+#' tight the clusters are.
+#'
+#' The function takes the arguments of the packages sigclust and sigclust2, and its result has
+#' the fields of both. Two spellings of one setting that disagree are an error.
+#'
+#' @section The statistic:
+#' The observed index is that of `labels`, or else the best of `nrep + 1` runs of 2-means. Each
+#' replicate gets one run: Hartigan's algorithm from two distinct random samples. `n_start` gives
+#' the data and each replicate the same number of runs instead.
+#'
+#' @section Choosing a method:
+#' * `"soft"` is the published default. It is meant for many more features than samples, each
+#'   feature centred.
+#' * `"sample"` is safe but has little power where features outnumber samples.
+#' * `"hard"` rejects far too often where one eigenvalue is large. Use it only to repeat an older
+#'   analysis.
+#'
+#' [null_eigval()] defines the three estimates.
+#'
+#' @section Warnings:
+#' * `sigclustr_uncentered`: the features' means differ beyond chance, and this lowers the leading
+#'   null eigenvalue's share of the total by over 5%. The p-value is then too small. Note that a
+#'   subset of centred samples is no longer centred.
+#' * `sigclustr_zero_noise`: over half of the entries are equal, so the noise level is 0.
+#' * `sigclustr_distances`: `x` looks like a distance matrix.
+#' * `sigclustr_identifiers`: the first column of a data frame looks like identifiers.
+#' * `sigclustr_reordered`: the labels are named in another order than the samples.
+#'
+#' @param x A numeric matrix or data frame with samples in rows and features in columns, without
+#'   missing values. A first column of unique names becomes the row names.
+#' @param nsim,n_sim A whole number: how many null data sets to simulate.
+#' @param nrep A whole number: the data get `nrep + 1` runs of 2-means.
+#' @param labflag,label The older way to give labels: `labflag = 1`, and the vector as `label`.
+#' @param icovest A whole number, the older way to give `method`: 1 is soft, 2 sample, 3 hard.
+#' @param ... Must be empty. The arguments after it are given by their full names.
+#' @param method A string: `"soft"` (the default), `"sample"` or `"hard"`.
+#' @param labels A vector or factor with one value a sample: the clustering to test. By default
+#'   the clusters are found by 2-means.
+#' @param n_start A whole number: the runs of 2-means for the data and for each replicate alike.
+#' @param bkgd_pca `TRUE` or `FALSE`: whether to lower the noise level to the MAD of the principal
+#'   component scores over `sqrt(d / (n - 1))`, if that is smaller. The value depends on the signs
+#'   of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.
+#' @param center `TRUE` or `FALSE`: whether to centre each feature before the noise level is
+#'   estimated. Nothing else depends on the features' means.
+#' @param eigenvalues A numeric vector with one value a feature: a known null spectrum, used in
+#'   place of an estimate.
+#' @param threads A whole number. The default is the option `sigclustr.threads`, or else all cores
+#'   that the process may use. It does not affect the result.
+#' @param progress `TRUE` or `FALSE`: whether long runs show a progress bar.
+#' @return An object of class [`sigclust`][sigclust-class].
+#' @references Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
+#'   using soft thresholding. *Journal of Computational and Graphical Statistics* 24, 975-993.
+#' @seealso [plot.sigclust()] for the diagnostic plots.
+#' @examples
+#' set.seed(1)
+#' fit <- sigclust(leukaemia$expression, labels = leukaemia$lineage)
+#' fit
+#' tidy(fit)
+#'
+#' # One elongated Gaussian is not significant, although 2-means splits it.
+#' noise <- matrix(rnorm(50 * 200), 50)
+#' noise[, 1] <- 8 * noise[, 1]
+#' sigclust(noise)
+#' @export
+sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest = 1, ...,
+                     method = NULL, labels = NULL, n_sim = NULL, n_start = NULL,
+                     bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL,
+                     threads = NULL, progress = interactive()) {
+  check_dots_empty(...)
+  exec <- execution(threads, progress)
+  settings <- test_settings(
+    nsim = if (!missing(nsim)) nsim, n_sim = n_sim,
+    nrep = if (!missing(nrep)) nrep, n_start = n_start,
+    icovest = if (!missing(icovest)) icovest, method = method,
+    bkgd_pca = bkgd_pca, center = center, eigenvalues = eigenvalues
+  )
+  data <- read_samples(x, exec)
+  values <- data$values
+  labels <- resolve_labels(labels, label, labflag, data, settings$k)
+  if (!is.null(eigenvalues)) {
+    check_eigenvalues(eigenvalues, ncol(values))
+  }
+  fit <- fit_whole(values, settings$null, exec)
+  check_noise_level(data, fit, settings$null, exec)
+  test <- prepare_test(values, labels, fit, settings, draw_seed(), 1, exec)
+  new_sigclust(values, complete_tests(list(test), settings, exec)[[1]], levels(labels), settings)
+}
+
+# Everything about one test but its replicates. `number` picks its random streams.
+prepare_test <- function(x, labels, fit, settings, seed, number, exec) {
+  cluster <- labels %||% find_clusters(x, settings$data_search, seed, number, exec)
+  list(
+    fit = fit,
+    cluster = as.integer(cluster),
+    observed = index_of(x, cluster, settings$weight, exec),
+    job = new_job(null_model(fit, nrow(x)), list(settings$null_search), seed, number)
+  )
+}
+
+complete_tests <- function(tests, settings, exec) {
+  simulated <- simulate_jobs(lapply(tests, `[[`, "job"), settings$nsim, exec)
+  Map(
+    function(test, values) {
+      c(test, list(simulated = values[, 1]), p_values(test$observed, values[, 1]))
+    },
+    tests, simulated
+  )
+}

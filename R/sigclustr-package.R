@@ -1,0 +1,41 @@
+#' sigclustr: are the clusters really there?
+#'
+#' @section Options:
+#' * `sigclustr.threads`: a whole number, the default of `threads`. Unset, it is
+#'   the number of cores that the process may use (at most 2 under `R CMD check`).
+#' * `sigclustr.simd`: `FALSE` makes the package's own kernels use only the
+#'   instructions that every processor has. The results are the same.
+#'
+#' @section Reproducibility:
+#' `set.seed()` fixes a result bit for bit, whatever the number of threads. Processors of
+#' different families can round matrix products differently, which may change the last digits
+#' of a replicate.
+#'
+#' @section Conditions:
+#' Errors inherit from `sigclustr_error`, warnings from `sigclustr_warning` and
+#' messages from `sigclustr_message`. Warnings that a script may want to catch have a class of
+#' their own, given on the page of the function that raises them.
+#'
+#' @examples
+#' set.seed(1)
+#' sigclust(leukaemia$expression, labels = leukaemia$lineage)
+#' @keywords internal
+#' @importFrom rlang .data %||%
+#' @importFrom methods new setClass setMethod show
+#' @useDynLib sigclustr, .registration = TRUE
+"_PACKAGE"
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom ggplot2 autoplot
+#' @export
+ggplot2::autoplot
+
+# Saved results carry this number, so that a later layout can migrate them.
+result_format <- 1L

@@ -1,0 +1,54 @@
+# What the scripts in this folder share.
+library(sigclustr)
+
+# One Gaussian whose first features have the variances `spikes`, and the others 1.
+spiked <- function(n, d, spikes = numeric()) {
+  matrix(rnorm(n * d), n) * rep(sqrt(c(spikes, rep(1, d - length(spikes)))), each = n)
+}
+
+seconds <- function(run) {
+  gc()
+  start <- Sys.time()
+  run()
+  as.numeric(Sys.time() - start, units = "secs")
+}
+
+# The median of at least five calls, and of as many as fit in two seconds.
+median_seconds <- function(run) {
+  times <- seconds(run)
+  while (length(times) < 5 || (sum(times) < 2 && length(times) < 25)) {
+    times <- c(times, seconds(run))
+  }
+  median(times)
+}
+
+# The names among the script's arguments, or all of them if there are none.
+chosen <- function(items) {
+  wanted <- grep("^--", commandArgs(trailingOnly = TRUE), value = TRUE, invert = TRUE)
+  unknown <- setdiff(wanted, names(items))
+  if (length(unknown) > 0) {
+    stop("Unknown: ", toString(unknown), ". Choose from: ", toString(names(items)), call. = FALSE)
+  }
+  if (length(wanted) == 0) items else items[wanted]
+}
+
+describe_machine <- function() {
+  cpuinfo <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")
+  processor <- sub(".*: ", "", grep("^model name", cpuinfo, value = TRUE)[1])
+  paste0(
+    processor, ", ", parallel::detectCores(), " cores; R ", getRversion(), "; ",
+    basename(extSoftVersion()[["BLAS"]])
+  )
+}
+
+# Prints a table. With --save=FOLDER, also writes it there.
+report <- function(table, name) {
+  cat("\n", name, " (", describe_machine(), ")\n", sep = "")
+  print(table, row.names = FALSE, digits = 3, width = 200)
+  folder <- sub("^--save=", "", grep("^--save=", commandArgs(), value = TRUE))
+  if (length(folder) == 1) {
+    fractional <- vapply(table, is.double, NA)
+    table[fractional] <- lapply(table[fractional], signif, 4)
+    write.csv(table, file.path(folder, paste0(name, ".csv")), row.names = FALSE)
+  }
+}

@@ -1,0 +1,43 @@
+# Times whole calls beside the originals, in one run. Run it with nothing else going on:
+#   Rscript inst/bench/speed.R [case ...] [--save=FOLDER]
+# An original that is not installed is replaced by the plain R of baseline.R.
+for (file in c("common.R", "baseline.R")) source(system.file("bench", file, package = "sigclustr"))
+
+sigclust_case <- function(n, d, spikes) {
+  list(
+    data = function() spiked(n, d, spikes),
+    ours = list(soft = function(x, threads) sigclustr::sigclust(x, 1000, threads = threads)),
+    originals = list(
+      sigclust = function(x) getExportedValue("sigclust", "sigclust")(x, 1000),
+      sigclust2 = function(x) getExportedValue("sigclust2", "sigclust")(x, 1000)
+    ),
+    plain = function(x) plain_sigclust(x, 1000)
+  )
+}
+
+cases <- list(
+  sigclust_100x1000 = sigclust_case(100, 1000, 30),
+  sigclust_343x4000 = sigclust_case(343, 4000, 400 / (1:60))
+)
+
+time_case <- function(name, case) {
+  set.seed(1)
+  x <- case$data()
+  ours <- function(threads) {
+    vapply(case$ours, function(call) median_seconds(function() call(x, threads)), 0)
+  }
+  two <- ours(2)
+  one <- ours(1)
+  installed <- vapply(names(case$originals), requireNamespace, NA, quietly = TRUE)
+  rivals <- if (any(installed)) case$originals[installed] else list("plain R" = case$plain)
+  times <- vapply(rivals, function(call) seconds(function() call(x)), 0)
+  message(name, ": ", toString(paste(names(times), signif(times, 3), "s")))
+  data.frame(
+    case = name, call = names(two), rival = names(which.min(times)), rival_s = min(times),
+    one_thread_s = one, two_threads_s = two,
+    one_thread_ratio = min(times) / one, two_threads_ratio = min(times) / two
+  )
+}
+
+cases <- chosen(cases)
+report(do.call(rbind, Map(time_case, names(cases), cases)), "speed")

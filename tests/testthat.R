@@ -1,0 +1,4 @@
+library(testthat)
+library(sigclustr)
+
+test_check("sigclustr")

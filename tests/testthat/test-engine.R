@@ -1,0 +1,66 @@
+test_that("a real interrupt stops the run, and leaves R usable", {
+  skip_on_os("windows")
+  session <- local_session()
+  # Each would run for hours.
+  endless <- alist(
+    sigclustr::sigclust(x, 1e8)
+  )
+  for (call in endless) {
+    session$call(
+      function(call) {
+        x <- scale(matrix(rnorm(300 * 400), 300))
+        tryCatch(eval(call), interrupt = function(condition) "interrupted")
+      },
+      list(call)
+    )
+    Sys.sleep(1)
+    session$interrupt()
+    expect_identical(await(session)$result, "interrupted")
+  }
+  after <- session$run(function() withr::with_seed(1, sigclustr::sigclust(1:9, 50)@simcindex))
+  expect_identical(after, seeded(sigclust(1:9, 50))@simcindex)
+})
+
+test_that("a time limit stops the run with R's own error", {
+  message <- local_session()$run(function() {
+    x <- matrix(rnorm(300 * 400), 300)
+    setTimeLimit(elapsed = 0.5, transient = TRUE)
+    tryCatch(sigclustr::sigclust(x, 1e8), error = conditionMessage)
+  })
+  expect_match(message, "time limit")
+})
+
+test_that("a long run shows a progress bar only if asked to", {
+  session <- local_session()
+  output <- function(progress) {
+    session$run_with_output(
+      function(progress) {
+        options(cli.progress_show_after = 0)
+        x <- matrix(rnorm(300 * 400), 300)
+        setTimeLimit(elapsed = 1, transient = TRUE)
+        try(sigclustr::sigclust(x, 1e8, progress = progress), silent = TRUE)
+      },
+      list(progress)
+    )$stderr
+  }
+  expect_match(output(TRUE), "Simulating the null")
+  expect_identical(output(FALSE), "")
+})
+
+test_that("a malformed request or a panic is an R error", {
+  expect_refusal(engine("no such task"), "malformed `task`")
+  expect_refusal(engine("moments", x = "100%s"), "malformed `x`")
+  expect_refusal(
+    engine("cluster_index", x = diag(3), labels = 9L, weight = 0), "malformed `labels`"
+  )
+  expect_refusal(
+    engine("eigenvalues", x = diag(3), subsets = as_subsets(list(1:3)), gram = 1), "Internal error"
+  )
+})
+
+test_that("R CMD check gets at most two threads, and the option overrides that", {
+  withr::local_envvar("_R_CHECK_LIMIT_CORES_" = "TRUE")
+  expect_lte(resolve_threads(NULL), 2)
+  withr::local_options(sigclustr.threads = 7)
+  expect_identical(resolve_threads(NULL), 7)
+})

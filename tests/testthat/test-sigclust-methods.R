@@ -1,0 +1,67 @@
+fit <- seeded(sigclust(spiked(30, 80, 20), 400))
+original_slots <- c(
+  "raw.data", "veigval", "vsimeigval", "simbackvar", "icovest", "nsim", "simcindex", "pval",
+  "pvalnorm", "xcindex"
+)
+
+test_that("the result has the slots of one original and the fields of the other", {
+  expect_s4_class(fit, "sigclust")
+  expect_identical(slotNames(fit)[1:10], original_slots)
+  fields <- c(
+    in_mat = "raw.data", eigval_dat = "veigval", eigval_sim = "vsimeigval", backvar = "simbackvar",
+    ci_dat = "xcindex", ci_sim = "simcindex", p_emp = "pval", p_norm = "pvalnorm"
+  )
+  for (name in names(fields)) expect_identical(fit[[name]], slot(fit, fields[[name]]))
+  expect_identical(fit$in_args[1:4], list(n_sim = 400, n_start = 1, icovest = 1, bkgd_pca = FALSE))
+  expect_true(all(c(names(fields), "cluster", "tau", "z") %in% names(fit)))
+})
+
+test_that("an object made from the ten slots alone prints, tidies and plots", {
+  bare <- do.call(new, c("sigclust", lapply(setNames(nm = original_slots), slot, object = fit)))
+  expect_identical(tidy(bare), tidy(fit))
+  expect_match(printed(summary(bare)), "soft thresholding")
+  expect_length(drawn(plot(bare)), 4)
+  expect_match(printed(new("sigclust")), "empty")
+})
+
+test_that("a plain list of class sigclust is left alone", {
+  foreign <- structure(list(p_emp = 0.25), class = "sigclust")
+  expect_identical(foreign$p_emp, 0.25)
+  expect_match(printed(foreign), "$p_emp", fixed = TRUE)
+})
+
+test_that("p-values print with their Monte Carlo error, and 0 as a bound", {
+  error <- signif(sqrt(fit@pval * (1 - fit@pval) / 400), 2)
+  expect_output(show(fit), paste0(signif(fit@pval, 3), " (SE ", error, ")"), fixed = TRUE)
+  expect_match(printed(seeded(sigclust(clusters(c(15, 15), 20, 20)))), "p-value +< 0.001\n")
+  expect_identical(format_empirical(0, 199), "< 0.0051")
+})
+
+test_that("the normal fit's standard error is its spread over seeds", {
+  p <- seeded(replicate(4000, p_values(-1, rnorm(200))$p_norm))
+  expect_equal(normal_error(pnorm(-1), 200), sd(p), tolerance = 0.05)
+})
+
+test_that("tidiers give one row", {
+  expect_identical(as.data.frame(fit), tidy(fit))
+  expect_identical(tidy(fit)$p_value, fit@pval)
+  expect_equal(glance(fit)[c("n", "d", "nsim")], data.frame(n = 30, d = 80, nsim = 400))
+  expect_identical(summary(fit)$tau, fit$tau)
+  expect_refusal(tidy(fit, conf.int = TRUE), "conf.int")
+})
+
+test_that("the plots show the test's own numbers", {
+  expect_named(drawn(plot(fit)), c("background", "qq", "diag", "pvalue"))
+  expect_identical(ggplot2::layer_data(autoplot(fit), 3)$xintercept, fit@xcindex)
+  expect_equal(10^ggplot2::layer_data(drawn(plot(fit, arg = "diag")), 3)$y, fit@vsimeigval)
+  expect_equal(ggplot2::layer_data(drawn(plot(fit, "qq")), 2)$slope, sqrt(fit@simbackvar))
+  expect_refusal(plot(fit, arg = "scree"), "`arg`")
+})
+
+test_that("degenerate fits can be plotted", {
+  withr::local_seed(1)
+  sparse <- suppressWarnings(sigclust(diag(6) + 0, 10))
+  for (odd in list(sigclust(rnorm(9), 1), sparse, sigclust(spiked(9, 4), 9, center = TRUE))) {
+    for (arg in diagnostic_panels) expect_drawable(autoplot(odd, arg))
+  }
+})

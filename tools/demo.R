@@ -1,0 +1,4 @@
+library(sigclustr)
+set.seed(1)
+cat("\nAre B-cell and T-cell leukaemia two clusters?\n\n")
+print(sigclust(leukaemia$expression, labels = leukaemia$lineage))
