@@ -1,13 +1,14 @@
 //! Requests about the observed data.
 
 use extendr_api::prelude::{List, Robj, list};
+use sigclustr_core::hierarchy::distance;
 use sigclustr_core::spectrum::sample::{self, SharedGram};
 use sigclustr_core::spectrum::{noise, threshold};
 use sigclustr_core::statistic::index;
 use sigclustr_core::{Result, Run};
 
 use crate::bridge::{columns, execute, positions};
-use crate::jobs::read_search;
+use crate::jobs::{read_metric, read_search};
 use crate::request::{Matrix, Request};
 
 pub fn moments(request: &Request) -> Result<Robj> {
@@ -71,4 +72,28 @@ pub fn partition(request: &Request) -> Result<Robj> {
         search.partition(&x.samples(&x.all_rows()).centred(run)?, &mut seed.data_stream(), run)
     })?;
     Ok(positions(&partition.labels).into())
+}
+
+pub fn distances(request: &Request) -> Result<Robj> {
+    let (x, metric) = (request.matrix("x")?, read_metric(request)?);
+    let distances = execute(request, |run| {
+        let rows = x.all_rows();
+        let samples = x.samples(&rows);
+        let points = samples.shifted(&vec![0.0; samples.features()], run)?;
+        let (mut spare, mut square) = Default::default();
+        distance::between_all(&points, metric, &mut spare, &mut square, run)?;
+        square.condensed()
+    })?;
+    Ok(distances.into())
+}
+
+pub fn tree_scatter(request: &Request) -> Result<Robj> {
+    let x = request.matrix("x")?;
+    let children = request.indices("children", 2 * x.height)?;
+    let merges: Vec<[usize; 2]> = children.chunks_exact(2).map(|pair| [pair[0], pair[1]]).collect();
+    let nodes =
+        execute(request, |run| index::tree_scatter(x.samples(&x.all_rows()), &merges, run))?;
+    let (within, total): (Vec<f64>, Vec<f64>) =
+        nodes.iter().map(|node| (node.within, node.total)).unzip();
+    Ok(list!(within = within, total = total).into())
 }

@@ -2,11 +2,13 @@
 
 use extendr_api::prelude::{List, Robj};
 use sigclustr_core::Result;
+use sigclustr_core::hierarchy::{Linkage, Metric};
 use sigclustr_core::null::{Gaussian, NullModel};
+use sigclustr_core::points::Points;
 use sigclustr_core::simulate::{self, Job};
-use sigclustr_core::statistic::{Search, Statistic};
+use sigclustr_core::statistic::{Dissimilarity, Replicate, Search, Statistic, TopMerge};
 
-use crate::bridge::execute;
+use crate::bridge::{columns, execute};
 use crate::request::{Request, malformed};
 
 fn read_null(null: &Request) -> Result<Box<dyn NullModel>> {
@@ -25,8 +27,43 @@ pub fn read_search(search: &Request) -> Result<Search> {
     }
 }
 
+pub fn read_metric(request: &Request) -> Result<Metric> {
+    Ok(match request.text("metric")?.as_str() {
+        "euclidean" => Metric::Euclidean,
+        "manhattan" => Metric::Manhattan,
+        "maximum" => Metric::Maximum,
+        "minkowski" => Metric::Minkowski(request.number("power")?),
+        "canberra" => Metric::Canberra,
+        "binary" => Metric::Binary,
+        "cor" => Metric::Pearson,
+        "spearman" => Metric::Spearman,
+        _ => return Err(malformed("metric")),
+    })
+}
+
+fn read_linkage(request: &Request) -> Result<Linkage> {
+    Ok(match request.text("linkage")?.as_str() {
+        "ward.D" => Linkage::WardD,
+        "ward.D2" => Linkage::WardD2,
+        "single" => Linkage::Single,
+        "complete" => Linkage::Complete,
+        "average" => Linkage::Average,
+        "mcquitty" => Linkage::McQuitty,
+        "median" => Linkage::Median,
+        "centroid" => Linkage::Centroid,
+        _ => return Err(malformed("linkage")),
+    })
+}
+
 fn read_statistic(statistic: &Request) -> Result<Box<dyn Statistic>> {
-    Ok(Box::new(read_search(statistic)?))
+    if statistic.text("kind")? != "top_merge" {
+        return Ok(Box::new(read_search(statistic)?));
+    }
+    let dissimilarity = match statistic.optional("distances", Request::numbers)? {
+        Some(distances) => Dissimilarity::Given(distances.to_vec()),
+        None => Dissimilarity::Metric(read_metric(statistic)?),
+    };
+    Ok(Box::new(TopMerge { dissimilarity, linkage: read_linkage(statistic)? }))
 }
 
 fn read_job(job: &Request) -> Result<Job> {
@@ -42,4 +79,20 @@ pub fn simulate(request: &Request) -> Result<Robj> {
     let (skip, count) = (request.count("skip")?, request.count("count")?);
     let values = execute(request, |run| simulate::simulate(&jobs, skip..skip + count, run))?;
     Ok(List::from_values(values).into())
+}
+
+/// One replicate in the units of the data, for a distance function that only R can call.
+pub fn draw(request: &Request) -> Result<Robj> {
+    let (job, number) = (request.part("job")?, request.count("skip")?);
+    let job =
+        Job { null: read_null(&job.part("null")?)?, statistics: Vec::new(), seed: job.seed()? };
+    let features = execute(request, |run| {
+        let mut replicate = Replicate::default();
+        job.draw(number, &mut replicate, run)?;
+        let points = replicate.points;
+        Points::from_fn(points.width(), points.count(), |feature, sample| {
+            f64::from(points.coordinates(sample)[feature]) * job.null.unit()
+        })
+    })?;
+    Ok(columns(&features))
 }

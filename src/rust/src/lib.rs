@@ -17,6 +17,8 @@ fn engine_call(task: &str, request: List) -> List {
     let handler: Handler = match task {
         "cluster_index" => data::cluster_index,
         "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),
+        "distances" => data::distances,
+        "draw" => jobs::draw,
         "eigenvalues" => data::eigenvalues,
         "gram" => data::gram,
         "moments" => data::moments,
@@ -24,6 +26,7 @@ fn engine_call(task: &str, request: List) -> List {
         "partition" => data::partition,
         "simulate" => jobs::simulate,
         "soft_threshold" => data::soft_threshold,
+        "tree_scatter" => data::tree_scatter,
         _ => |_| Err(request::malformed("task")),
     };
     bridge::respond(request, handler)

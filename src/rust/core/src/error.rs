@@ -18,6 +18,10 @@ impl Error {
     pub fn invalid(message: impl Into<String>) -> Self {
         Self::Invalid(message.into())
     }
+
+    pub(crate) fn infinite_distances() -> Self {
+        Self::invalid("The distances of a null data set are not finite. Use another metric.")
+    }
 }
 
 impl fmt::Display for Error {

@@ -135,6 +135,15 @@ impl<T: Real> Points<T> {
         MatMut::from_column_major_slice_mut(self.storage_mut(), stride, count).subrows_mut(0, width)
     }
 
+    /// Of a square, the entries after the diagonal, in the order of R's `dist()`.
+    pub fn condensed(&self) -> Result<Vec<T>> {
+        let count = self.count();
+        memory::ensure_room::<T>(count * count / 2)?;
+        let mut values = Vec::with_capacity(count * count / 2);
+        (0..count).for_each(|point| values.extend(&self.coordinates(point)[point + 1..]));
+        Ok(values)
+    }
+
     /// A zero vector that any point can be added to.
     pub fn origin(&self) -> Vec<T> {
         vec![T::zero(); padded(self.shape.width)]

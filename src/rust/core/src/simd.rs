@@ -63,3 +63,23 @@ pub fn add_scaled<T: Real>(sum: &mut [T], factor: T, values: &[T]) {
         sum.copy_from_slice(&updated);
     }
 }
+
+#[inline(always)]
+pub fn sum<T: Real>(values: &[T]) -> f64 {
+    let mut sums = [T::zero(); LANES];
+    for values in values.chunks_exact(LANES) {
+        for lane in 0..LANES {
+            sums[lane] += values[lane];
+        }
+    }
+    reduce(sums, |a, b| a + b).wide()
+}
+
+/// Centres the first `width` values, and scales them to the given sum of squares. The rest are zero.
+#[inline(always)]
+pub fn standardise<T: Real>(values: &mut [T], width: usize, squares: f64) {
+    let mean = T::of(sum(values) / width as f64);
+    values[..width].iter_mut().for_each(|value| *value -= mean);
+    let factor = T::of((squares / dot(values, values)).sqrt());
+    values[..width].iter_mut().for_each(|value| *value *= factor);
+}

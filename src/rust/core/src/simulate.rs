@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::null::NullModel;
 use crate::statistic::{Replicate, Statistic};
-use crate::{Result, Run, Seed, memory};
+use crate::{Result, Run, Seed, Stream, memory};
 
 /// Enough tasks to keep threads busy to the end, few enough to cost nothing.
 const TASKS_PER_JOB: usize = 512;
@@ -18,6 +18,13 @@ pub struct Job {
 }
 
 impl Job {
+    /// Draws the replicate of this number. The statistics go on with the stream that it returns.
+    pub fn draw(&self, number: usize, replicate: &mut Replicate, run: &Run) -> Result<Stream> {
+        let mut stream = self.seed.stream(number as u64);
+        self.null.draw(&mut stream, &mut replicate.points, &mut replicate.spare, run)?;
+        Ok(stream)
+    }
+
     fn cost(&self, replicates: usize) -> u64 {
         (self.null.samples() as u64).pow(2).min(1 << 30) * replicates as u64
     }
@@ -31,10 +38,9 @@ impl Job {
         let mut values = Vec::new();
         for number in numbers {
             run.check()?;
-            let mut stream = self.seed.stream(number as u64);
-            self.null.draw(&mut stream, &mut replicate.points, &mut replicate.spare, run)?;
+            let mut stream = self.draw(number, replicate, run)?;
             for statistic in &self.statistics {
-                statistic.evaluate(replicate, self.null.unit(), &mut stream, &mut values, run)?;
+                statistic.evaluate(replicate, &*self.null, &mut stream, &mut values, run)?;
             }
             run.finish_work(self.cost(1));
         }

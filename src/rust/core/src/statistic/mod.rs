@@ -2,8 +2,12 @@
 
 mod hartigan;
 pub mod index;
+mod top_merge;
 mod two_means;
 
+pub use top_merge::{Dissimilarity, TopMerge};
+
+use crate::null::NullModel;
 use crate::points::Points;
 use crate::{Real, Result, Run, Stream};
 
@@ -16,11 +20,11 @@ pub struct Replicate {
 }
 
 pub trait Statistic: Send + Sync {
-    /// Appends this statistic's values for one replicate, whose `unit` is the null model's.
+    /// Appends this statistic's values for one replicate of `null`.
     fn evaluate(
         &self,
         replicate: &mut Replicate,
-        unit: f64,
+        null: &dyn NullModel,
         stream: &mut Stream,
         out: &mut Vec<f64>,
         run: &Run,
@@ -58,7 +62,7 @@ impl Statistic for Search {
     fn evaluate(
         &self,
         replicate: &mut Replicate,
-        _unit: f64,
+        _null: &dyn NullModel,
         stream: &mut Stream,
         out: &mut Vec<f64>,
         run: &Run,

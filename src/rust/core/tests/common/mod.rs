@@ -100,3 +100,21 @@ pub fn assert_close(actual: f64, expected: f64, relative: f64) {
     let close = (actual - expected).abs() <= relative * expected.abs();
     assert!(close, "{actual} is not within {relative} of {expected}");
 }
+
+pub fn correlation(a: &[f64], b: &[f64]) -> f64 {
+    let centred = |values: &[f64]| {
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        values.iter().map(|value| value - mean).collect::<Vec<_>>()
+    };
+    let (a, b) = (centred(a), centred(b));
+    dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt()
+}
+
+pub fn ranks(values: &[f64]) -> Vec<f64> {
+    let count =
+        |keep: &dyn Fn(f64) -> bool| values.iter().filter(|&&other| keep(other)).count() as f64;
+    values
+        .iter()
+        .map(|&v| count(&|other| other < v) + (count(&|other| other == v) + 1.0) / 2.0)
+        .collect()
+}

@@ -1,0 +1,144 @@
+//! Distances between all points. Point `i` of the result holds those to points `i` and later.
+
+use num_traits::Float;
+use rayon::prelude::*;
+
+use super::Metric;
+use super::tiles::fold_pairs;
+use crate::points::{Points, Shape};
+use crate::simd::{add_scaled, standardise};
+use crate::{Real, Result, Run, gram, rank};
+
+/// `spare` is scratch space.
+pub fn between_all<T: Real>(
+    points: &Points<T>,
+    metric: Metric,
+    spare: &mut Points<T>,
+    square: &mut Points<T>,
+    run: &Run,
+) -> Result<()> {
+    let (zero, one) = (T::zero(), T::one());
+    let empty = |_| (zero, zero);
+    match metric {
+        Metric::Euclidean => {
+            let step = |(sum, _), a: T, b: T| (sum + (a - b) * (a - b), zero);
+            fold_pairs(points, square, run, empty, step, |(sum, _)| Float::sqrt(sum))
+        }
+        Metric::Manhattan => {
+            let step = |(sum, _), a: T, b: T| (sum + Float::abs(a - b), zero);
+            fold_pairs(points, square, run, empty, step, |(sum, _)| sum)
+        }
+        Metric::Maximum => {
+            let step = |(most, _), a: T, b: T| (Float::abs(a - b).larger(most), zero);
+            fold_pairs(points, square, run, empty, step, |(most, _)| most)
+        }
+        Metric::Minkowski(power) => minkowski(points, power, spare, square, run),
+        Metric::Canberra => {
+            // Terms of 0/0 are left out, and the sum is scaled up to make good for them.
+            let step = |(sum, terms), a: T, b: T| {
+                let size = Float::abs(a) + Float::abs(b);
+                let counts = size > T::min_positive_value();
+                let term = Float::abs(a - b) / size;
+                (sum + if counts { term } else { zero }, terms + if counts { one } else { zero })
+            };
+            let width = T::of(points.width() as f64);
+            fold_pairs(points, square, run, empty, step, |(sum, terms)| sum / (terms / width))
+        }
+        Metric::Binary => {
+            let step = |(only_one, either), a: T, b: T| {
+                let count = |yes: bool| if yes { one } else { zero };
+                let (a, b) = (a != zero, b != zero);
+                (only_one + count(a ^ b), either + count(a | b))
+            };
+            fold_pairs(points, square, run, empty, step, |(only_one, either)| {
+                only_one / either.larger(one)
+            })
+        }
+        Metric::Pearson | Metric::Spearman => {
+            half_unit_profiles(points, metric == Metric::Spearman, spare, run)?;
+            squared_euclidean(spare, square, run)
+        }
+    }
+}
+
+fn minkowski<T: Real>(
+    points: &Points<T>,
+    power: f64,
+    spare: &mut Points<T>,
+    square: &mut Points<T>,
+    run: &Run,
+) -> Result<()> {
+    // Single precision would overflow, so there each pair's differences are divided by the largest.
+    if T::SINGLE {
+        between_all(points, Metric::Maximum, spare, square, run)?;
+    }
+    let start =
+        |largest: T| (T::zero(), if T::SINGLE { largest.larger(T::of(1e-30)) } else { T::one() });
+    let (power, root) = (T::of(power), T::of(1.0 / power));
+    fold_pairs(
+        points,
+        square,
+        run,
+        start,
+        #[inline(always)]
+        |(sum, unit), a, b| (sum + (Float::abs(a - b) / unit).power(power), unit),
+        |(sum, unit)| sum.powf(root) * unit,
+    )
+}
+
+/// Through inner products, which is fast, and accurate for points that lie about the origin.
+pub fn squared_euclidean<T: Real>(
+    points: &Points<T>,
+    square: &mut Points<T>,
+    run: &Run,
+) -> Result<()> {
+    gram::of_points(points, square, run)?;
+    let norms: Vec<T> = (0..square.count()).map(|point| square.coordinates(point)[point]).collect();
+    run.simd.run(
+        #[inline(always)]
+        || {
+            for (point, &own) in norms.iter().enumerate() {
+                let products = &mut square.coordinates_mut(point)[point..];
+                for (value, &other) in products.iter_mut().zip(&norms[point..]) {
+                    *value = (own + other - (*value + *value)).larger(T::zero());
+                }
+            }
+        },
+    );
+    Ok(())
+}
+
+/// Points whose squared distances are one minus the correlations. Moving them to the origin keeps
+/// the small differences between highly correlated samples.
+fn half_unit_profiles<T: Real>(
+    points: &Points<T>,
+    ranked: bool,
+    out: &mut Points<T>,
+    run: &Run,
+) -> Result<()> {
+    let (count, width) = (points.count(), points.width());
+    out.reshape(Shape::full(count, width))?;
+    out.par_blocks(1).try_for_each(|(point, profile)| {
+        let values = points.coordinates(point);
+        if ranked {
+            rank::assign(values, &rank::order(values), profile);
+        } else {
+            profile[..width].copy_from_slice(values);
+        }
+        run.simd.run(
+            #[inline(always)]
+            || standardise(profile, width, 0.5),
+        );
+        run.check()
+    })?;
+    run.simd.run(
+        #[inline(always)]
+        || {
+            let sum = out.sum();
+            for point in 0..count {
+                add_scaled(out.lanes_mut(point), T::of(-1.0 / count as f64), &sum);
+            }
+        },
+    );
+    Ok(())
+}

@@ -1,0 +1,117 @@
+//! Agglomerative clustering of replicates.
+
+use super::Linkage;
+use super::chain::{self, Update};
+use crate::points::Points;
+use crate::{Error, Real, Result, Run, gram};
+
+/// A cluster is known by its first point, so `kept` is less than `gone`.
+#[derive(Clone, Copy, Debug)]
+pub struct Merge {
+    pub kept: usize,
+    pub gone: usize,
+    pub height: f32,
+}
+
+/// Merges in the order of R's `hclust()`.
+pub struct Tree {
+    pub merges: Vec<Merge>,
+}
+
+impl Tree {
+    /// `square` holds the lower half of the distances, or of their squares, and is overwritten.
+    pub fn grow(
+        square: &mut Points<f32>,
+        squared: bool,
+        linkage: Linkage,
+        run: &Run,
+    ) -> Result<Self> {
+        // kodama squares its input for these two and takes roots of the heights; R does neither.
+        let on_roots = matches!(linkage, Linkage::Median | Linkage::Centroid);
+        let on_squares = linkage == Linkage::WardD2;
+        match (squared, on_squares) {
+            (true, false) => map_lower(square, run, f32::sqrt),
+            (false, true) => map_lower(square, run, |distance| distance * distance),
+            _ => {}
+        }
+        if on_roots {
+            map_lower(square, run, f32::sqrt);
+        } else {
+            gram::mirror(square);
+        }
+        let mut merges = match linkage {
+            Linkage::WardD | Linkage::WardD2 => chain::merges(square, run, ward),
+            Linkage::Single => chain::merges(square, run, |u| u.to_a.smaller(u.to_b)),
+            Linkage::Complete => chain::merges(square, run, |u| u.to_a.larger(u.to_b)),
+            Linkage::Average => chain::merges(square, run, average),
+            Linkage::McQuitty => chain::merges(square, run, |u| (u.to_a + u.to_b) * 0.5),
+            Linkage::Median => with_inversions(square, kodama::Method::Median, run),
+            Linkage::Centroid => with_inversions(square, kodama::Method::Centroid, run),
+        }?;
+        if !on_roots {
+            // Stable, so a child stays before a parent of the same height.
+            merges.sort_by(|a, b| a.height.total_cmp(&b.height));
+        }
+        if on_squares {
+            merges.iter_mut().for_each(|merge| merge.height = merge.height.sqrt());
+        }
+        Ok(Self { merges })
+    }
+
+    /// Each point's cluster, from 0, once the last `clusters - 1` merges are undone.
+    pub fn cut(&self, clusters: usize) -> Vec<usize> {
+        let (made, undone) = self.merges.split_at(self.merges.len() + 1 - clusters);
+        let mut labels = vec![0; self.merges.len() + 1];
+        for (merge, label) in undone.iter().zip(1..) {
+            labels[merge.gone] = label;
+        }
+        for merge in made.iter().rev() {
+            labels[merge.gone] = labels[merge.kept];
+        }
+        labels
+    }
+}
+
+#[inline(always)]
+fn ward(u: Update) -> f32 {
+    ((u.size_a + u.size) * u.to_a + (u.size_b + u.size) * u.to_b - u.size * u.between)
+        / (u.size_a + u.size_b + u.size)
+}
+
+#[inline(always)]
+fn average(u: Update) -> f32 {
+    u.to_a + (u.to_b - u.to_a) * (u.size_b / (u.size_a + u.size_b))
+}
+
+fn map_lower(square: &mut Points<f32>, run: &Run, map: impl Fn(f32) -> f32) {
+    run.simd.run(
+        #[inline(always)]
+        || {
+            for point in 0..square.count() {
+                for value in &mut square.coordinates_mut(point)[point..] {
+                    *value = map(*value);
+                }
+            }
+        },
+    );
+}
+
+/// The linkages under which a merge can bring clusters closer, which rules out the chain.
+fn with_inversions(roots: &Points<f32>, method: kodama::Method, run: &Run) -> Result<Vec<Merge>> {
+    /// From this many points on, kodama takes too long to wait for after an interrupt.
+    const SLOW_COUNT: usize = 3000;
+    let count = roots.count();
+    let mut condensed = roots.condensed()?;
+    if !condensed.iter().all(|root| root.is_finite()) {
+        return Err(Error::infinite_distances());
+    }
+    let mut work = move || Ok(kodama::linkage(&mut condensed, count, method));
+    let dendrogram = if count < SLOW_COUNT { work() } else { run.detached(work) }?;
+    let mut first_points: Vec<usize> = (0..count).collect();
+    let merges = dendrogram.steps().iter().map(|step| {
+        let (a, b) = (first_points[step.cluster1], first_points[step.cluster2]);
+        first_points.push(a.min(b));
+        Merge { kept: a.min(b), gone: a.max(b), height: step.dissimilarity.powi(2) }
+    });
+    Ok(merges.collect())
+}
