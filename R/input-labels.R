@@ -29,8 +29,13 @@ read_labels <- function(labels, n, sample_names, arg, allow_missing = FALSE) {
   unname(droplevels(labels))
 }
 
+is_reordering <- function(names, sample_names) {
+  length(names) == length(sample_names) && setequal(names, sample_names) &&
+    any(names != sample_names, na.rm = TRUE)
+}
+
 warn_if_reordered <- function(names, sample_names, arg) {
-  if (!is.null(names) && setequal(names, sample_names) && any(names != sample_names)) {
+  if (is_reordering(names, sample_names)) {
     warn_input(
       code(arg), " names the samples in another order than the data do. ",
       "It is matched by position, not by name.",

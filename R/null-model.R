@@ -35,7 +35,7 @@ null_options <- function(method, bkgd_pca = FALSE, center = FALSE, eigenvalues =
   )
 }
 
-check_eigenvalues <- function(eigenvalues, d = NULL) {
+check_eigenvalues <- function(eigenvalues) {
   if (!is.numeric(eigenvalues) || length(eigenvalues) == 0) {
     stop_argument("eigenvalues", "a numeric vector", eigenvalues)
   }
@@ -49,14 +49,17 @@ check_eigenvalues <- function(eigenvalues, d = NULL) {
       mend = "Give the variances of the null along its principal axes."
     )
   }
-  if (!is.null(d) && length(eigenvalues) != d) {
+  sort(pmax(as.numeric(eigenvalues), 0), decreasing = TRUE)
+}
+
+check_spectrum_length <- function(eigenvalues, d) {
+  if (!is.null(eigenvalues) && length(eigenvalues) != d) {
     stop_input(
       "`eigenvalues` has ", count_of(length(eigenvalues), "value"), ", but `x` has ",
       count_of(d, "feature"), ".",
       mend = "Give one a feature, those of the background noise included."
     )
   }
-  sort(pmax(as.numeric(eigenvalues), 0), decreasing = TRUE)
 }
 
 # For each set of rows: all d sample eigenvalues and the noise variance.
@@ -114,7 +117,8 @@ fit_whole <- function(x, options, exec) {
   fit_null(measure_spectra(x, list(seq_len(nrow(x))), options, exec)[[1]], options)
 }
 
-# What the engine needs to draw replicates of `n` samples.
-null_model <- function(fit, n) {
-  list(kind = "gaussian", n = n, eigenvalues = fit$eigval_sim)
+# What the engine needs to draw replicates of `n` samples. Unless they must have `all_features`,
+# they are in a reduced form that keeps only Euclidean geometry.
+null_model <- function(fit, n, all_features = FALSE) {
+  list(kind = if (all_features) "gaussian_full" else "gaussian", n = n, eigenvalues = fit$eigval_sim)
 }

@@ -29,15 +29,9 @@ means_differ <- function(data, eigenvalues) {
   stats::pf(ratio, df, df * (n - 1), lower.tail = FALSE) < 0.001
 }
 
-# A few percent of extra noise can switch the soft threshold off, so the measure of harm is the
-# change in the null, not in the noise.
 warn_if_uncentered <- function(x, fit, options, exec) {
-  options$center <- TRUE
-  centred <- fit
-  centred$backvar <- noise_variances(x, list(seq_len(nrow(x))), options, exec)
-  centred <- fit_null(centred, options)
-  leading_share <- function(fit) fit$eigval_sim[1] / sum(fit$eigval_sim)
-  if (fit$backvar > centred$backvar && leading_share(fit) < 0.95 * leading_share(centred)) {
+  centred <- centred_nulls(x, list(seq_len(nrow(x))), list(fit), options, exec)[[1]]
+  if (means_distort(fit, centred)) {
     warn_input(
       "The features have differing means, which raises the estimated noise variance from ",
       signif(centred$backvar, 3), " to ", signif(fit$backvar, 3),
@@ -46,4 +40,39 @@ warn_if_uncentered <- function(x, fit, options, exec) {
       class = "sigclustr_uncentered"
     )
   }
+}
+
+# The same nulls as `center = TRUE` would fit them.
+centred_nulls <- function(x, row_sets, fits, options, exec) {
+  options$center <- TRUE
+  refit <- function(fit, noise) fit_null(replace(fit, "backvar", noise), options)
+  Map(refit, fits, noise_variances(x, row_sets, options, exec))
+}
+
+# A few percent of extra noise can switch the soft threshold off, so the measure of harm is the
+# change in the null, not in the noise.
+means_distort <- function(fit, centred) {
+  leading_share <- function(fit) fit$eigval_sim[1] / sum(fit$eigval_sim)
+  fit$backvar > centred$backvar && leading_share(fit) < 0.95 * leading_share(centred)
+}
+
+# The same two faults in tests of subsets, as notes: a subset of centred samples is rarely centred,
+# and a warning for each would be noise. Means are looked at only where `p` might be reported.
+note_nulls <- function(notes, x, row_sets, fits, p, options, exec) {
+  if (!uses_noise(options$method)) {
+    return(notes)
+  }
+  notes <- add_note(notes, vapply(fits, noise_vanishes, NA), "the noise variance is 0")
+  suspect <- which(!options$center & p < 0.1)
+  distorted <- logical(length(fits))
+  if (length(suspect) > 0) {
+    centred <- centred_nulls(x, row_sets[suspect], fits[suspect], options, exec)
+    distorted[suspect] <- mapply(means_distort, fits[suspect], centred)
+  }
+  add_note(notes, distorted, "the subset's feature means make p too small (see `center`)")
+}
+
+add_note <- function(notes, applies, text) {
+  notes <- rep_len(notes, length(applies))
+  ifelse(applies, ifelse(is.na(notes), text, paste0(notes, "; ", text)), notes)
 }

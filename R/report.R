@@ -30,3 +30,58 @@ print.sigclustr_summary <- function(x, ...) {
   cat(attr(x, "report"), sep = "\n")
   invisible(x)
 }
+
+describe_rule <- function(rule) {
+  paste0(
+    if (rule$ci_emp) "the empirical p-value" else "the normal fit",
+    ", at a family-wise level of ", format_number(rule$alpha)
+  )
+}
+
+describe_sizes <- function(sizes) {
+  paste0(length(sizes), ", of ", enumerate(sizes, most = 12), " samples")
+}
+
+table_lines <- function(table) {
+  columns <- Map(
+    function(name, values) format(c(name, as.character(values))), names(table), table
+  )
+  trimws(paste0("  ", do.call(paste, c(unname(columns), sep = "  "))), "right")
+}
+
+node_verdicts <- c(
+  sig = "significant", not_sig = "not significant", no_test = "not tested", n_small = "too small"
+)
+
+# The first rows of a table of nodes.
+node_report <- function(nodes, nsim, most = 20) {
+  if (nrow(nodes) == 0) {
+    return(NULL)
+  }
+  shown <- utils::head(nodes, most)
+  c(
+    "",
+    table_lines(list(
+      node = shown$node, split = paste(shown$n1, "+", shown$n2),
+      "p-value" = format_empirical(shown$p_value, nsim),
+      "p, normal fit" = format_normal(shown$p_norm, nsim),
+      "cut-off" = format_number(shown$cutoff, 2), result = node_verdicts[shown$type]
+    )),
+    if (nrow(nodes) > most) paste0("  ... and ", nrow(nodes) - most, " more: see tidy()"),
+    note_lines(shown$note, function(at) locate(shown$node[at], "node"))
+  )
+}
+
+# A line for each distinct note; `where` names the rows that have it.
+note_lines <- function(notes, where) {
+  distinct <- unique(notes[!is.na(notes)])
+  lines <- vapply(distinct, function(note) paste0("Note on ", where(notes %in% note), ": ", note), "")
+  if (length(lines) > 0) c("", strwrap(paste0(lines, "."), indent = 2, exdent = 4))
+}
+
+untested_report <- function(reason) {
+  counts <- table(reason)
+  if (length(counts) > 0) {
+    c("", "Not tested", paste0("  ", count_of(c(counts), "node"), ": ", names(counts)))
+  }
+}

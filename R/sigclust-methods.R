@@ -90,7 +90,7 @@ glance.sigclust <- function(x, ...) {
 
 #' @rdname sigclust-class
 #' @export
-as.data.frame.sigclust <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name.
+as.data.frame.sigclust <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
   as.data.frame(tidy.sigclust(x), row.names = row.names)
 }
 

@@ -81,9 +81,7 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
   data <- read_samples(x, exec)
   values <- data$values
   labels <- resolve_labels(labels, label, labflag, data, settings$k)
-  if (!is.null(eigenvalues)) {
-    check_eigenvalues(eigenvalues, ncol(values))
-  }
+  check_spectrum_length(eigenvalues, ncol(values))
   fit <- fit_whole(values, settings$null, exec)
   check_noise_level(data, fit, settings$null, exec)
   test <- prepare_test(values, labels, fit, settings, draw_seed(), 1, exec)

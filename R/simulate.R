@@ -7,9 +7,27 @@ kmeans_search <- function(k, starts) list(kind = "kmeans", k = k, starts = start
 
 # For each job, a matrix with a row a replicate and a column a value.
 simulate_jobs <- function(jobs, nsim, exec) {
-  values <- engine(
-    "simulate",
-    jobs = jobs, skip = 0, count = nsim, exec = exec, stage = "Simulating the null"
-  )
-  lapply(values, matrix, nrow = nsim, byrow = TRUE)
+  lapply(simulate_range(jobs, 0, nsim, exec), matrix, nrow = nsim, byrow = TRUE)
+}
+
+# For each job, the values of `count` replicates after the first `skip`.
+simulate_range <- function(jobs, skip, count, exec) {
+  stage <- "Simulating the null"
+  if (is.null(jobs[[1]]$custom_distance)) {
+    return(engine("simulate", jobs = jobs, skip = skip, count = count, exec = exec, stage = stage))
+  }
+  bar <- if (exec$progress) cli::cli_progress_bar(stage, total = length(jobs) * count)
+  lapply(jobs, function(job) {
+    unlist(lapply(skip + seq_len(count) - 1, function(number) {
+      if (exec$progress) cli::cli_progress_update(id = bar)
+      custom_replicate(job, number)
+    }))
+  })
+}
+
+# R computes the replicate's distances; the engine draws it again and does the rest.
+custom_replicate <- function(job, number) {
+  x <- matrix(engine("draw", job = job, skip = number), job$null$n)
+  job$statistics[[1]]$distances <- job$custom_distance(x)
+  engine("simulate", jobs = list(job), skip = number, count = 1)[[1]]
 }

@@ -16,3 +16,20 @@ plain_sigclust <- function(x, nsim) {
   draw <- plain_null(x)
   mean(replicate(nsim, plain_index(draw())) <= plain_index(x))
 }
+
+plain_shc <- function(x, metric, linkage) {
+  halves <- function(x) {
+    distances <- if (metric == "cor") as.dist(1 - cor(t(x))) else dist(x, metric)
+    lapply(split(seq_len(nrow(x)), cutree(hclust(distances, linkage), 2)), function(rows) {
+      x[rows, , drop = FALSE]
+    })
+  }
+  scatter <- function(x) sum(scale(x, scale = FALSE)^2)
+  index <- function(x) sum(vapply(halves(x), scatter, 0)) / scatter(x)
+  if (nrow(x) < 10) {
+    return(NULL)
+  }
+  draw <- plain_null(x)
+  p <- mean(replicate(100, index(draw())) <= index(x))
+  c(p, unlist(lapply(halves(x), plain_shc, metric, linkage)))
+}

@@ -15,9 +15,24 @@ sigclust_case <- function(n, d, spikes) {
   )
 }
 
+shc_case <- function(metric, linkage) {
+  list(
+    data = function() spiked(337, 1645, 200 / (1:60)),
+    ours = list(soft = function(x, threads) {
+      sigclustr::shc(x, metric = metric, linkage = linkage, threads = threads)
+    }),
+    originals = list(sigclust2 = function(x) {
+      getExportedValue("sigclust2", "shc")(x, metric = metric, linkage = linkage)
+    }),
+    plain = function(x) plain_shc(x, metric, linkage)
+  )
+}
+
 cases <- list(
   sigclust_100x1000 = sigclust_case(100, 1000, 30),
-  sigclust_343x4000 = sigclust_case(343, 4000, 400 / (1:60))
+  sigclust_343x4000 = sigclust_case(343, 4000, 400 / (1:60)),
+  shc_337x1645 = shc_case("euclidean", "ward.D2"),
+  shc_cor_337x1645 = shc_case("cor", "average")
 )
 
 time_case <- function(name, case) {

@@ -3,7 +3,8 @@ test_that("a real interrupt stops the run, and leaves R usable", {
   session <- local_session()
   # Each would run for hours.
   endless <- alist(
-    sigclustr::sigclust(x, 1e8)
+    sigclustr::sigclust(x, 1e8),
+    sigclustr::shc(x, n_sim = 2e4, metric = "manhattan", n_min = 300)
   )
   for (call in endless) {
     session$call(

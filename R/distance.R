@@ -1,0 +1,113 @@
+# A distance is a list: its `name` for the user and its `metric` for the engine, or else `custom`,
+# the user's function of a matrix.
+resolve_distance <- function(metric, vecmet, matmet, l) {
+  power <- check_number(l, "l", min = 0, above = TRUE)
+  functions <- Filter(Negate(is.null), list(vecmet = vecmet, matmet = matmet))
+  if (length(functions) > 1) {
+    stop_disagreement("vecmet", "matmet", "each defines the distance")
+  }
+  if (length(functions) == 1) {
+    if (!is.null(metric)) {
+      warn_input("`metric` is ignored, because ", code(names(functions)), " is given.",
+                 mend = "Leave out `metric`.", class = "sigclustr_ignored")
+    }
+    return(list(power = power, custom = custom_distance(functions[[1]], names(functions))))
+  }
+  if (is.null(metric) || identical(metric, "euclidian")) {
+    metric <- "euclidean"
+  }
+  metrics <- c(
+    "euclidean", "maximum", "manhattan", "canberra", "binary", "minkowski", "cor", "spearman"
+  )
+  # dist() takes "c" for "canberra".
+  name <- if (identical(metric, "c")) "canberra" else check_choice(metric, metrics, "metric")
+  simpler <- name == "minkowski" && power %in% 1:2
+  list(name = name, metric = if (simpler) c("manhattan", "euclidean")[power] else name, power = power)
+}
+
+custom_distance <- function(fun, arg) {
+  if (!is.function(fun)) {
+    stop_argument(arg, "a function", fun)
+  }
+  function(x) {
+    result <- if (arg == "vecmet") all_pairs(x, fun) else fun(x)
+    check_distances(as_condensed(result, nrow(x), arg), code(arg))
+  }
+}
+
+all_pairs <- function(x, vecmet) {
+  samples <- lapply(seq_len(nrow(x)), function(row) x[row, ])
+  one_pair <- function(b, a) {
+    value <- vecmet(a, b)
+    if (!is.numeric(value) || length(value) != 1) {
+      stop_input("`vecmet` must return one number, not ", describe(value), ".",
+                 mend = "For a function of the whole matrix, use `matmet`.")
+    }
+    value
+  }
+  to_later <- function(row) vapply(samples[-seq_len(row)], one_pair, 0, a = samples[[row]])
+  new_dist(unlist(lapply(seq_len(nrow(x)), to_later)), nrow(x))
+}
+
+new_dist <- function(values, n) structure(values, Size = n, Diag = FALSE, Upper = FALSE, class = "dist")
+
+as_condensed <- function(result, n, arg) {
+  if (is.matrix(result) && is.numeric(result) && all(dim(result) == n) &&
+    isSymmetric(unname(result), tol = 1e-8)) {
+    result <- stats::as.dist(result)
+  }
+  if (!inherits(result, "dist") || length(result) != n * (n - 1) / 2) {
+    stop_input(
+      code(arg), " must return the distances between the ", n, " rows of its argument, as a ",
+      "`dist` or a symmetric matrix.",
+      mend = "`cor()` compares columns: for samples, use `cor(t(x))`."
+    )
+  }
+  new_dist(as.double(result), n)
+}
+
+check_distances <- function(distances, source) {
+  limits <- range(distances)
+  # One minus a correlation can fall just below zero by rounding.
+  if (all(is.finite(limits)) && limits[1] >= -1e-10 * max(limits[2], 1e-4)) {
+    if (limits[1] < 0) distances[distances < 0] <- 0
+    return(distances)
+  }
+  n <- attr(distances, "Size")
+  first <- which(!is.finite(distances) | distances == min(distances, -1e-300, na.rm = TRUE))[1]
+  ends <- cumsum(rev(seq_len(n - 1)))
+  row <- which(ends >= first)[1]
+  stop_input(
+    "Distances must be finite and not negative, but ", source, " gives ", format(distances[first]),
+    " between samples ", row, " and ", n - (ends[row] - first), ".",
+    mend = "Remove one of those samples, or use another distance."
+  )
+}
+
+all_distances <- function(x, distance, exec) {
+  if (!is.null(distance$custom)) {
+    return(distance$custom(x))
+  }
+  if (is_correlation(distance)) {
+    check_profiles_vary(x, distance$name)
+  }
+  values <- engine("distances", x = x, metric = distance$metric, power = distance$power, exec = exec)
+  check_distances(new_dist(values, nrow(x)), paste("the metric", quoted(distance$name)))
+}
+
+is_correlation <- function(distance) any(distance$metric %in% c("cor", "spearman"))
+
+check_profiles_vary <- function(x, metric) {
+  constant <- seq_len(nrow(x))
+  for (feature in seq_len(ncol(x))) {
+    constant <- constant[x[constant, feature] == x[constant, 1]]
+    if (length(constant) == 0) {
+      return(invisible())
+    }
+  }
+  stop_input(
+    "The metric ", quoted(metric), " needs samples that vary over the features, but ",
+    locate(constant, "sample", rownames(x)), if (length(constant) > 1) " do" else " does", " not.",
+    mend = "Remove them, or use another metric."
+  )
+}

@@ -1,0 +1,39 @@
+# Pieces that the plots of trees share.
+
+node_colour_scale <- function() {
+  palette <- c(
+    sig = colours$null, not_sig = colours$data, no_test = "grey45", n_small = colours$faint
+  )
+  ggplot2::scale_colour_manual(
+    "Node",
+    values = palette, labels = function(types) unname(node_verdicts[types]),
+    guide = ggplot2::guide_legend(order = 1)
+  )
+}
+
+as_node_type <- function(type) factor(type, names(node_verdicts))
+
+node_p_labels <- function(p, empirical, nsim) {
+  equate("p", (if (empirical) format_empirical else format_normal)(p, nsim, error = FALSE))
+}
+
+group_fill_scale <- function(groups) {
+  # Paul Tol's muted colours, which stay apart for readers with colour blindness.
+  muted <- c(
+    "#332288", "#DDCC77", "#117733", "#CC6677", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499"
+  )
+  count <- nlevels(groups)
+  ggplot2::scale_fill_manual(
+    "Group",
+    values = if (count <= length(muted)) muted else grDevices::hcl.colors(count, "Dark 3"),
+    na.value = "grey90", guide = ggplot2::guide_legend(order = 2)
+  )
+}
+
+tree_theme <- function() {
+  plot_theme() +
+    ggplot2::theme(
+      axis.line.x = ggplot2::element_blank(), axis.ticks.x = ggplot2::element_blank(),
+      legend.position = "right"
+    )
+}

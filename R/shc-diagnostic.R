@@ -1,0 +1,104 @@
+#' Diagnostic plots for the nodes of a dendrogram
+#'
+#' The plots of [plot.sigclust()], for the test at a node. A single plot is returned, or saved if
+#' `fname` is given. Several plots always go to a PDF file, one a page.
+#'
+#' @param obj A result of [shc()].
+#' @param K A vector of whole numbers: nodes that were tested. The root is 1.
+#' @param fname A string: the file to write, by default `shc_diagnostic.pdf`. The suffix `.pdf` is
+#'   added if it is missing. A file of that name is replaced.
+#' @param ci_idx A whole number: which of the fit's statistics the `"pvalue"` plot shows.
+#' @param pty A string: `"background"`, `"qq"`, `"covest"` (the eigenvalues), `"pvalue"` or `"all"`,
+#'   or a part of only one of them.
+#' @param ... Must be empty.
+#' @return A ggplot, or else the file's name, invisibly.
+#' @examples
+#' fit <- shc(leukaemia$expression, alpha = 0.05)
+#' diagnostic(fit, K = 1, pty = "pvalue")
+#' diagnostic(fit, K = 1:2, fname = tempfile())
+#' @export
+diagnostic <- function(obj, ...) UseMethod("diagnostic")
+
+#' @export
+diagnostic.default <- function(obj, ...) check_shc(obj)
+
+#' @rdname diagnostic
+#' @export
+diagnostic.shc <- function(obj, K = 1, fname = NULL, ci_idx = 1, pty = "all", ...) { # nolint
+  check_dots_empty(...)
+  ci_idx <- check_count(ci_idx, "ci_idx", max = ncol(obj$p_emp))
+  pages <- expand.grid(
+    panel = resolve_panels(pty), node = check_tested(obj, K), stringsAsFactors = FALSE
+  )
+  page <- function(i) {
+    plot <- diagnostic_panel(node_test(obj, pages$node[i], ci_idx), pages$panel[i])
+    plot + ggplot2::labs(caption = paste("Node", pages$node[i]))
+  }
+  if (nrow(pages) == 1 && is.null(fname)) {
+    return(page(1))
+  }
+  path <- save_pages(fname %||% "shc_diagnostic", nrow(pages), page)
+  if (is.null(fname)) {
+    note_input("Wrote ", count_of(nrow(pages), "plot"), " to ", quoted(path), ".")
+  }
+  invisible(path)
+}
+
+resolve_panels <- function(pty) {
+  choices <- c("background", "qq", "covest", "pvalue", "all")
+  part_of <- if (rlang::is_string(pty)) grep(pty, choices, fixed = TRUE, value = TRUE)
+  choice <- if (length(part_of) == 1) part_of else check_choice(pty, choices, "pty")
+  if (choice == "all") diagnostic_panels else diagnostic_panels[match(choice, choices)]
+}
+
+check_tested <- function(fit, nodes) {
+  if (!is.numeric(nodes) || length(nodes) == 0) {
+    stop_argument("K", "one or more node numbers", nodes)
+  }
+  nodes <- vapply(nodes, check_count, 0, arg = "K", max = nrow(fit$p_emp))
+  untested <- nodes[fit$p_emp[nodes, 1] > 1]
+  if (length(untested) > 0) {
+    stop_input(
+      "Node ", untested[1], " in `K` was not tested: ", fit$reason[untested[1]], ".",
+      mend = paste0("Choose from ", locate(which(fit$p_emp[, 1] <= 1), "node"), ".")
+    )
+  }
+  nodes
+}
+
+# One node's test, with the fields of a sigclust result.
+node_test <- function(fit, node, ci_idx) {
+  args <- fit$in_args
+  args$method <- args$method %||% estimators[args$icovest]
+  list(
+    in_mat = fit$in_mat[node_rows(fit, node), , drop = FALSE], in_args = args,
+    eigval_dat = fit$eigval_dat[node, ], eigval_sim = fit$eigval_sim[node, ],
+    backvar = fit$backvar[node], ci_dat = fit$ci_dat[node, ci_idx],
+    ci_sim = fit$ci_sim[node, , ci_idx], p_emp = unname(fit$p_emp[node, ci_idx]),
+    p_norm = unname(fit$p_norm[node, ci_idx]),
+    statistic = if (args$ci[ci_idx] == "linkage") "Merge height"
+  )
+}
+
+save_pages <- function(fname, count, page) {
+  if (!rlang::is_string(fname) || !nzchar(fname)) {
+    stop_argument("fname", "a file name", fname)
+  }
+  path <- if (grepl("\\.pdf$", fname, ignore.case = TRUE)) fname else paste0(fname, ".pdf")
+  if (!dir.exists(dirname(path)) || file.access(dirname(path), 2) != 0) {
+    stop_input(
+      "`fname` is in ", quoted(dirname(path)), ", which is not a folder that can be written to.",
+      mend = "Create the folder, or choose another."
+    )
+  }
+  # pdf() reads a `%` as a format and a leading `|` as a command.
+  literal <- gsub("%", "%%", file.path(normalizePath(dirname(path)), basename(path)), fixed = TRUE)
+  previous <- grDevices::dev.cur()
+  grDevices::pdf(literal, width = 5.5, height = 4.5)
+  on.exit({
+    grDevices::dev.off()
+    if (previous > 1) grDevices::dev.set(previous)
+  })
+  for (i in seq_len(count)) print(page(i))
+  path
+}

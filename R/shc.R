@@ -1,0 +1,143 @@
+#' Significance along a dendrogram
+#'
+#' Clusters the samples hierarchically, then tests each merge, from the root down, against a
+#' single Gaussian fitted to the samples under it. Every replicate is clustered in the same way as
+#' the data. The arguments and the result are those of the package sigclust2.
+#'
+#' @section The sequential test:
+#' Nodes are numbered from the root, which is node 1: the reverse of `hclust$merge`. With `alpha`
+#' below 1, a node is tested only if its parent was significant, and is significant if its p-value
+#' is below its [fwer_cutoff()]. That aims to keep the chance of any false split at `alpha`. With
+#' `alpha = 1` every node of `n_min` samples or more is tested, and [shcutree()] and [plot.shc()]
+#' apply a level afterwards. Under one seed, a node gets the same p-value either way.
+#'
+#' @section Centring:
+#' The samples under a node are not centred, even if the whole matrix is. Their feature means then
+#' count as noise, which makes soft and hard thresholding split true clusters further. The default
+#' does so too, to match published results, and gives such nodes a `note`. `center = TRUE` centres
+#' the samples of each node for its noise level, and is the better choice for a new analysis.
+#'
+#' @section Metrics:
+#' The tree is the one that [stats::hclust()] gives, ties included. Euclidean distance is much
+#' the fastest, as the cost of its null does not grow with the number of features.
+#'
+#' The Gaussian null has independent features with mean 0. Euclidean distance cannot tell that
+#' from the true null, but every other metric can, so their p-values are approximate. Under
+#' `"binary"` all distances of a Gaussian are 0, which a warning points out.
+#'
+#' @inheritParams sigclust
+#' @param metric A string: a method of [stats::dist()], `"cor"` (one minus Pearson's correlation
+#'   between samples) or `"spearman"`.
+#' @param vecmet,matmet A function, in place of `metric`: `vecmet(a, b)` returns the distance
+#'   between two samples; `matmet(x)` returns all distances, as a `dist` or a symmetric matrix.
+#'   It is called for every replicate, on one thread.
+#' @param linkage A string: a method of [stats::hclust()]. `"ward"` means `"ward.D"`, or
+#'   `"ward.D2"` if `rcpp` is `TRUE`.
+#' @param l A positive number: the power of the Minkowski distance.
+#' @param alpha A number above 0 and at most 1: the family-wise error rate.
+#' @param n_sim A whole number: the null data sets for each node.
+#' @param n_min A whole number from 3 to the number of samples: smaller nodes are not tested.
+#' @param rcpp `TRUE` or `FALSE`; it only decides what `linkage = "ward"` means.
+#' @param ci A character vector of statistics: `"2CI"`, the [cluster_index()] of the node's two
+#'   branches, or `"linkage"`, its height, for which large values are significant.
+#' @param null_alg A character vector as long as `ci`: whether replicates are split by
+#'   `"hclust"` or `"2means"`. The `"linkage"` statistic needs `"hclust"`. All statistics come from
+#'   the same replicates.
+#' @param ci_idx A whole number: which element of `ci` decides significance.
+#' @param ci_emp `TRUE` or `FALSE`: whether the empirical p-value decides, or the normal fit.
+#' @param eigenvalues A numeric vector with one value a feature: a known null spectrum, used at
+#'   every node in place of an estimate.
+#' @param fwer_rule A string: `"paper"` or `"sigclust2"`; see [fwer_cutoff()].
+#' @param tree An [stats::hclust()] of the same samples in the same order, to test in place of a
+#'   new one. A warning of class `sigclustr_tree` tells if `metric` and `linkage` do not give it.
+#' @return A list of class `shc`, of plain R data. [tidy.shc()] turns it into a table of nodes.
+#'
+#'   | field | content |
+#'   |---|---|
+#'   | `in_mat`, `in_args` | the data and the settings |
+#'   | `hc_dat` | the tree, an `hclust`; its `labels` may be changed before plotting |
+#'   | `idx_hc` | a list matrix: for each node, the rows under either branch |
+#'   | `ci_dat` | the statistics: a row a node, a column an element of `ci` |
+#'   | `p_emp`, `p_norm` | the p-values, laid out alike; **2 where not tested** |
+#'   | `ci_sim` | nodes by replicates by statistics; -1 where not tested |
+#'   | `eigval_dat`, `eigval_sim`, `backvar` | each node's [null_eigval()]; -1 where not tested |
+#'   | `nd_type` | `"sig"` or `"not_sig"`; `"cutoff_skipped"` if tested with `alpha = 1`; |
+#'   | | `"n_small"` or `"no_test"` if not tested |
+#'   | `reason` | why a node was not tested, or else `NA` |
+#'   | `note` | what is unusual about a tested node, or else `NA` |
+#' @references Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for
+#'   hierarchical clustering. *Biometrics* 73, 811-821. \doi{10.1111/biom.12647}
+#' @examples
+#' set.seed(1)
+#' fit <- shc(leukaemia$expression, alpha = 0.05)
+#' fit
+#' table(shcutree(fit), leukaemia$lineage)
+#' plot(fit, groups = leukaemia$lineage)
+#' @export
+shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage = "ward.D2", l = 2,
+                alpha = 1, icovest = 1, bkgd_pca = FALSE, n_sim = 100, n_min = 10, rcpp = FALSE,
+                ci = "2CI", null_alg = "hclust", ci_idx = 1, ci_emp = FALSE, ...,
+                method = NULL, center = FALSE, eigenvalues = NULL, fwer_rule = "paper",
+                tree = NULL, threads = NULL, progress = interactive()) {
+  check_dots_empty(...)
+  exec <- execution(threads, progress)
+  null <- resolve_null(if (!missing(icovest)) icovest, method, bkgd_pca, center, eigenvalues)
+  distance <- resolve_distance(if (!missing(metric)) metric, vecmet, matmet, l)
+  statistics <- resolve_statistics(ci, null_alg)
+  args <- list(
+    metric = distance$name, linkage = resolve_linkage(linkage, rcpp), alpha = check_level(alpha),
+    l = distance$power, bkgd_pca = null$bkgd_pca, n_sim = check_count(n_sim, "n_sim"),
+    n_min = check_count(n_min, "n_min", min = 3),
+    icovest = as.numeric(match(null$method, estimators)),
+    ci = statistics$ci, null_alg = statistics$null_alg,
+    ci_idx = check_count(ci_idx, "ci_idx", max = length(statistics$ci)),
+    ci_emp = check_flag(ci_emp, "ci_emp"), method = null$method, center = null$center,
+    fwer_rule = check_choice(fwer_rule, c("paper", "sigclust2"), "fwer_rule")
+  )
+  data <- read_samples(x, exec)
+  check_node_minimum(args$n_min, nrow(data$values))
+  check_spectrum_length(null$eigenvalues, ncol(data$values))
+  hc <- data_tree(data$values, distance, args$linkage, tree, exec)
+  fit <- test_nodes(new_shc(data$values, hc, args, exec), data, null, distance, exec)
+  warn_about_nodes(fit)
+  fit
+}
+
+# The result before any node is tested.
+new_shc <- function(x, hc, args, exec) {
+  nodes <- nrow(x) - 1
+  layout <- tree_layout(hc)
+  scatter <- node_scatter(x, hc, exec)
+  by_statistic <- function(value) {
+    matrix(value, nodes, length(args$ci), dimnames = list(NULL, statistic_names(args)))
+  }
+  small <- layout$size < args$n_min
+  reason <- ifelse(scatter$total == 0, reasons[["equal"]], reasons[["parent"]])
+  reason[small] <- paste("fewer than", args$n_min, "samples")
+  observed <- cbind("2CI" = scatter$within / scatter$total, linkage = rev(hc$height))
+  structure(
+    list(
+      in_mat = x, in_args = args,
+      eigval_dat = matrix(-1, nodes, ncol(x)), eigval_sim = matrix(-1, nodes, ncol(x)),
+      backvar = rep(-1, nodes), nd_type = ifelse(small, "n_small", "no_test"),
+      ci_dat = unname(observed[, args$ci, drop = FALSE]),
+      ci_sim = array(-1, c(nodes, args$n_sim, length(args$ci))),
+      p_emp = by_statistic(2), p_norm = by_statistic(2),
+      idx_hc = branch_rows(hc), hc_dat = hc, reason = reason,
+      note = structural_notes(layout, scatter$total), format = result_format
+    ),
+    class = "shc"
+  )
+}
+
+statistic_names <- function(args) paste(args$null_alg, args$ci, sep = "_")
+
+structural_notes <- function(layout, total_scatter) {
+  duplicates <- total_scatter == 0
+  for (node in rev(seq_along(duplicates)[-1])) {
+    parent <- layout$parent[node]
+    duplicates[parent] <- duplicates[parent] || duplicates[node]
+  }
+  notes <- add_note(NA_character_, rowSums(is.na(layout$children)) == 1, "splits off one sample")
+  add_note(notes, duplicates, "holds duplicate samples")
+}

@@ -1,0 +1,106 @@
+#' Clusters and cut-offs of a tested dendrogram
+#'
+#' `shcutree()` cuts the tree below its significant nodes. `fwer_cutoff()` gives the level at which
+#' each node is judged: for a node of Nj samples out of N, `alpha (Nj - 1) / (N - 1)` as in the
+#' paper, or `alpha Nj / N` if the fit was made with `fwer_rule = "sigclust2"`.
+#'
+#' A fit made with `alpha` below 1 has tested only the nodes that its own settings led to. Asked
+#' for a higher level or another p-value, `shcutree()` keeps those settings, with a warning.
+#'
+#' @param obj A result of [shc()].
+#' @inheritParams shc
+#' @param ... Must be empty.
+#' @return `shcutree()`: a numeric vector with each sample's cluster. `fwer_cutoff()`: a numeric
+#'   vector with each node's cut-off, the root first.
+#' @examples
+#' fit <- shc(leukaemia$expression)
+#' table(shcutree(fit, alpha = 0.01), leukaemia$lineage)
+#' head(fwer_cutoff(fit, alpha = 0.01))
+#' @export
+shcutree <- function(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE) {
+  check_shc(obj)
+  # A fit that tested every node does not bind the defaults.
+  sequential <- obj$in_args$alpha < 1
+  rule <- decision_rule(
+    obj, alpha, if (!(missing(ci_idx) && sequential)) ci_idx,
+    if (!(missing(ci_emp) && sequential)) ci_emp
+  )
+  nodes <- decide_nodes(obj, rule)
+  warn_if_undecided(which(nodes$reason %in% reasons[["no_fit"]]))
+  cut_below(obj, nodes$type == "sig")
+}
+
+# Clusters are numbered by their nodes; samples that are split off alone come last.
+cut_below <- function(fit, significant) {
+  layout <- tree_layout(fit$hc_dat)
+  tops <- which(!significant & c(TRUE, significant[layout$parent[-1]]))
+  alone <- t(layout$leaves[significant, , drop = FALSE])
+  members <- c(lapply(tops, node_rows, fit = fit), as.list(alone[!is.na(alone)]))
+  labels <- numeric(nrow(fit$in_mat))
+  labels[unlist(members)] <- rep(seq_along(members), lengths(members))
+  labels
+}
+
+#' @rdname shcutree
+#' @export
+fwer_cutoff <- function(obj, ...) UseMethod("fwer_cutoff")
+
+#' @export
+fwer_cutoff.default <- function(obj, ...) check_shc(obj)
+
+#' @rdname shcutree
+#' @export
+fwer_cutoff.shc <- function(obj, alpha, ...) {
+  check_dots_empty(...)
+  alpha <- if (missing(alpha)) decision_rule(obj)$alpha else check_level(alpha)
+  node_cutoffs(tree_layout(obj$hc_dat)$size, alpha, obj$in_args$fwer_rule)
+}
+
+# The level and the p-value to decide by. NULL stands for the fit's own, and 0.05 where the fit
+# has no level.
+decision_rule <- function(fit, alpha = NULL, ci_idx = NULL, ci_emp = NULL) {
+  own <- fit$in_args[c("alpha", "ci_idx", "ci_emp")]
+  rule <- list(
+    alpha = check_level(alpha %||% if (own$alpha < 1) own$alpha else 0.05),
+    ci_idx = check_count(ci_idx %||% own$ci_idx, "ci_idx", max = ncol(fit$p_emp)),
+    ci_emp = check_flag(ci_emp %||% own$ci_emp, "ci_emp")
+  )
+  beyond <- own$alpha < 1 & c(
+    alpha = rule$alpha > own$alpha, ci_idx = rule$ci_idx != own$ci_idx,
+    ci_emp = rule$ci_emp != own$ci_emp
+  )
+  if (any(beyond)) {
+    warn_input(
+      "The fit tested only the nodes that its own settings led to. Keeping its ",
+      enumerate(code(paste(names(own), "=", own)[beyond])), ".",
+      mend = "To choose these afterwards, run `shc()` with `alpha = 1`.",
+      class = "sigclustr_untested"
+    )
+    rule[beyond] <- own[beyond]
+  }
+  rule
+}
+
+# NA where a node was not tested.
+deciding_p <- function(fit, rule) {
+  p <- fit[[if (rule$ci_emp) "p_emp" else "p_norm"]][, rule$ci_idx]
+  replace(p, which(p > 1), NA)
+}
+
+# Each node's p-value, cut-off, type and reason under `rule`.
+decide_nodes <- function(fit, rule, fwer = TRUE) {
+  layout <- tree_layout(fit$hc_dat)
+  p <- deciding_p(fit, rule)
+  cutoff <- if (fwer) node_cutoffs(layout$size, rule$alpha, fit$in_args$fwer_rule) else rule$alpha
+  type <- judge(p, cutoff)
+  reason <- fit$reason %||% rep(NA_character_, length(p))
+  reason[is.na(p) & is.na(reason)] <- reasons[["no_fit"]]
+  for (node in if (fwer) which(!is.na(p) | reason %in% reasons[["no_fit"]])) {
+    if (node > 1 && type[layout$parent[node]] != "sig") {
+      type[node] <- "no_test"
+      reason[node] <- reasons[["parent"]]
+    }
+  }
+  type[fit$nd_type == "n_small"] <- "n_small"
+  data.frame(p = p, cutoff = cutoff, type = type, reason = reason)
+}

@@ -1,0 +1,111 @@
+# The tree of the data. R's hclust() does the merging, so that ties fall as in the user's own tree.
+data_tree <- function(x, distance, linkage, tree, exec) {
+  if (!is.null(tree)) {
+    check_tree(tree, x)
+  }
+  distances <- all_distances(x, distance, exec)
+  hc <- stats::hclust(distances, linkage)
+  # R sums correlations in extended precision. Where the last digits decide a merge, use its own.
+  if (is_correlation(distance) && rounding_decides(distances, hc)) {
+    kind <- if (distance$metric == "cor") "pearson" else "spearman"
+    hc <- stats::hclust(stats::as.dist(1 - stats::cor(t(x), method = kind)), linkage)
+  }
+  if (!is.null(tree)) {
+    warn_if_other_tree(tree, hc)
+    return(tree)
+  }
+  hc[c("labels", "dist.method")] <- list(rownames(x), distance$name)
+  hc
+}
+
+rounding_decides <- function(distances, hc) {
+  nudge <- 1e-12 * sin(seq_along(distances))
+  same_tree <- function(nudged) identical(stats::hclust(nudged, hc$method)$merge, hc$merge)
+  !same_tree(distances + nudge) || !same_tree(distances - nudge)
+}
+
+check_tree <- function(tree, x) {
+  if (!inherits(tree, "hclust") || !is.list(tree)) {
+    stop_argument("tree", "an `hclust` (`as.hclust()` converts a dendrogram)", tree)
+  }
+  n <- NROW(tree$merge) + 1
+  if (!is_valid_tree(tree, n)) {
+    stop_input("`tree` has a damaged `merge`, `height` or `order`.", mend = "Run `hclust()` again.")
+  }
+  if (n != nrow(x)) {
+    stop_input(
+      "`tree` has ", n, " leaves, but `x` has ", count_of(nrow(x), "sample"), ".",
+      mend = "Pass the tree of the samples, which are the rows of `x`."
+    )
+  }
+  if (is_reordering(tree$labels, rownames(x))) {
+    stop_input(
+      "`tree` and `x` have the same samples in different orders.",
+      mend = "Pass `x[tree$labels, ]`."
+    )
+  }
+}
+
+is_valid_tree <- function(tree, n) {
+  merge <- tree$merge
+  holds <- function(values, expected) {
+    is.numeric(values) && length(values) == length(expected) && setequal(values, expected)
+  }
+  is.matrix(merge) && holds(merge, c(-seq_len(n), seq_len(max(n - 2, 0)))) &&
+    all(merge < row(merge)) && holds(tree$order, seq_len(n)) &&
+    is.numeric(tree$height) && identical(is.finite(unname(tree$height)), rep(TRUE, n - 1))
+}
+
+warn_if_other_tree <- function(tree, own) {
+  # Sums of irrational weights identify the nodes, whichever way their branches are turned.
+  signature <- function(hc) {
+    sums <- vapply(branch_rows(hc), function(rows) sum(sqrt(sort(rows) + pi)), 0)
+    list(sort(sums), sort(unname(hc$height)))
+  }
+  given <- signature(tree)
+  made <- signature(own)
+  if (!identical(given[[1]], made[[1]]) || !isTRUE(all.equal(given[[2]], made[[2]]))) {
+    warn_input(
+      "`metric` and `linkage` do not reproduce `tree`. The null data sets are then clustered ",
+      "unlike the data, and the p-values can be wrong.",
+      mend = paste0(
+        "Give the metric and linkage that made it",
+        if (is.character(tree$method)) paste0(" (it records ", quoted(tree$method[1]), ")"), "."
+      ),
+      class = "sigclustr_tree"
+    )
+  }
+}
+
+# From here on node 1 is the root, so a parent comes before its children.
+
+# Each node's children (NA for a sample), parent and number of samples.
+tree_layout <- function(hc) {
+  nodes <- nrow(hc$merge)
+  merge <- hc$merge[rev(seq_len(nodes)), , drop = FALSE]
+  children <- ifelse(merge > 0, nodes + 1L - merge, NA_integer_)
+  parent <- rep(NA_integer_, nodes)
+  parent[children[merge > 0]] <- row(children)[merge > 0]
+  size <- rowSums(merge < 0)
+  for (node in rev(seq_len(nodes)[-1])) {
+    size[parent[node]] <- size[parent[node]] + size[node]
+  }
+  list(children = children, leaves = ifelse(merge < 0, -merge, NA), parent = parent, size = size)
+}
+
+branch_rows <- function(hc) {
+  merge <- hc$merge
+  rows <- matrix(list(), nrow(merge), 2)
+  under <- function(child) if (child < 0) as.integer(-child) else unlist(rows[child, ])
+  for (step in seq_len(nrow(merge))) {
+    rows[step, ] <- list(under(merge[step, 1]), under(merge[step, 2]))
+  }
+  rows[rev(seq_len(nrow(merge))), , drop = FALSE]
+}
+
+node_rows <- function(fit, node) unlist(fit$idx_hc[node, ])
+
+node_scatter <- function(x, hc, exec) {
+  children <- as.integer(t(ifelse(hc$merge < 0, -hc$merge, hc$merge + nrow(x))))
+  lapply(engine("tree_scatter", x = x, children = children, exec = exec), rev)
+}
