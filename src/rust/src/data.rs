@@ -17,6 +17,11 @@ pub fn moments(request: &Request) -> Result<Robj> {
     Ok(list!(means = means, variances = variances).into())
 }
 
+pub fn column_ranges(request: &Request) -> Result<Robj> {
+    let x = request.matrix("x")?;
+    Ok(x.samples(&x.all_rows()).ranges().into())
+}
+
 pub fn gram(request: &Request) -> Result<Robj> {
     let x = request.matrix("x")?;
     Ok(columns(&execute(request, |run| SharedGram::compute(x.samples(&x.all_rows()), run))?))

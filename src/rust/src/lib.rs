@@ -3,6 +3,7 @@
 mod bridge;
 mod data;
 mod jobs;
+mod repro;
 mod request;
 
 use extendr_api::prelude::*;
@@ -16,14 +17,18 @@ type Handler = fn(&Request) -> sigclustr_core::Result<Robj>;
 fn engine_call(task: &str, request: List) -> List {
     let handler: Handler = match task {
         "cluster_index" => data::cluster_index,
+        "column_ranges" => data::column_ranges,
         "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),
         "distances" => data::distances,
         "draw" => jobs::draw,
         "eigenvalues" => data::eigenvalues,
         "gram" => data::gram,
         "moments" => data::moments,
+        "neighbours" => repro::neighbours,
         "noise" => data::noise,
         "partition" => data::partition,
+        "permute" => repro::permute,
+        "quality" => repro::quality,
         "simulate" => jobs::simulate,
         "soft_threshold" => data::soft_threshold,
         "tree_scatter" => data::tree_scatter,

@@ -16,6 +16,7 @@ pub mod points;
 mod random;
 mod rank;
 mod real;
+pub mod repro;
 mod run;
 mod samples;
 mod simd;

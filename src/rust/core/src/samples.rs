@@ -16,7 +16,7 @@ pub struct Samples<'a> {
 }
 
 impl<'a> Samples<'a> {
-    /// `values` is a column-major matrix of `height` rows, all finite. `rows` is not empty.
+    /// `values` is a column-major matrix of `height` rows. `rows` is not empty.
     pub fn new(values: &'a [f64], height: usize, rows: &'a [usize]) -> Self {
         Self { values, height, rows }
     }
@@ -59,6 +59,12 @@ impl<'a> Samples<'a> {
             (mean, squares / (self.count() - 1) as f64)
         };
         (0..self.features()).into_par_iter().with_min_len(64).map(moments).unzip()
+    }
+
+    /// Each feature's largest value less its smallest, NaN aside; NaN if it has no other value.
+    pub fn ranges(&self) -> Vec<f64> {
+        let extreme = |feature, pick: fn(f64, f64) -> f64| self.feature(feature).fold(f64::NAN, pick);
+        (0..self.features()).map(|feature| extreme(feature, f64::max) - extreme(feature, f64::min)).collect()
     }
 
     pub fn centred(&self, run: &Run) -> Result<Points<f64>> {
