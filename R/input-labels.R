@@ -53,3 +53,15 @@ check_several_groups <- function(labels, arg) {
     )
   }
 }
+
+note_unlabelled <- function(labels, arg, sample_names) {
+  if (all(is.na(labels))) {
+    stop_input(code(arg), " is missing for every sample.", mend = "Check how it was joined.")
+  }
+  if (anyNA(labels)) {
+    note_input(
+      "Leaving out ", count_of(sum(is.na(labels)), "sample"), " for which ", code(arg),
+      " is missing: ", locate(which(is.na(labels)), "sample", sample_names), "."
+    )
+  }
+}

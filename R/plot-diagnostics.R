@@ -43,8 +43,7 @@ background_plot <- function(test) {
     )
 }
 
-density_bars <- function(values, limits) {
-  bins <- min(80, max(10, ceiling(sqrt(length(values)))))
+density_bars <- function(values, limits, bins = min(80, max(10, ceiling(sqrt(length(values)))))) {
   if (limits[1] == limits[2]) limits <- limits + c(-0.01, 0.01) * max(abs(limits), 1)
   edges <- seq(limits[1], limits[2], length.out = bins + 1)
   counts <- tabulate(findInterval(values, edges, rightmost.closed = TRUE), bins)

@@ -32,3 +32,19 @@ draw_plots <- function(plots) {
   }
   invisible(plots)
 }
+
+# A grid of labelled cells, shaded by `shade` from 0 to 1, with the first row at the top.
+heat_map <- function(x, y, shade, label, legend, ..., panel = "") {
+  cells <- data.frame(x, y, shade, label, panel, ink = ifelse(shade > 0.6, "white", "black"))
+  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::geom_tile(ggplot2::aes(fill = .data$shade), colour = "white", linewidth = 0.8) +
+    ggplot2::geom_text(ggplot2::aes(label = .data$label, colour = .data$ink), size = 3) +
+    ggplot2::scale_colour_identity() +
+    ggplot2::scale_fill_gradient(legend, low = "grey94", high = "#08519C", limits = 0:1, ...) +
+    ggplot2::scale_y_discrete(limits = rev) +
+    plot_theme() +
+    ggplot2::theme(
+      axis.line = ggplot2::element_blank(), axis.ticks = ggplot2::element_blank(),
+      axis.text.x = ggplot2::element_text(angle = 35, hjust = 1), legend.position = "right"
+    )
+}

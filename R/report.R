@@ -85,3 +85,9 @@ untested_report <- function(reason) {
     c("", "Not tested", paste0("  ", count_of(c(counts), "node"), ": ", names(counts)))
   }
 }
+
+# A classed data frame without its class and extra attributes.
+as_plain_frame <- function(x) {
+  attributes(x) <- c(attributes(x)[c("names", "row.names")], class = "data.frame")
+  x
+}

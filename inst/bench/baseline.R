@@ -33,3 +33,13 @@ plain_shc <- function(x, metric, linkage) {
   p <- mean(replicate(100, index(draw())) <= index(x))
   c(p, unlist(lapply(halves(x), plain_shc, metric, linkage)))
 }
+
+plain_repro <- function(centroids, data, permutations) {
+  correlate <- function(b) cor(data, b, use = if (anyNA(data)) "pairwise" else "everything")
+  neighbours <- max.col(correlate(data) - diag(2, ncol(data)), "first")
+  axes <- svd(centroids)$v
+  replicate(permutations, simplify = FALSE, {
+    classes <- max.col(correlate(apply(centroids %*% axes, 2, sample) %*% t(axes)), "first")
+    tapply(classes == classes[neighbours], classes, mean)
+  })
+}

@@ -6,6 +6,14 @@ spiked <- function(n, d, spikes = numeric()) {
   matrix(rnorm(n * d), n) * rep(sqrt(c(spikes, rep(1, d - length(spikes)))), each = n)
 }
 
+# `n` samples in columns, around `k` centroids, with a share of the values missing.
+repro_data <- function(features, n, k, missing = 0) {
+  centroids <- matrix(rnorm(features * k), features, dimnames = list(seq_len(features), NULL))
+  data <- centroids[, rep_len(seq_len(k), n)] + rnorm(features * n, sd = 2)
+  data[sample(length(data), missing * length(data))] <- NA
+  list(centroids = centroids, data = data)
+}
+
 seconds <- function(run) {
   gc()
   start <- Sys.time()

@@ -28,11 +28,26 @@ shc_case <- function(metric, linkage) {
   )
 }
 
+repro_case <- function(missing) {
+  list(
+    data = function() repro_data(461, 117, 5, missing),
+    ours = list(igp = function(x, threads) {
+      sigclustr::clusterRepro(x$centroids, x$data, 10000, threads = threads)
+    }),
+    originals = list(clusterRepro = function(x) {
+      getExportedValue("clusterRepro", "clusterRepro")(x$centroids, x$data, 10000)
+    }),
+    plain = function(x) plain_repro(x$centroids, x$data, 10000)
+  )
+}
+
 cases <- list(
   sigclust_100x1000 = sigclust_case(100, 1000, 30),
   sigclust_343x4000 = sigclust_case(343, 4000, 400 / (1:60)),
   shc_337x1645 = shc_case("euclidean", "ward.D2"),
-  shc_cor_337x1645 = shc_case("cor", "average")
+  shc_cor_337x1645 = shc_case("cor", "average"),
+  repro_461x117 = repro_case(0),
+  repro_missing_461x117 = repro_case(0.01)
 )
 
 time_case <- function(name, case) {

@@ -4,7 +4,8 @@ test_that("a real interrupt stops the run, and leaves R usable", {
   # Each would run for hours.
   endless <- alist(
     sigclustr::sigclust(x, 1e8),
-    sigclustr::shc(x, n_sim = 2e4, metric = "manhattan", n_min = 300)
+    sigclustr::shc(x, n_sim = 2e4, metric = "manhattan", n_min = 300),
+    sigclustr::clusterRepro(x[, 1:5], x, 1e9, progress = FALSE)
   )
   for (call in endless) {
     session$call(

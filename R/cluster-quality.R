@@ -1,0 +1,134 @@
+#' Five measures of the quality of each cluster
+#'
+#' Assigns each sample to its most similar centroid, and measures each group as sections 2.1 and
+#' 2.2 of Kapp and Tibshirani do. **Samples are columns here.**
+#'
+#' | measure | definition | better |
+#' |---|---|---|
+#' | `igp` | the share of members whose nearest neighbour is a member | higher |
+#' | `homogeneity` | the members' mean correlation with the centroid | higher |
+#' | `separation` | the centroid's mean correlation with the others, weighted by size | lower |
+#' | `silhouette` | the members' mean of (b - a) / max(a, b) | higher |
+#' | `wadp` | the share of pairs of members that added noise parts | lower |
+#'
+#' In the silhouette, a is a member's mean dissimilarity to the other members, and b that to all
+#' other samples; the dissimilarity is one minus the absolute correlation. Under
+#' `metric = "euclidean"` distances stand for both correlation and dissimilarity, so lower
+#' homogeneity and higher separation are better. A measure is `NaN` where it is not defined: for
+#' an empty group, for pairs in a group of one, and for the centroid of the below-cutoff group.
+#'
+#' @inheritParams clusterRepro
+#' @param labels A vector or factor with one value a sample. For `cluster_quality()` it is optional:
+#'   known classes, by the centroids' names or numbers, to measure in place of the assigned ones.
+#' @param x,object A result of `cluster_quality()`.
+#' @param row.names,optional As in [as.data.frame()].
+#' @return `cluster_quality()`: a data frame with a row a group: `group`, `size` and the five
+#'   measures. Its attribute `"neighbours"` is the table of the samples' classes against their
+#'   nearest neighbours' classes, which `plot()` shows; `"classes"` holds each sample's class.
+#'
+#'   `cluster_centroids()`: a matrix with the mean of each label's samples in a column. Missing
+#'   values are left out of the means, and samples without a label are left out with a message.
+#' @inherit clusterRepro references
+#' @examples
+#' genes <- t(leukaemia$expression)
+#' old <- seq(1, 128, by = 2)
+#' centroids <- cluster_centroids(genes[, old], leukaemia$lineage[old])
+#' quality <- cluster_quality(genes[, -old], centroids, cutoff = 0.2, wadp_sd = 3)
+#' quality
+#' plot(quality)
+#' @export
+cluster_quality <- function(Data, Centroids, ..., cutoff = NULL, metric = "pearson", # nolint
+                            labels = NULL, wadp_sd = 1, wadp_reps = 500,
+                            threads = NULL, progress = interactive()) {
+  check_dots_empty(...)
+  exec <- execution(threads, progress)
+  wadp <- wadp_settings(wadp_sd, wadp_reps)
+  check_unused(c(cutoff = !is.null(cutoff) && !is.null(labels)), "where `labels` gives the classes")
+  matrices <- list(
+    Centroids = read_profiles(Centroids, "Centroids"), Data = read_profiles(Data, "Data")
+  )
+  classes <- if (!is.null(labels)) known_classes(labels, matrices$Data, matrices$Centroids)
+  study <- new_study(matrices, metric, cutoff, exec)
+  groups <- measure_groups(study, names(quality_measures), exec, wadp, draw_seed(), classes)
+  class_of <- factor(groups$positions, seq_along(groups$names), groups$names)
+  structure(
+    data.frame(group = groups$names, size = groups$sizes, groups$values),
+    neighbours = table(sample = class_of, neighbour = class_of[study$neighbours]),
+    classes = groups$classes, format = result_format, class = c("cluster_quality", "data.frame")
+  )
+}
+
+known_classes <- function(labels, data, centroids) {
+  labels <- as.character(read_labels(labels, ncol(data), colnames(data), "labels"))
+  by_name <- any(labels %in% colnames(centroids))
+  classes <- match(labels, if (by_name) colnames(centroids) else seq_len(ncol(centroids)))
+  if (anyNA(classes)) {
+    stop_input(
+      "`labels` has ", enumerate(quoted(unique(labels[is.na(classes)]))), ", but no centroid does.",
+      mend = "Use the column names of `Centroids`, or their numbers."
+    )
+  }
+  classes
+}
+
+#' @rdname cluster_quality
+#' @export
+cluster_centroids <- function(Data, labels, ...) { # nolint
+  check_dots_empty(...)
+  values <- read_profiles(Data, "Data")
+  labels <- read_labels(labels, ncol(values), colnames(values), "labels", allow_missing = TRUE)
+  note_unlabelled(labels, "labels", colnames(values))
+  means <- lapply(split(seq_along(labels), labels), function(samples) {
+    rowMeans(values[, samples, drop = FALSE], na.rm = TRUE)
+  })
+  do.call(cbind, means)
+}
+
+#' @rdname cluster_quality
+#' @export
+print.cluster_quality <- function(x, ...) {
+  print(as_plain_frame(x), digits = 3, row.names = FALSE)
+  if (!is.null(attr(x, "neighbours"))) {
+    cat("\nClasses of the nearest neighbours\n")
+    print(attr(x, "neighbours"))
+  }
+  invisible(x)
+}
+
+#' @rdname cluster_quality
+#' @export
+summary.cluster_quality <- function(object, ...) {
+  check_dots_empty(...)
+  new_summary(as_plain_frame(object), utils::capture.output(print(object)))
+}
+
+#' @rdname cluster_quality
+#' @export
+tidy.cluster_quality <- function(x, ...) {
+  check_dots_empty(...)
+  as_plain_frame(x)
+}
+
+#' @rdname cluster_quality
+#' @export
+as.data.frame.cluster_quality <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  as.data.frame(as_plain_frame(x), row.names = row.names)
+}
+
+#' @rdname cluster_quality
+#' @export
+plot.cluster_quality <- function(x, ...) draw_plots(list(autoplot.cluster_quality(x, ...)))
+
+#' @rdname cluster_quality
+#' @export
+autoplot.cluster_quality <- function(object, ...) {
+  check_dots_empty(...)
+  counts <- attr(object, "neighbours")
+  if (is.null(counts)) {
+    stop_input("This part of the result has no table of neighbours.", mend = "Plot the whole.")
+  }
+  cells <- as.data.frame(counts)
+  cells$share <- c(counts / pmax(rowSums(counts), 1))
+  heat_map(cells$neighbour, cells$sample, cells$share, cells$Freq, "Share of\nthe row") +
+    ggplot2::labs(x = "Class of the nearest neighbour", y = "Class of the sample")
+}

@@ -1,0 +1,92 @@
+# Input with samples in columns, matched by feature: that of clusterRepro() and its companions.
+
+read_profiles <- function(x, arg) {
+  values <- as_numeric_matrix(x, arg)
+  check_finite(values, arg, allow_missing = TRUE)
+  values
+}
+
+# `matrices` is a list named by argument, the centroids first. Returns it with the shared features
+# in one order.
+match_features <- function(matrices) {
+  names_of <- lapply(matrices, rownames)
+  args <- code(names(matrices))
+  if (any(vapply(names_of, is.null, NA))) {
+    return(match_by_position(matrices, args[vapply(names_of, is.null, NA)]))
+  }
+  own <- names_of[[1]]
+  shared <- Reduce(intersect, names_of, own[!is_blank(own)])
+  for (i in seq_along(matrices)) {
+    check_unique_features(names_of[[i]], shared, args[i])
+  }
+  report_unshared(own, shared, names_of, args)
+  lapply(matrices, function(values) {
+    if (identical(rownames(values), shared)) values else values[shared, , drop = FALSE]
+  })
+}
+
+match_by_position <- function(matrices, unnamed) {
+  counts <- vapply(matrices, nrow, 0)
+  lack <- paste0(enumerate(unnamed), if (length(unnamed) > 1) " have" else " has", " no row names")
+  if (any(counts != counts[1])) {
+    stop_input(
+      lack, ", and the features cannot be matched by position: ",
+      enumerate(paste(code(names(matrices)), "has", count_of(counts, "row"))), ".",
+      mend = "Name the rows by feature. Features are rows here, and samples are columns."
+    )
+  }
+  note_input(lack, ", so features are matched by position.")
+  matrices
+}
+
+check_unique_features <- function(names, shared, arg) {
+  repeated <- intersect(names[duplicated(names)], shared)
+  if (length(repeated) > 0) {
+    stop_input(
+      arg, " has several rows for the feature", if (length(repeated) > 1) "s", " ",
+      enumerate(quoted(repeated)), ".",
+      mend = "Keep one row a feature, or average them."
+    )
+  }
+}
+
+report_unshared <- function(own, shared, names_of, args) {
+  if (length(shared) == length(own)) {
+    return(invisible())
+  }
+  if (length(shared) < 3) {
+    examples <- vapply(names_of, function(names) enumerate(quoted(names), most = 2), "")
+    stop_input(
+      enumerate(args), " share ", count_of(length(shared), "feature name"), ", too few to compare: ",
+      paste(args, "has", examples, collapse = "; "), ".",
+      mend = "Use the same kind of identifier as row names. Features are rows, samples are columns."
+    )
+  }
+  text <- paste0(
+    "Using ", length(shared), " of the ", length(own), " features of ", args[1], ". Not in ",
+    enumerate(args[-1], "or"), ": ", enumerate(quoted(own[!own %in% shared])), "."
+  )
+  if (length(shared) < max(10, length(own) / 4)) {
+    warn_input(text, mend = "Check that the row names are identifiers of one kind.",
+               class = "sigclustr_few_features")
+  } else {
+    note_input(text)
+  }
+}
+
+# A correlation needs a column that varies, and a distance one that has a value.
+check_profiles <- function(values, arg, metric) {
+  spread <- engine("column_ranges", x = values)
+  if (any(spread > 1e100 | (spread > 0 & spread < 1e-100), na.rm = TRUE)) {
+    stop_magnitude(arg, if (max(spread, na.rm = TRUE) > 1e100) "large" else "small")
+  }
+  unusable <- which(is.na(spread) | (metric != "euclidean" & spread == 0))
+  if (length(unusable) > 0) {
+    stop_input(
+      "In ", code(arg), ", ", locate(unusable, "column", colnames(values)),
+      if (length(unusable) > 1) " are" else " is", " constant or missing over the ",
+      count_of(nrow(values), "shared feature"), ", so there is no similarity to compute.",
+      mend = "Remove them, or check the row names."
+    )
+  }
+}
