@@ -3,7 +3,7 @@
 use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::hierarchy::distance;
 use sigclustr_core::spectrum::sample::{self, SharedGram};
-use sigclustr_core::spectrum::{noise, threshold};
+use sigclustr_core::spectrum::{coordinates, noise, threshold};
 use sigclustr_core::statistic::index;
 use sigclustr_core::{Result, Run};
 
@@ -65,18 +65,32 @@ pub fn soft_threshold(request: &Request) -> Result<Robj> {
 
 pub fn cluster_index(request: &Request) -> Result<Robj> {
     let x = request.matrix("x")?;
-    let (labels, exponent) = (request.indices("labels", x.height)?, request.number("weight")?);
-    let work = |_: &Run| Ok(index::cluster_index(x.samples(&x.all_rows()), &labels, exponent));
-    Ok(execute(request, work)?.into())
+    let (rows, exponent) = (request.indices("rows", x.height)?, request.number("weight")?);
+    let labels = request.indices("labels", rows.len())?;
+    Ok(execute(request, |_| Ok(index::cluster_index(x.samples(&rows), &labels, exponent)))?.into())
 }
 
 pub fn partition(request: &Request) -> Result<Robj> {
     let x = request.matrix("x")?;
+    let rows = request.indices("rows", x.height)?;
     let (search, seed) = (read_search(&request.part("search")?)?, request.seed()?);
     let partition = execute(request, |run| {
-        search.partition(&x.samples(&x.all_rows()).centred(run)?, &mut seed.data_stream(), run)
+        search.partition(&x.samples(&rows).centred(run)?, &mut seed.data_stream(), run)
     })?;
     Ok(positions(&partition.labels).into())
+}
+
+/// Of the matrix `x`, or else of `distances` between `n` samples.
+pub fn coordinates(request: &Request) -> Result<Robj> {
+    let (count, axes) = (request.count("n")?, request.count("ndim")?);
+    let rows = request.indices("rows", count)?;
+    let axes = if let Some(x) = request.optional("x", Request::matrix)? {
+        execute(request, |run| coordinates::of_samples(x.samples(&rows), axes, run))
+    } else {
+        let distances = request.numbers("distances")?;
+        execute(request, |run| coordinates::of_distances(distances, count, &rows, axes, run))
+    };
+    Ok(columns(&axes?))
 }
 
 pub fn distances(request: &Request) -> Result<Robj> {

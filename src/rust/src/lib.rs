@@ -18,6 +18,7 @@ fn engine_call(task: &str, request: List) -> List {
     let handler: Handler = match task {
         "cluster_index" => data::cluster_index,
         "column_ranges" => data::column_ranges,
+        "coordinates" => data::coordinates,
         "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),
         "distances" => data::distances,
         "draw" => jobs::draw,

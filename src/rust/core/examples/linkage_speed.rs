@@ -25,7 +25,7 @@ fn main() -> Result<()> {
             Gaussian::reduced(count, &spectrum)?.draw(
                 &mut stream,
                 &mut points,
-                &mut spare,
+                &mut Default::default(),
                 &run,
             )?;
             distance::between_all(&points, Metric::Euclidean, &mut spare, &mut square, &run)?;

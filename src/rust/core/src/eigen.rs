@@ -1,6 +1,6 @@
 //! Eigen-decompositions of symmetric matrices, largest eigenvalue first.
 
-use faer::Side;
+use faer::{Mat, Side};
 
 use crate::points::Points;
 use crate::{Error, Result, Run, memory};
@@ -13,6 +13,16 @@ pub fn values(square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
     decompose(square, 2, run, |square, scale| {
         let values = square.matrix().self_adjoint_eigenvalues(Side::Lower).ok()?;
         Some(descending(values, scale))
+    })
+}
+
+/// Like [`values`], with the first `keep` eigenvectors as columns.
+pub fn leading(square: Points<f64>, keep: usize, run: &Run) -> Result<(Vec<f64>, Mat<f64>)> {
+    decompose(square, 6, run, move |square, scale| {
+        let eigen = square.matrix().self_adjoint_eigen(Side::Lower).ok()?;
+        let values = descending(eigen.S().column_vector().iter().copied().collect(), scale);
+        let vectors = eigen.U().reverse_cols().subcols(0, keep.min(values.len())).to_owned();
+        Some((values, vectors))
     })
 }
 

@@ -20,3 +20,8 @@ pub fn extend<T: Copy>(vector: &mut Vec<T>, values: &[T]) -> Result<()> {
     vector.extend_from_slice(values);
     Ok(())
 }
+
+pub fn reserve_columns(matrix: &mut faer::Mat<f64>, columns: usize) -> Result<()> {
+    let bytes = matrix.nrows() * columns * size_of::<f64>();
+    matrix.try_reserve(matrix.nrows(), columns).map_err(|_| Error::OutOfMemory { bytes })
+}

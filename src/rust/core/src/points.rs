@@ -158,3 +158,9 @@ impl<T: Real> Points<T> {
         sum
     }
 }
+
+/// An entry of a symmetric matrix with a zero diagonal, stored as [`Points::condensed`] does.
+pub fn condensed_entry(values: &[f64], count: usize, a: usize, b: usize) -> f64 {
+    let (first, second) = (a.min(b), a.max(b));
+    if a == b { 0.0 } else { values[first * count + second - first * (first + 3) / 2 - 1] }
+}

@@ -63,8 +63,11 @@ impl<'a> Samples<'a> {
 
     /// Each feature's largest value less its smallest, NaN aside; NaN if it has no other value.
     pub fn ranges(&self) -> Vec<f64> {
-        let extreme = |feature, pick: fn(f64, f64) -> f64| self.feature(feature).fold(f64::NAN, pick);
-        (0..self.features()).map(|feature| extreme(feature, f64::max) - extreme(feature, f64::min)).collect()
+        let extreme =
+            |feature, pick: fn(f64, f64) -> f64| self.feature(feature).fold(f64::NAN, pick);
+        (0..self.features())
+            .map(|feature| extreme(feature, f64::max) - extreme(feature, f64::min))
+            .collect()
     }
 
     pub fn centred(&self, run: &Run) -> Result<Points<f64>> {

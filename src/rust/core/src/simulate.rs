@@ -21,7 +21,7 @@ impl Job {
     /// Draws the replicate of this number. The statistics go on with the stream that it returns.
     pub fn draw(&self, number: usize, replicate: &mut Replicate, run: &Run) -> Result<Stream> {
         let mut stream = self.seed.stream(number as u64);
-        self.null.draw(&mut stream, &mut replicate.points, &mut replicate.spare, run)?;
+        self.null.draw(&mut stream, &mut replicate.points, &mut replicate.null_scratch, run)?;
         Ok(stream)
     }
 

@@ -1,18 +1,30 @@
 use std::ops::Range;
 
-use sigclustr_core::null::Gaussian;
+use sigclustr_core::hierarchy::{Linkage, Metric};
+use sigclustr_core::null::{Gaussian, NullModel, Rotation};
 use sigclustr_core::simulate::{Job, simulate};
-use sigclustr_core::statistic::Search;
+use sigclustr_core::statistic::{Dissimilarity, Search, TopMerge};
 use sigclustr_core::{Error, Result, Run, Seed, Simd};
 
 fn jobs() -> Vec<Job> {
     let eigenvalues = [[9.0, 4.0].as_slice(), &[1.0; 70]].concat();
-    let job = |(test, samples): (u64, usize)| Job {
-        null: Box::new(Gaussian::reduced(samples, &eigenvalues).unwrap()),
-        statistics: vec![Box::new(Search::KMeans { k: 2, starts: 2 })],
+    let gaussian = |samples| Box::new(Gaussian::reduced(samples, &eigenvalues).unwrap());
+    let rotation = Box::new(Rotation::reduced(80, &eigenvalues).unwrap());
+    let nulls: [Box<dyn NullModel>; 4] = [gaussian(90), gaussian(5), gaussian(33), rotation];
+    let job = |(null, test)| Job {
+        null,
+        statistics: vec![
+            Box::new(Search::KMeans { k: 2, starts: 2 }),
+            Box::new(Search::KMeans { k: 3, starts: 1 }),
+            Box::new(Search::Weighted { exponent: 0.5 }),
+            Box::new(TopMerge {
+                dissimilarity: Dissimilarity::Metric(Metric::Euclidean),
+                linkage: Linkage::WardD2,
+            }),
+        ],
         seed: Seed { test, ..Seed::fixed(1) },
     };
-    [(1, 90), (2, 5), (3, 33)].map(job).into()
+    nulls.into_iter().zip(1..).map(job).collect()
 }
 
 fn values(simd: Simd, threads: usize, numbers: Range<usize>) -> Vec<Vec<f64>> {

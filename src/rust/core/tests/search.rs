@@ -38,7 +38,7 @@ fn the_index_of_given_labels_is_the_formula() {
 #[test]
 fn k_means_ends_where_no_single_move_helps() {
     for number in 0..48 {
-        let (rows, k) = (case(number), 2);
+        let (rows, k) = (case(number), 2 + number as usize / 12);
         let Partition { labels, index } = partition(&rows, Search::KMeans { k, starts: 1 }, number);
         assert_close(index, naive_index(&rows, &labels, 0.0), 1e-10);
         let movable = |&point: &usize| labels.iter().filter(|&&l| l == labels[point]).count() > 1;
@@ -78,4 +78,23 @@ fn duplicates_never_make_an_empty_cluster() {
     let equal = points::<f64>(&vec![vec![0.0]; 5]);
     let search = Search::KMeans { k: 2, starts: 1 };
     assert!(search.partition(&equal, &mut Seed::fixed(1).stream(0), &run()).is_err());
+}
+
+#[test]
+fn the_weighted_search_takes_the_best_cut_along_the_first_component() {
+    for number in (0..48).step_by(2) {
+        let rows = case(number);
+        let mean = mean_row(&rows.iter().collect::<Vec<_>>());
+        let centred = faer::Mat::from_fn(rows.len(), mean.len(), |i, j| rows[i][j] - mean[j]);
+        let scores = centred.thin_svd().unwrap().U().col(0).to_owned();
+        let cut = |at: &f64| scores.iter().map(|score| usize::from(score > at)).collect::<Vec<_>>();
+        let cuts = scores.iter().map(cut).filter(|labels| labels.contains(&1));
+        let best = cuts.map(|labels| naive_index(&rows, &labels, 0.5)).fold(1.0, f64::min);
+        let search = Search::Weighted { exponent: 0.5 };
+        let found = partition(&rows, search, 0);
+        assert_close(found.index, best, 1e-9);
+        assert_close(naive_index(&rows, &found.labels, 0.5), best, 1e-9);
+        let single = search.partition(&points::<f32>(&rows), &mut Seed::fixed(1).stream(0), &run());
+        assert_close(single.unwrap().index, best, 1e-4);
+    }
 }

@@ -6,7 +6,7 @@
 
 use rand_distr::{ChiSquared, Distribution};
 
-use super::{NullModel, relative_deviations};
+use super::{NullModel, NullScratch, relative_deviations};
 use crate::points::{Points, Shape};
 use crate::{Result, Run, Stream};
 
@@ -57,7 +57,7 @@ impl NullModel for Gaussian {
         &self,
         stream: &mut Stream,
         out: &mut Points<f32>,
-        _spare: &mut Points<f32>,
+        _scratch: &mut NullScratch,
         run: &Run,
     ) -> Result<()> {
         out.reshape(self.shape)?;

@@ -1,11 +1,17 @@
 //! Models of data without clusters.
 
+mod frame;
 mod gaussian;
+mod rotation;
 
 pub use gaussian::Gaussian;
+pub use rotation::Rotation;
 
 use crate::points::Points;
 use crate::{Error, Result, Run, Stream};
+
+/// Space that a null model may use as it likes, kept between replicates.
+pub type NullScratch = [Points<f32>; 2];
 
 pub trait NullModel: Send + Sync {
     fn samples(&self) -> usize;
@@ -14,12 +20,17 @@ pub trait NullModel: Send + Sync {
     /// single precision holds them whatever the units of the data.
     fn unit(&self) -> f64;
 
-    /// Draws one replicate. `spare` is scratch space.
+    /// Replicates lie about the origin. This is what to add to them, in the data's units, for a
+    /// statistic that a shift would change.
+    fn mean(&self) -> Option<&[f64]> {
+        None
+    }
+
     fn draw(
         &self,
         stream: &mut Stream,
         out: &mut Points<f32>,
-        spare: &mut Points<f32>,
+        scratch: &mut NullScratch,
         run: &Run,
     ) -> Result<()>;
 }

@@ -1,5 +1,6 @@
 //! From the data to the eigenvalues of the null covariance (Huang et al. 2015, section 2).
 
+pub mod coordinates;
 pub mod noise;
 pub mod sample;
 pub mod threshold;

@@ -4,7 +4,8 @@ use rand::RngExt;
 
 use super::Partition;
 use crate::points::Points;
-use crate::{Error, Real, Result, Stream};
+use crate::simd::dot;
+use crate::{Error, Real, Result, Run, Stream};
 
 /// A backstop against cycling through rounding. Runs converge long before it.
 pub const MAX_PASSES: usize = 1000;
@@ -63,6 +64,11 @@ impl Cluster {
         Self { size, squared_sum, inverse_size: 1.0 / size, shrink, grow: size / (size + 1.0) }
     }
 
+    /// The part of its points' squared lengths that its mean accounts for.
+    fn explained(&self) -> f64 {
+        self.squared_sum * self.inverse_size
+    }
+
     #[inline(always)]
     fn squared_distance(&self, norm: f64, product: f64) -> f64 {
         let to_centre = self.squared_sum * self.inverse_size - 2.0 * product;
@@ -100,9 +106,31 @@ pub struct Scatter {
 }
 
 impl Scatter {
+    /// Also returns each point's squared length.
+    pub fn of<T: Real>(points: &Points<T>, run: &Run) -> (Vec<f64>, Self) {
+        let mut norms = vec![0.0; points.count()];
+        let squared_sum = run.simd.run(
+            #[inline(always)]
+            || {
+                for (point, norm) in norms.iter_mut().enumerate() {
+                    *norm = dot(points.lanes(point), points.lanes(point));
+                }
+                let sum = points.sum();
+                dot(&sum, &sum)
+            },
+        );
+        let scatter =
+            Self { norms: norms.iter().sum(), all: Cluster::new(norms.len() as f64, squared_sum) };
+        (norms, scatter)
+    }
+
+    /// The sum of squares about the overall mean.
+    pub fn total(&self) -> f64 {
+        self.norms - self.all.explained()
+    }
+
     pub fn index(&self, clusters: &[Cluster]) -> f64 {
-        let explained = |cluster: &Cluster| cluster.squared_sum * cluster.inverse_size;
-        let within = self.norms - clusters.iter().map(explained).sum::<f64>();
-        (within / (self.norms - explained(&self.all))).clamp(0.0, 1.0)
+        let within = self.norms - clusters.iter().map(Cluster::explained).sum::<f64>();
+        (within / self.total()).clamp(0.0, 1.0)
     }
 }

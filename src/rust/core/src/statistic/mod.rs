@@ -2,12 +2,15 @@
 
 mod hartigan;
 pub mod index;
+mod k_means;
+mod lanczos;
 mod top_merge;
 mod two_means;
+mod weighted;
 
 pub use top_merge::{Dissimilarity, TopMerge};
 
-use crate::null::NullModel;
+use crate::null::{NullModel, NullScratch};
 use crate::points::Points;
 use crate::{Real, Result, Run, Stream};
 
@@ -15,6 +18,8 @@ use crate::{Real, Result, Run, Stream};
 #[derive(Default)]
 pub struct Replicate {
     pub points: Points<f32>,
+    pub null_scratch: NullScratch,
+    pub shifted: Points<f32>,
     pub spare: Points<f32>,
     pub square: Points<f32>,
 }
@@ -42,6 +47,8 @@ pub struct Partition {
 pub enum Search {
     /// The best of `starts` runs of Hartigan's algorithm from distinct random points.
     KMeans { k: usize, starts: usize },
+    /// The best cut along the first principal component, by the weighted index.
+    Weighted { exponent: f64 },
 }
 
 impl Search {
@@ -53,7 +60,9 @@ impl Search {
         run: &Run,
     ) -> Result<Partition> {
         match *self {
-            Self::KMeans { starts, .. } => two_means::best(points, starts, stream, run),
+            Self::KMeans { k: 2, starts } => two_means::best(points, starts, stream, run),
+            Self::KMeans { k, starts } => k_means::best(points, k, starts, stream, run),
+            Self::Weighted { exponent } => weighted::best_cut(points, exponent, run),
         }
     }
 }

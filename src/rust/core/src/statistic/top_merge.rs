@@ -1,13 +1,13 @@
 //! The last merge of a hierarchical clustering (Kimes et al. 2017).
 
-use super::hartigan::{Cluster, Scatter};
+use super::hartigan::Scatter;
+use super::k_means::gather;
 use super::{Replicate, Statistic};
 use crate::hierarchy::tree::Tree;
 use crate::hierarchy::{Linkage, Metric, distance};
 use crate::null::NullModel;
-use crate::points::Points;
-use crate::simd::{add_scaled, dot};
-use crate::{Result, Run, Stream};
+use crate::points::{Points, condensed_entry};
+use crate::{Error, Result, Run, Stream};
 
 pub enum Dissimilarity {
     Metric(Metric),
@@ -30,13 +30,18 @@ impl Statistic for TopMerge {
         out: &mut Vec<f64>,
         run: &Run,
     ) -> Result<()> {
-        let Replicate { points, spare, square } = replicate;
+        let Replicate { points, shifted, spare, square, .. } = replicate;
         let (squared, unit) = match self.dissimilarity {
             Dissimilarity::Metric(Metric::Euclidean) => {
                 distance::squared_euclidean(points, square, run)?;
                 (true, null.unit())
             }
             Dissimilarity::Metric(metric) => {
+                let mut points = &*points;
+                if let Some(mean) = null.mean().filter(|_| !metric.is_norm()) {
+                    shift(points, mean, null.unit(), shifted)?;
+                    points = shifted;
+                }
                 distance::between_all(points, metric, spare, square, run)?;
                 (false, if metric.is_norm() { null.unit() } else { 1.0 })
             }
@@ -46,36 +51,41 @@ impl Statistic for TopMerge {
         };
         let tree = Tree::grow(square, squared, self.linkage, run)?;
         let labels = tree.cut(2);
-        out.push(run.simd.run(
+        let (_, halves) = run.simd.run(
             #[inline(always)]
-            || split_index(points, &labels),
-        ));
+            || gather(points, &labels, 2),
+        )?;
+        out.push(Scatter::of(points, run).1.index(&halves));
         out.extend(tree.merges.last().map(|top| f64::from(top.height) * unit));
         Ok(())
     }
 }
 
-/// Fills the lower half of `square` with the distances over the largest, which it returns.
+/// Fills `square` with the distances over the largest, which it returns.
 fn expand(distances: &[f64], count: usize, square: &mut Points<f32>) -> Result<f64> {
     let unit = distances.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-    *square = Points::from_fn(count, count, |i, j| {
-        if j <= i { 0.0 } else { (distances[i * count - i * (i + 3) / 2 + j - 1] / unit) as f32 }
-    })?;
+    let relative = |a, b| (condensed_entry(distances, count, a, b) / unit) as f32;
+    *square = Points::from_fn(count, count, relative)?;
     Ok(unit)
 }
 
-#[inline(always)]
-fn split_index(points: &Points<f32>, labels: &[usize]) -> f64 {
-    let (mut sums, mut sizes, mut norms) = ([points.origin(), points.origin()], [0.0; 2], 0.0);
-    for (point, &label) in labels.iter().enumerate() {
-        let lanes = points.lanes(point);
-        add_scaled(&mut sums[label], 1.0, lanes);
-        sizes[label] += 1.0;
-        norms += dot(lanes, lanes);
+/// Copies the points to `out`, with the null's mean added.
+fn shift(points: &Points<f32>, mean: &[f64], unit: f64, out: &mut Points<f32>) -> Result<()> {
+    /// Beyond this many standard deviations, single precision keeps too little of the variation.
+    const FARTHEST: f64 = 1e4;
+    if mean.iter().any(|mean| mean.abs() > FARTHEST * unit) {
+        return Err(Error::invalid(
+            "A feature's mean is over 10,000 times the largest standard deviation, which is too \
+             far from zero for this metric. Centre the features, or use another metric.",
+        ));
     }
-    let [first, second] = &mut sums;
-    let clusters =
-        [Cluster::new(sizes[0], dot(first, first)), Cluster::new(sizes[1], dot(second, second))];
-    add_scaled(first, 1.0, second);
-    Scatter { norms, all: Cluster::new(labels.len() as f64, dot(first, first)) }.index(&clusters)
+    let mean: Vec<f32> = mean.iter().map(|mean| (mean / unit) as f32).collect();
+    out.reshape(points.shape())?;
+    for point in 0..points.count() {
+        let sources = points.coordinates(point).iter().zip(&mean);
+        for (slot, (value, mean)) in out.coordinates_mut(point).iter_mut().zip(sources) {
+            *slot = value + mean;
+        }
+    }
+    Ok(())
 }

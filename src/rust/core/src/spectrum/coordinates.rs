@@ -1,0 +1,48 @@
+//! Leading principal coordinates, of samples or of their distances (classical scaling).
+
+use faer::Mat;
+
+use super::sample::smaller_products;
+use crate::points::{Points, condensed_entry};
+use crate::{Result, Run, Samples, eigen, gram};
+
+/// One point an axis: at most `axes` of them, and none without variance.
+pub fn of_samples(samples: Samples<'_>, axes: usize, run: &Run) -> Result<Points<f64>> {
+    let centred = samples.centred(run)?;
+    let (values, vectors) = eigen::leading(smaller_products(&centred, run)?, axes, run)?;
+    if centred.count() <= centred.width() {
+        oriented(&values, &vectors, |axis| values[axis].sqrt())
+    } else {
+        oriented(&values, &(centred.matrix().transpose() * vectors), |_| 1.0)
+    }
+}
+
+/// Like [`of_samples`], for the `rows` of `count` samples whose distances are in R's `dist` order.
+pub fn of_distances(
+    distances: &[f64],
+    count: usize,
+    rows: &[usize],
+    axes: usize,
+    run: &Run,
+) -> Result<Points<f64>> {
+    let entry =
+        |a: usize, b: usize| -0.5 * condensed_entry(distances, count, rows[a], rows[b]).powi(2);
+    let mut products = Points::from_fn(rows.len(), rows.len(), entry)?;
+    gram::centre(&mut products);
+    let (values, vectors) = eigen::leading(products, axes, run)?;
+    oriented(&values, &vectors, |axis| values[axis].sqrt())
+}
+
+/// Turns each axis so that its farthest sample is on the positive side.
+fn oriented(
+    values: &[f64],
+    vectors: &Mat<f64>,
+    length: impl Fn(usize) -> f64,
+) -> Result<Points<f64>> {
+    let axes = values[..vectors.ncols()].partition_point(|&value| value > 0.0);
+    let farthest =
+        |axis| vectors.col(axis).iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs()));
+    let factors: Vec<f64> =
+        (0..axes).map(|axis| length(axis).copysign(farthest(axis).unwrap_or(1.0))).collect();
+    Points::from_fn(axes, vectors.nrows(), |axis, sample| factors[axis] * vectors[(sample, axis)])
+}
