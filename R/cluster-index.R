@@ -5,6 +5,7 @@
 #' best split in two of a Gaussian population (equation 16), 1 - 2/pi times the largest
 #' eigenvalue's share of the total.
 #'
+#' @inheritParams null_eigval
 #' @inheritParams sigclust
 #' @param labels A vector or factor with one value a sample, and at least two distinct values.
 #' @param eigenvalues A numeric vector: the eigenvalues of the covariance, in any order.
@@ -14,13 +15,14 @@
 #' cluster_index(leukaemia$expression, leukaemia$lineage)
 #' theoretical_index(null_eigval(leukaemia$expression)$eigval_sim)
 #' @export
-cluster_index <- function(x, labels, ..., threads = NULL) {
+cluster_index <- function(x, labels, ..., weight = 0, threads = NULL) {
   check_dots_empty(...)
+  weight <- check_weight(weight)
   exec <- execution(threads)
   values <- read_samples(x, exec, min_samples = 2)$values
   labels <- read_labels(labels, nrow(values), rownames(values), "labels")
   check_several_groups(labels, "labels")
-  index_of(values, labels, 0, exec)
+  index_of(list(x = values, rows = seq_along(labels)), labels, weight, exec)
 }
 
 #' @rdname cluster_index
@@ -30,12 +32,21 @@ theoretical_index <- function(eigenvalues) {
   1 - 2 / pi / sum(eigenvalues / eigenvalues[1])
 }
 
-index_of <- function(x, labels, weight, exec) {
-  engine("cluster_index", x = x, labels = as.integer(labels), weight = weight, exec = exec)
+check_weight <- function(weight) check_number(weight, "weight", min = 0, max = 1)
+
+index_of <- function(view, labels, weight, exec) {
+  engine(
+    "cluster_index",
+    x = view$x, rows = as.integer(view$rows), labels = as.integer(labels), weight = weight,
+    exec = exec
+  )
 }
 
 # The clusters that `search` finds, numbered in the order in which they first appear.
-find_clusters <- function(x, search, seed, test, exec) {
-  labels <- engine("partition", x = x, search = search, seed = seed, test = test, exec = exec)
+find_clusters <- function(view, search, seed, test, exec) {
+  labels <- engine(
+    "partition",
+    x = view$x, rows = as.integer(view$rows), search = search, seed = seed, test = test, exec = exec
+  )
   match(labels, unique(labels))
 }

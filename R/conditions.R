@@ -20,7 +20,9 @@ entry_call <- function() {
   namespace <- environment(entry_call)
   for (frame in seq_len(sys.nframe())) {
     if (identical(environment(sys.function(frame)), namespace)) {
-      return(sys.call(frame))
+      # do.call() puts whole functions and data into a call, so only a name is kept.
+      called <- sys.call(frame)[1]
+      return(if (is.language(called[[1]])) called)
     }
   }
 }

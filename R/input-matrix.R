@@ -3,23 +3,33 @@
 # Samples in rows, complete and not all equal. Returns the matrix and its features' moments.
 read_samples <- function(x, exec, min_samples = 3) {
   values <- as_numeric_matrix(x, "x")
-  if (nrow(values) < min_samples) {
-    stop_input(
-      "`x` has ", count_of(nrow(values), "sample"), ", and at least ", min_samples, " are needed.",
-      mend = "Samples are rows. If yours are columns, use `t(x)`."
-    )
-  }
+  check_sample_count(nrow(values), min_samples)
   check_finite(values, "x")
   moments <- engine("moments", x = values, exec = exec)
   check_spread(values, sum(moments$variances))
   warn_if_distances(values)
-  c(list(values = values), moments)
+  c(list(values = values, n = nrow(values), names = rownames(values)), moments)
+}
+
+check_sample_count <- function(n, least) {
+  if (n < least) {
+    stop_input(
+      "`x` has ", count_of(n, "sample"), ", and at least ", least, " are needed.",
+      mend = "Samples are rows. If yours are columns, use `t(x)`."
+    )
+  }
 }
 
 as_numeric_matrix <- function(x, arg) {
+  if (inherits(x, "dist")) {
+    stop_input(
+      code(arg), " holds distances, but this function needs the data that they came from.",
+      mend = "`sigclust()`, `sigclust_pairwise()` and `sigclust_divisive()` take distances."
+    )
+  }
   if (is.data.frame(x)) {
     x <- frame_to_matrix(x, arg)
-  } else if (is.numeric(x) && length(dim(x)) < 2 && !inherits(x, "dist")) {
+  } else if (is.numeric(x) && length(dim(x)) < 2) {
     x <- matrix(x, dimnames = if (!is.null(names(x))) list(names(x), NULL))
   }
   if (is.matrix(x) && is.character(x)) {
@@ -73,8 +83,12 @@ check_spread <- function(values, total_variance) {
   if (any(values != rep(values[1, ], each = nrow(values)))) {
     stop_magnitude("x", "small")
   }
+  stop_all_equal(nrow(values))
+}
+
+stop_all_equal <- function(n) {
   stop_input(
-    "All ", nrow(values), " samples of `x` are equal, so there is nothing to cluster.",
+    "All ", n, " samples of `x` are equal, so there is nothing to cluster.",
     mend = "Check that samples are rows, and that the features were not filtered away."
   )
 }
@@ -93,7 +107,7 @@ warn_if_distances <- function(values) {
     warn_input(
       "`x` looks like a distance matrix: it is symmetric, with zeros on its diagonal. ",
       "It is taken as samples by features, for which the test has no meaning.",
-      mend = "Pass the data that the distances came from.",
+      mend = "Pass the data that the distances came from, or `as.dist(x)` to `sigclust()`.",
       class = "sigclustr_distances"
     )
   }

@@ -13,6 +13,8 @@
 #'   exceed the noise variance, or where their mean is at most the noise variance.
 #'
 #' @inheritParams sigclust
+#' @param x A numeric matrix or data frame with samples in rows, as for [sigclust()].
+#' @param method A string: `"soft"` (the default), `"sample"` or `"hard"`.
 #' @param n,p Whole numbers: the rows and columns of `x`. They may be left out.
 #' @return A list. `null_eigval()` has `eigval_dat` (all sample eigenvalues), `backvar` (the noise
 #'   variance) and `eigval_sim` (the null eigenvalues). `.vareigen()` has the same under the names
@@ -26,13 +28,13 @@
 null_eigval <- function(x, n = NULL, p = NULL, icovest = 1, bkgd_pca = FALSE, ...,
                         method = NULL, center = FALSE, threads = NULL) {
   check_dots_empty(...)
-  method <- resolve_method(if (!missing(icovest)) icovest, method)
+  method <- resolve_method(if (!missing(icovest)) icovest, method, choices = estimators)
   options <- null_options(method, bkgd_pca, center)
   exec <- execution(threads)
   data <- read_samples(x, exec, min_samples = 2)
   check_extent(n, "n", nrow(data$values), "sample")
   check_extent(p, "p", ncol(data$values), "feature")
-  fit <- fit_whole(data$values, options, exec)
+  fit <- fit_null(measure_spectra(data$values, list(seq_len(data$n)), options, exec)[[1]], options)
   check_noise_level(data, fit, options, exec)
   fit[c("eigval_dat", "backvar", "eigval_sim")]
 }

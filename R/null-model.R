@@ -1,12 +1,14 @@
 # In the order of the `icovest` codes.
 estimators <- c("soft", "sample", "hard")
 
+null_methods <- c(estimators, "rotation")
+
 uses_noise <- function(method) method %in% c("soft", "hard")
 
 # The method that `icovest` and `method` ask for. Either is NULL if the user left it out.
-resolve_method <- function(icovest, method, default = "soft") {
+resolve_method <- function(icovest, method, default = "soft", choices = null_methods) {
   if (!is.null(method)) {
-    method <- check_choice(method, estimators, "method")
+    method <- check_choice(method, choices, "method")
   }
   if (is.null(icovest)) {
     return(method %||% default)
@@ -69,11 +71,13 @@ measure_spectra <- function(x, row_sets, options, exec, gram = NULL) {
     "eigenvalues",
     x = x, subsets = as_subsets(row_sets), gram = gram, exec = exec, stage = "Fitting the null"
   )
+  noise <- if (options$method == "rotation") rep(NA_real_, length(row_sets)) else
+    noise_variances(x, row_sets, options, exec)
   Map(
     function(values, noise) {
       list(eigval_dat = c(values, numeric(ncol(x) - length(values))), backvar = noise)
     },
-    eigenvalues, noise_variances(x, row_sets, options, exec)
+    eigenvalues, noise
   )
 }
 
@@ -113,12 +117,16 @@ fit_null <- function(spectrum, options) {
   spectrum
 }
 
-fit_whole <- function(x, options, exec) {
-  fit_null(measure_spectra(x, list(seq_len(nrow(x))), options, exec)[[1]], options)
+# What the engine needs to draw replicates of `n` samples. They keep only Euclidean geometry,
+# unless `samples`, the data themselves, is given: then they have its features.
+null_model <- function(fit, method, n, samples = NULL) {
+  kind <- if (method == "rotation") "rotation" else "gaussian"
+  if (is.null(samples)) {
+    return(list(kind = kind, n = n, eigenvalues = fit$eigval_sim))
+  }
+  source <- if (kind == "rotation") list(x = samples) else list(eigenvalues = fit$eigval_sim)
+  c(list(kind = paste0(kind, "_full"), n = n), source)
 }
 
-# What the engine needs to draw replicates of `n` samples. Unless they must have `all_features`,
-# they are in a reduced form that keeps only Euclidean geometry.
-null_model <- function(fit, n, all_features = FALSE) {
-  list(kind = if (all_features) "gaussian_full" else "gaussian", n = n, eigenvalues = fit$eigval_sim)
-}
+# The inner products of all samples, where they are the cheaper way to a subset's eigenvalues.
+shared_gram <- function(x, exec) if (nrow(x) <= ncol(x)) engine("gram", x = x, exec = exec)

@@ -1,12 +1,12 @@
 # Both p-values of an observed statistic. `direction` is -1 where small values are significant.
-p_values <- function(observed, simulated, direction = -1) {
+# In an `exact` test the data count as one more replicate.
+p_values <- function(observed, simulated, direction = -1, exact = FALSE) {
+  # Replicates are in single precision, and a tie with the data must not pass for a difference.
+  rounding <- if (exact) 1e-5 * abs(if (direction < 0) 1 - observed else observed) else 0
+  extreme <- direction * (simulated - observed) >= -rounding
   spread <- stats::sd(simulated)
-  z <- if (isTRUE(spread > 0)) (observed - mean(simulated)) / spread else NA_real_
-  list(
-    p_emp = mean(direction * simulated >= direction * observed),
-    p_norm = stats::pnorm(-direction * z),
-    z = z
-  )
+  z <- if (isTRUE(spread > rounding)) (observed - mean(simulated)) / spread else NA_real_
+  list(p_emp = mean(c(extreme, if (exact) TRUE)), p_norm = stats::pnorm(-direction * z), z = z)
 }
 
 # Monte Carlo standard errors: binomial for the empirical p, the delta method for the normal fit.
@@ -22,11 +22,13 @@ format_number <- function(value, digits = 3) {
 }
 
 format_empirical <- function(p, nsim, error = TRUE) {
-  # Rounded up, so that the bound holds.
-  unit <- 10^(floor(log10(1 / nsim)) - 1)
-  bound <- format_number(ceiling(1 / nsim / unit - 1e-9) * unit)
-  text <- with_error(p, if (error) empirical_error(p, nsim))
-  ifelse(p %in% 0, paste("<", bound), text)
+  ifelse(p %in% 0, format_bound(1 / nsim), with_error(p, if (error) empirical_error(p, nsim)))
+}
+
+# Rounded up, so that the bound holds.
+format_bound <- function(bound) {
+  unit <- 10^(floor(log10(bound)) - 1)
+  paste("<", format_number(ceiling(bound / unit - 1e-9) * unit))
 }
 
 format_normal <- function(p, nsim, error = TRUE) {

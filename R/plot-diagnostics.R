@@ -12,19 +12,29 @@ diagnostic_panel <- function(test, panel) {
 
 diagnostic_panels <- c("background", "qq", "diag", "pvalue")
 
-# The entries that the noise level comes from, and the normal distribution fitted to them.
+# The entries that the noise level comes from, and the normal distribution fitted to them. The
+# rotation null has no noise level, and assumes only that every feature is normal.
 noise_entries <- function(test) {
   x <- test$in_mat
   # Evenly spread entries stand in for a matrix too large to sort quickly.
   picked <- if (length(x) <= 2e6) seq_along(x) else
     1 + floor(length(x) * ((seq_len(2e6) * (sqrt(5) - 1) / 2) %% 1))
-  values <- x[picked]
-  name <- "Entry"
-  if (isTRUE(test$in_args$center)) {
-    values <- values - colMeans(x)[(picked - 1) %/% nrow(x) + 1]
-    name <- "Centred entry"
+  feature <- (picked - 1) %/% nrow(x) + 1
+  if (identical(test$in_args$method, "rotation")) {
+    moments <- engine("moments", x = x)
+    values <- (x[picked] - moments$means[feature]) / sqrt(moments$variances[feature])
+    return(list(
+      values = values[is.finite(values)], centre = 0, sd = 1, name = "Standardised entry",
+      title = "Shape of the features", advice = "Heavy tails make the p-value too small"
+    ))
   }
-  list(values = values, centre = stats::median(values), sd = sqrt(test$backvar), name = name)
+  centred <- isTRUE(test$in_args$center)
+  values <- if (centred) x[picked] - colMeans(x)[feature] else x[picked]
+  list(
+    values = values, centre = stats::median(values), sd = sqrt(test$backvar),
+    name = if (centred) "Centred entry" else "Entry", title = "Background noise",
+    advice = "The middle should follow the line"
+  )
 }
 
 background_plot <- function(test) {
@@ -38,7 +48,7 @@ background_plot <- function(test) {
     bar_layer(bars) +
     normal_curve(entries$centre, entries$sd, limits) +
     ggplot2::labs(
-      title = "Background noise", x = entries$name, y = "Density",
+      title = entries$title, x = entries$name, y = "Density",
       subtitle = paste0("All entries; the curve is a normal with sd ", format_number(entries$sd))
     )
 }
@@ -86,7 +96,7 @@ qq_plot <- function(test) {
     ggplot2::geom_abline(intercept = entries$centre, slope = entries$sd, colour = colours$null) +
     ggplot2::labs(
       title = "Normal Q-Q plot", x = "Standard normal quantile", y = entries$name,
-      subtitle = "The middle should follow the line"
+      subtitle = entries$advice
     )
 }
 
@@ -97,6 +107,7 @@ eigenvalue_plot <- function(test) {
   thresholded <- uses_noise(test$in_args$method) && test$backvar > 0
   subtitle <- paste0(
     "Null: ", describe_null(test$in_args$method),
+    if (identical(test$in_args$method, "rotation")) ", which keep the eigenvalues",
     if (thresholded) paste0("; dashed: noise variance ", format_number(test$backvar))
   )
   ggplot2::ggplot(mapping = ggplot2::aes(.data$rank, .data$values, colour = .data$name)) +

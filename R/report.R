@@ -16,8 +16,17 @@ describe_null <- function(method) {
     hard = "hard thresholding",
     sample = "sample eigenvalues",
     known = "known eigenvalues",
+    rotation = "random rotations",
     "one Gaussian"
   )
+}
+
+describe_options <- function(args) {
+  options <- c(
+    if (isTRUE(args$weight > 0)) paste("index weighted with exponent", format(args$weight)),
+    if (!is.null(args$ndim)) count_of(args$ndim, "principal coordinate")
+  )
+  if (length(options) > 0) paste(options, collapse = "; ")
 }
 
 # A summary is a table of the figures that prints as a report.

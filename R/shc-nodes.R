@@ -7,9 +7,11 @@ test_nodes <- function(fit, data, null, distance, exec) {
   cutoffs <- node_cutoffs(layout$size, args$alpha, args$fwer_rule)
   gram <- shared_gram(data$values, exec)
   seed <- draw_seed()
+  carries_data <- null$method == "rotation" && needs_features(args, distance)
+  job_sizes <- ncol(fit$in_mat) * (3 + carries_data * layout$size) + 3 * args$n_sim
   waiting <- if (args$alpha == 1) which(testable) else 1
   while (length(waiting) > 0) {
-    nodes <- next_batch(waiting, ncol(fit$in_mat))
+    nodes <- next_batch(waiting, job_sizes[waiting])
     rows <- lapply(nodes, node_rows, fit = fit)
     spectra <- lapply(measure_spectra(fit$in_mat, rows, null, exec, gram), fit_null, null)
     if (nodes[1] == 1) {
@@ -43,11 +45,13 @@ test_nodes <- function(fit, data, null, distance, exec) {
   fit
 }
 
-# Each node brings vectors as long as the features, so a batch has a bounded number of them.
-next_batch <- function(waiting, d) utils::head(waiting, max(1, 2e6 %/% d))
+# Only Euclidean trees can do with the reduced replicates.
+needs_features <- function(args, distance) {
+  "hclust" %in% args$null_alg && !identical(distance$metric, "euclidean")
+}
 
-# The inner products of all samples, where they are the cheaper way to a node's eigenvalues.
-shared_gram <- function(x, exec) if (nrow(x) <= ncol(x)) engine("gram", x = x, exec = exec)
+# The first nodes whose jobs, of `sizes` numbers each, fit in a modest amount of memory.
+next_batch <- function(waiting, sizes) waiting[seq_len(max(1, sum(cumsum(sizes) <= 1e7)))]
 
 node_job <- function(node, rows, spectrum, fit, distance, seed) {
   args <- fit$in_args
@@ -58,8 +62,8 @@ node_job <- function(node, rows, spectrum, fit, distance, seed) {
   statistics <- c(
     if (by_tree) list(top_merge), if ("2means" %in% args$null_alg) list(kmeans_search(2, 1))
   )
-  all_features <- by_tree && !identical(distance$metric, "euclidean")
-  job <- new_job(null_model(spectrum, length(rows), all_features), statistics, seed, node)
+  samples <- if (needs_features(args, distance)) fit$in_mat[rows, , drop = FALSE]
+  job <- new_job(null_model(spectrum, args$method, length(rows), samples), statistics, seed, node)
   job$custom_distance <- if (by_tree) distance$custom
   job
 }
@@ -72,7 +76,8 @@ value_columns <- function(args) {
 
 node_p_values <- function(observed, simulated, args) {
   p <- lapply(seq_along(observed), function(i) {
-    p_values(observed[i], simulated[, i], direction = if (args$ci[i] == "linkage") 1 else -1)
+    direction <- if (args$ci[i] == "linkage") 1 else -1
+    p_values(observed[i], simulated[, i], direction, exact = args$method == "rotation")
   })
   list(p_emp = vapply(p, `[[`, 0, "p_emp"), p_norm = vapply(p, `[[`, 0, "p_norm"))
 }
@@ -86,5 +91,7 @@ warn_about_nodes <- function(fit) {
       mend = "Use another metric.", class = "sigclustr_binary"
     )
   }
-  warn_if_undecided(which(fit$reason %in% reasons[["no_fit"]]))
+  if (args$alpha < 1) {
+    warn_about_decisions(decide_nodes(fit, decision_rule(fit)), args)
+  }
 }

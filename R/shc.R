@@ -25,7 +25,13 @@
 #' from the true null, but every other metric can, so their p-values are approximate. Under
 #' `"binary"` all distances of a Gaussian are 0, which a warning points out.
 #'
+#' @section The rotation null:
+#' `method = "rotation"` is exact at the root for any Gaussian and any metric, with
+#' `null_alg = "hclust"`. The empirical p-value then decides, and `n_sim` is 1000 by default. Its
+#' smallest p-value is `1 / (n_sim + 1)`; a warning tells where a cut-off is below that.
+#'
 #' @inheritParams sigclust
+#' @param x A numeric matrix or data frame with samples in rows, as for [sigclust()].
 #' @param metric A string: a method of [stats::dist()], `"cor"` (one minus Pearson's correlation
 #'   between samples) or `"spearman"`.
 #' @param vecmet,matmet A function, in place of `metric`: `vecmet(a, b)` returns the distance
@@ -84,6 +90,9 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
   null <- resolve_null(if (!missing(icovest)) icovest, method, bkgd_pca, center, eigenvalues)
   distance <- resolve_distance(if (!missing(metric)) metric, vecmet, matmet, l)
   statistics <- resolve_statistics(ci, null_alg)
+  if (missing(n_sim) && null$method == "rotation") {
+    n_sim <- 1000
+  }
   args <- list(
     metric = distance$name, linkage = resolve_linkage(linkage, rcpp), alpha = check_level(alpha),
     l = distance$power, bkgd_pca = null$bkgd_pca, n_sim = check_count(n_sim, "n_sim"),
@@ -91,8 +100,8 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
     icovest = as.numeric(match(null$method, estimators)),
     ci = statistics$ci, null_alg = statistics$null_alg,
     ci_idx = check_count(ci_idx, "ci_idx", max = length(statistics$ci)),
-    ci_emp = check_flag(ci_emp, "ci_emp"), method = null$method, center = null$center,
-    fwer_rule = check_choice(fwer_rule, c("paper", "sigclust2"), "fwer_rule")
+    ci_emp = resolve_ci_emp(if (!missing(ci_emp)) ci_emp, null$method),
+    method = null$method, center = null$center, fwer_rule = check_fwer_rule(fwer_rule)
   )
   data <- read_samples(x, exec)
   check_node_minimum(args$n_min, nrow(data$values))
@@ -113,7 +122,7 @@ new_shc <- function(x, hc, args, exec) {
   }
   small <- layout$size < args$n_min
   reason <- ifelse(scatter$total == 0, reasons[["equal"]], reasons[["parent"]])
-  reason[small] <- paste("fewer than", args$n_min, "samples")
+  reason[small] <- too_small(args$n_min)
   observed <- cbind("2CI" = scatter$within / scatter$total, linkage = rev(hc$height))
   structure(
     list(

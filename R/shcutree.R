@@ -23,10 +23,10 @@ shcutree <- function(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE) {
   sequential <- obj$in_args$alpha < 1
   rule <- decision_rule(
     obj, alpha, if (!(missing(ci_idx) && sequential)) ci_idx,
-    if (!(missing(ci_emp) && sequential)) ci_emp
+    if (!(missing(ci_emp) && (sequential || identical(obj$in_args$method, "rotation")))) ci_emp
   )
   nodes <- decide_nodes(obj, rule)
-  warn_if_undecided(which(nodes$reason %in% reasons[["no_fit"]]))
+  warn_about_decisions(nodes, obj$in_args)
   cut_below(obj, nodes$type == "sig")
 }
 
@@ -63,7 +63,7 @@ decision_rule <- function(fit, alpha = NULL, ci_idx = NULL, ci_emp = NULL) {
   rule <- list(
     alpha = check_level(alpha %||% if (own$alpha < 1) own$alpha else 0.05),
     ci_idx = check_count(ci_idx %||% own$ci_idx, "ci_idx", max = ncol(fit$p_emp)),
-    ci_emp = check_flag(ci_emp %||% own$ci_emp, "ci_emp")
+    ci_emp = resolve_ci_emp(ci_emp %||% own$ci_emp, fit$in_args$method)
   )
   beyond <- own$alpha < 1 & c(
     alpha = rule$alpha > own$alpha, ci_idx = rule$ci_idx != own$ci_idx,
@@ -102,5 +102,5 @@ decide_nodes <- function(fit, rule, fwer = TRUE) {
     }
   }
   type[fit$nd_type == "n_small"] <- "n_small"
-  data.frame(p = p, cutoff = cutoff, type = type, reason = reason)
+  data.frame(p_value = p, cutoff = cutoff, type = type, reason = reason)
 }

@@ -6,10 +6,10 @@
 #'
 #' | `@` slot | `$` name | content |
 #' |---|---|---|
-#' | `raw.data` | `in_mat` | the data that were tested |
+#' | `raw.data` | `in_mat` | the data that were tested: with `ndim`, the coordinates |
 #' | `veigval` | `eigval_dat` | all sample eigenvalues |
 #' | `vsimeigval` | `eigval_sim` | the null eigenvalues |
-#' | `simbackvar` | `backvar` | the noise variance |
+#' | `simbackvar` | `backvar` | the noise variance; `NA` under the rotation null |
 #' | `icovest` | | 1 for soft, 2 for sample, 3 for hard, otherwise `NA` |
 #' | `nsim` | | the number of replicates |
 #' | `simcindex` | `ci_sim` | the replicates' cluster indices |
@@ -21,6 +21,7 @@
 #' | | `tau` | the threshold; `NA` where the method has none |
 #' | | `z` | the observed index in standard deviations from the replicates' mean |
 #'
+#' Under the rotation null, `pval` counts the data as one more replicate.
 #' The further slot `details` stores the last four, and is not for direct use.
 #'
 #' `print()` and `summary()` give each p-value with its Monte Carlo standard error (SE): how much
@@ -53,22 +54,16 @@ setClass(
 )
 
 new_sigclust <- function(x, test, cluster_names, settings) {
-  null <- settings$null
-  icovest <- as.numeric(match(null$method, estimators))
-  in_args <- list(
-    n_sim = settings$nsim, n_start = settings$null_search$starts, icovest = icovest,
-    bkgd_pca = null$bkgd_pca, method = null$method, center = null$center,
-    data_starts = settings$data_search$starts
-  )
+  in_args <- recorded_settings(settings)
   new(
     # By its definition, as another package may have a class of this name.
     methods::getClass("sigclust", where = environment(new_sigclust)),
     raw.data = x, veigval = test$fit$eigval_dat, vsimeigval = test$fit$eigval_sim,
-    simbackvar = test$fit$backvar, icovest = icovest, nsim = settings$nsim,
+    simbackvar = test$fit$backvar, icovest = in_args$icovest, nsim = settings$nsim,
     simcindex = test$simulated, pval = test$p_emp, pvalnorm = test$p_norm, xcindex = test$observed,
     details = list(
-      format = result_format, in_args = in_args, tau = test$fit$tau, cluster_names = cluster_names,
-      cluster = stats::setNames(test$cluster, rownames(x))
+      format = result_format, in_args = in_args, tau = test$fit$tau, z = test$z,
+      cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(x))
     )
   )
 }
@@ -85,7 +80,7 @@ sigclust_fields <- function(x) {
     eigval_dat = x@veigval, eigval_sim = x@vsimeigval, backvar = x@simbackvar,
     ci_dat = x@xcindex, ci_sim = x@simcindex, p_emp = x@pval, p_norm = x@pvalnorm,
     cluster = details[["cluster"]], tau = details$tau %||% NA_real_,
-    z = p_values(x@xcindex, as.numeric(x@simcindex))$z
+    z = details$z %||% p_values(x@xcindex, as.numeric(x@simcindex))$z
   )
 }
 

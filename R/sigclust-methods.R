@@ -45,6 +45,7 @@ sigclust_report <- function(x) {
     paste0("SigClust test of ", describe_size(dim(fields$in_mat))),
     aligned(
       "Null" = paste0(describe_null(fields$in_args$method), ", ", count_of(x@nsim, "replicate")),
+      "Options" = describe_options(fields$in_args),
       "Clusters" = describe_clusters(fields, sigclust_details(x)$cluster_names),
       "Cluster index" = format_number(fields$ci_dat, 4),
       "p-value" = format_empirical(fields$p_emp, x@nsim),
@@ -59,7 +60,8 @@ describe_clusters <- function(fields, names) {
   }
   sizes <- tabulate(fields$cluster)
   if (is.null(names)) {
-    paste0(enumerate(sizes), " samples, found by ", length(sizes), "-means")
+    search <- if (fields$in_args$weight > 0) "the best cut" else paste0(length(sizes), "-means")
+    paste0(enumerate(sizes), " samples, found by ", search)
   } else {
     paste0(enumerate(paste0(names, " (", sizes, ")")), ", as given")
   }

@@ -6,6 +6,9 @@
 #' * `"diag"`: the sample eigenvalues that are above zero and the null eigenvalues, on log scales.
 #' * `"pvalue"`: the replicates' cluster indices, their normal fit and the observed index.
 #'
+#' The rotation null has no noise level. There the first two show the entries with each feature
+#' standardised, beside the standard normal: tails beyond it can be significant without clusters.
+#'
 #' Of a matrix with over two million entries, the first two show an even selection.
 #'
 #' @param x,object An object of class [`sigclust`][sigclust-class].

@@ -1,13 +1,56 @@
 # The settings of a SigClust test, from all their spellings. NULL stands for 'not given'.
 test_settings <- function(nsim = NULL, n_sim = NULL, nrep = NULL, n_start = NULL, icovest = NULL,
-                          method = NULL, bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL) {
-  null <- resolve_null(icovest, method, bkgd_pca, center, eigenvalues)
-  starts <- resolve_starts(nrep, n_start)
-  list(
-    nsim = resolve_nsim(nsim, n_sim) %||% 1000, null = null, k = 2, weight = 0,
-    data_search = kmeans_search(2, starts[["data"]]),
-    null_search = kmeans_search(2, starts[["null"]])
+                          method = NULL, bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL,
+                          k = 2, weight = 0, ndim = NULL) {
+  null <- resolve_null(
+    icovest, method, bkgd_pca, center, eigenvalues,
+    default = if (is.null(ndim)) "soft" else "sample"
   )
+  k <- check_count(k, "k", min = 2)
+  weight <- check_weight(weight)
+  starts <- resolve_starts(nrep, n_start, null$method)
+  searches <- lapply(starts, kmeans_search, k = k)
+  if (weight > 0) {
+    check_unused(
+      c(k = k > 2, nrep = !is.null(nrep), n_start = !is.null(n_start)),
+      "with `weight`, which cuts the first principal component once, without random starts"
+    )
+    searches[] <- list(list(kind = "weighted", weight = weight))
+  }
+  list(
+    nsim = resolve_nsim(nsim, n_sim) %||% 1000, null = null, k = k, weight = weight,
+    ndim = if (!is.null(ndim)) check_ndim(ndim, null),
+    data_search = searches$data, null_search = searches$null
+  )
+}
+
+# The settings as results keep them. The first four are sigclust2's.
+recorded_settings <- function(settings) {
+  null <- settings$null
+  list(
+    n_sim = settings$nsim, n_start = settings$null_search$starts %||% NA_real_,
+    icovest = as.numeric(match(null$method, estimators)), bkgd_pca = null$bkgd_pca,
+    method = null$method, center = null$center,
+    data_starts = settings$data_search$starts %||% NA_real_,
+    k = settings$k, weight = settings$weight, ndim = settings$ndim
+  )
+}
+
+default_ndim <- function(x, ndim) ndim %||% if (inherits(x, "dist")) 2
+
+check_ndim <- function(ndim, null) {
+  ndim <- check_count(ndim, "ndim")
+  context <- "on principal coordinates (`ndim`, or a `dist`)"
+  check_unused(c(eigenvalues = null$method == "known", bkgd_pca = null$bkgd_pca), context)
+  if (uses_noise(null$method)) {
+    warn_input(
+      "The method ", quoted(null$method), " takes most entries for background noise, which does ",
+      "not hold ", context, ". The p-value can be far too small.",
+      mend = "Use `method = \"sample\"`, the default there, or `\"rotation\"`.",
+      class = "sigclustr_no_background"
+    )
+  }
+  ndim
 }
 
 resolve_null <- function(icovest, method, bkgd_pca, center, eigenvalues, default = "soft") {
@@ -20,6 +63,10 @@ resolve_null <- function(icovest, method, bkgd_pca, center, eigenvalues, default
     options$method <- "known"
     options$eigenvalues <- check_eigenvalues(eigenvalues)
   }
+  check_unused(
+    c(bkgd_pca = options$bkgd_pca && options$method == "rotation"),
+    "under the rotation null, which has no noise level"
+  )
   options
 }
 
@@ -34,24 +81,25 @@ resolve_nsim <- function(nsim, n_sim) {
   given[1]
 }
 
-resolve_starts <- function(nrep, n_start) {
+resolve_starts <- function(nrep, n_start, method) {
   on_data <- if (!is.null(nrep)) check_count(nrep, "nrep", min = 0) + 1
-  if (is.null(n_start)) {
-    return(c(data = on_data %||% 2, null = 1))
-  }
-  n_start <- check_count(n_start, "n_start")
-  if (!is.null(on_data) && on_data != n_start) {
+  on_both <- if (!is.null(n_start)) check_count(n_start, "n_start")
+  if (length(unique(c(on_data, on_both))) > 1) {
     stop_disagreement(
-      "nrep", "n_start", paste("the data would get", on_data, "and", n_start, "runs")
+      "nrep", "n_start", paste("the data would get", on_data, "and", on_both, "runs")
     )
   }
-  c(data = n_start, null = n_start)
+  # The rotation test is exact only if the data and the replicates are treated alike.
+  if (method == "rotation") {
+    on_both <- on_both %||% on_data %||% 10
+  }
+  list(data = on_both %||% on_data %||% 2, null = on_both %||% 1)
 }
 
 # The clustering to test as a factor of `k` levels, or NULL if it is to be found.
 resolve_labels <- function(labels, label, labflag, data, k) {
   read <- function(given, arg) {
-    check_cluster_count(read_labels(given, nrow(data$values), rownames(data$values), arg), k, arg)
+    check_cluster_count(read_labels(given, data$n, data$names, arg), k, arg)
   }
   label_given <- !is.null(label) && !(is_number(label) && label == 0)
   flagged <- check_flag(labflag, "labflag")
@@ -80,8 +128,8 @@ check_cluster_count <- function(labels, k, arg) {
       code(arg), " has ", nlevels(labels), " distinct values (", enumerate(quoted(levels(labels))),
       "), but the test is for ", k, " clusters.",
       mend = paste0(
-        "Use `sigclust_pairwise()` to test each pair, or `k = ", nlevels(labels),
-        "` to test them all at once."
+        "Use ", if (nlevels(labels) > 2) "`sigclust_pairwise()` to test each pair, or ",
+        "`k = ", nlevels(labels), "` to test them all at once."
       )
     )
   }

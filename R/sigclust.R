@@ -10,34 +10,53 @@
 #' @section The statistic:
 #' The observed index is that of `labels`, or else the best of `nrep + 1` runs of 2-means. Each
 #' replicate gets one run: Hartigan's algorithm from two distinct random samples. `n_start` gives
-#' the data and each replicate the same number of runs instead.
+#' the data and each replicate the same number of runs instead. Under `method = "rotation"` they
+#' always get the same number, by default 10.
+#'
+#' `k`, `weight` and `ndim` change the statistic, and go with any method:
+#' * `k` tests one cluster against `k`, by the index of k-means.
+#' * `weight` suits a rare cluster, which 2-means overlooks in favour of halving the large one. The
+#'   sums of squares of a cluster of m samples count `m^-weight` times, in the numerator and the
+#'   denominator (Keefe and Marron 2023). The clusters are the best of all cuts along the first
+#'   principal component, so `k` is 2 and there are no runs.
+#' * `ndim` tests the leading principal coordinates alone, and is the way to test distances. They
+#'   have no background noise to threshold, so the default method is then `"sample"`.
 #'
 #' @section Choosing a method:
-#' * `"soft"` is the published default. It is meant for many more features than samples, each
-#'   feature centred.
-#' * `"sample"` is safe but has little power where features outnumber samples.
+#' * `"soft"` is the published default, and the one to compare with the literature. It is meant for
+#'   many more features than samples, each feature centred. It is very conservative where the
+#'   spectrum is flat, and can reject too often where there are few features.
+#' * `"rotation"` turns the data at random about their mean. Nothing is estimated, and the level is
+#'   exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
+#'   weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers, and with
+#'   given `labels` it is conservative. Its p-value is (1 + replicates at least as extreme) /
+#'   (1 + `nsim`); the normal fit is not exact.
+#' * `"sample"` is safe but has little power where features outnumber samples. It suits data with
+#'   few features.
 #' * `"hard"` rejects far too often where one eigenvalue is large. Use it only to repeat an older
 #'   analysis.
 #'
-#' [null_eigval()] defines the three estimates.
+#' [null_eigval()] defines the estimates, and `vignette("methods")` gives measured levels and power.
 #'
 #' @section Warnings:
 #' * `sigclustr_uncentered`: the features' means differ beyond chance, and this lowers the leading
 #'   null eigenvalue's share of the total by over 5%. The p-value is then too small. Note that a
 #'   subset of centred samples is no longer centred.
 #' * `sigclustr_zero_noise`: over half of the entries are equal, so the noise level is 0.
+#' * `sigclustr_no_background`: soft or hard thresholding of principal coordinates.
 #' * `sigclustr_distances`: `x` looks like a distance matrix.
 #' * `sigclustr_identifiers`: the first column of a data frame looks like identifiers.
 #' * `sigclustr_reordered`: the labels are named in another order than the samples.
 #'
 #' @param x A numeric matrix or data frame with samples in rows and features in columns, without
-#'   missing values. A first column of unique names becomes the row names.
+#'   missing values. A first column of unique names becomes the row names. Or a `dist`, which is
+#'   turned into `ndim` coordinates by classical scaling.
 #' @param nsim,n_sim A whole number: how many null data sets to simulate.
 #' @param nrep A whole number: the data get `nrep + 1` runs of 2-means.
 #' @param labflag,label The older way to give labels: `labflag = 1`, and the vector as `label`.
 #' @param icovest A whole number, the older way to give `method`: 1 is soft, 2 sample, 3 hard.
 #' @param ... Must be empty. The arguments after it are given by their full names.
-#' @param method A string: `"soft"` (the default), `"sample"` or `"hard"`.
+#' @param method A string: `"soft"` (the default), `"sample"`, `"hard"` or `"rotation"`.
 #' @param labels A vector or factor with one value a sample: the clustering to test. By default
 #'   the clusters are found by 2-means.
 #' @param n_start A whole number: the runs of 2-means for the data and for each replicate alike.
@@ -48,12 +67,19 @@
 #'   estimated. Nothing else depends on the features' means.
 #' @param eigenvalues A numeric vector with one value a feature: a known null spectrum, used in
 #'   place of an estimate.
+#' @param k A whole number: the number of clusters to test against one. `labels` then has `k` values.
+#' @param weight A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
+#'   0.5 is usual for a rare cluster.
+#' @param ndim A whole number: how many principal coordinates to test. By default 2 for a `dist`;
+#'   other data are tested as they are.
 #' @param threads A whole number. The default is the option `sigclustr.threads`, or else all cores
 #'   that the process may use. It does not affect the result.
 #' @param progress `TRUE` or `FALSE`: whether long runs show a progress bar.
 #' @return An object of class [`sigclust`][sigclust-class].
 #' @references Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
 #'   using soft thresholding. *Journal of Computational and Graphical Statistics* 24, 975-993.
+#'
+#'   Keefe and Marron (2023), arXiv:2308.13079, for the weighted index.
 #' @seealso [plot.sigclust()] for the diagnostic plots.
 #' @examples
 #' set.seed(1)
@@ -65,46 +91,29 @@
 #' noise <- matrix(rnorm(50 * 200), 50)
 #' noise[, 1] <- 8 * noise[, 1]
 #' sigclust(noise)
+#' sigclust(noise, method = "rotation")
+#'
+#' sigclust(dist(leukaemia$expression, "manhattan"))
 #' @export
 sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest = 1, ...,
                      method = NULL, labels = NULL, n_sim = NULL, n_start = NULL,
-                     bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL,
-                     threads = NULL, progress = interactive()) {
+                     bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL, k = 2, weight = 0,
+                     ndim = NULL, threads = NULL, progress = interactive()) {
   check_dots_empty(...)
   exec <- execution(threads, progress)
   settings <- test_settings(
     nsim = if (!missing(nsim)) nsim, n_sim = n_sim,
     nrep = if (!missing(nrep)) nrep, n_start = n_start,
     icovest = if (!missing(icovest)) icovest, method = method,
-    bkgd_pca = bkgd_pca, center = center, eigenvalues = eigenvalues
+    bkgd_pca = bkgd_pca, center = center, eigenvalues = eigenvalues,
+    k = k, weight = weight, ndim = default_ndim(x, ndim)
   )
-  data <- read_samples(x, exec)
-  values <- data$values
+  data <- read_data(x, exec)
+  check_fit_to_data(data, settings)
   labels <- resolve_labels(labels, label, labflag, data, settings$k)
-  check_spectrum_length(eigenvalues, ncol(values))
-  fit <- fit_whole(values, settings$null, exec)
-  check_noise_level(data, fit, settings$null, exec)
-  test <- prepare_test(values, labels, fit, settings, draw_seed(), 1, exec)
-  new_sigclust(values, complete_tests(list(test), settings, exec)[[1]], levels(labels), settings)
-}
-
-# Everything about one test but its replicates. `number` picks its random streams.
-prepare_test <- function(x, labels, fit, settings, seed, number, exec) {
-  cluster <- labels %||% find_clusters(x, settings$data_search, seed, number, exec)
-  list(
-    fit = fit,
-    cluster = as.integer(cluster),
-    observed = index_of(x, cluster, settings$weight, exec),
-    job = new_job(null_model(fit, nrow(x)), list(settings$null_search), seed, number)
-  )
-}
-
-complete_tests <- function(tests, settings, exec) {
-  simulated <- simulate_jobs(lapply(tests, `[[`, "job"), settings$nsim, exec)
-  Map(
-    function(test, values) {
-      c(test, list(simulated = values[, 1]), p_values(test$observed, values[, 1]))
-    },
-    tests, simulated
-  )
+  view <- view_subsets(data, list(seq_len(data$n)), settings$ndim, settings$null, exec)[[1]]
+  check_whole_view(data, view, settings, exec)
+  seed <- draw_seed()
+  test <- prepare_test(view, labels, settings, seed, 1, exec)
+  new_sigclust(view$x, complete_tests(list(test), settings, exec)[[1]], levels(labels), settings)
 }

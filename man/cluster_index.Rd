@@ -5,17 +5,19 @@
 \alias{theoretical_index}
 \title{The cluster index, observed and theoretical}
 \usage{
-cluster_index(x, labels, ..., threads = NULL)
+cluster_index(x, labels, ..., weight = 0, threads = NULL)
 
 theoretical_index(eigenvalues)
 }
 \arguments{
-\item{x}{A numeric matrix or data frame with samples in rows and features in columns, without
-missing values. A first column of unique names becomes the row names.}
+\item{x}{A numeric matrix or data frame with samples in rows, as for \code{\link[=sigclust]{sigclust()}}.}
 
 \item{labels}{A vector or factor with one value a sample, and at least two distinct values.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
+
+\item{weight}{A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
+0.5 is usual for a rare cluster.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
@@ -38,4 +40,6 @@ theoretical_index(null_eigval(leukaemia$expression)$eigval_sim)
 \references{
 Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
 using soft thresholding. \emph{Journal of Computational and Graphical Statistics} 24, 975-993.
+
+Keefe and Marron (2023), arXiv:2308.13079, for the weighted index.
 }

@@ -20,8 +20,7 @@ null_eigval(
 .vareigen(x, n = NULL, p = NULL, icovest = 1)
 }
 \arguments{
-\item{x}{A numeric matrix or data frame with samples in rows and features in columns, without
-missing values. A first column of unique names becomes the row names.}
+\item{x}{A numeric matrix or data frame with samples in rows, as for \code{\link[=sigclust]{sigclust()}}.}
 
 \item{n, p}{Whole numbers: the rows and columns of \code{x}. They may be left out.}
 
@@ -69,4 +68,6 @@ head(cbind(sample = spectrum$eigval_dat, null = spectrum$eigval_sim))
 \references{
 Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
 using soft thresholding. \emph{Journal of Computational and Graphical Statistics} 24, 975-993.
+
+Keefe and Marron (2023), arXiv:2308.13079, for the weighted index.
 }

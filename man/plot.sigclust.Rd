@@ -32,6 +32,9 @@ leaves it too, the noise level is doubtful.
 }
 }
 \details{
+The rotation null has no noise level. There the first two show the entries with each feature
+standardised, beside the standard normal: tails beyond it can be significant without clusters.
+
 Of a matrix with over two million entries, the first two show an even selection.
 }
 \examples{

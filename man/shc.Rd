@@ -32,8 +32,7 @@ shc(
 )
 }
 \arguments{
-\item{x}{A numeric matrix or data frame with samples in rows and features in columns, without
-missing values. A first column of unique names becomes the row names.}
+\item{x}{A numeric matrix or data frame with samples in rows, as for \code{\link[=sigclust]{sigclust()}}.}
 
 \item{metric}{A string: a method of \code{\link[stats:dist]{stats::dist()}}, \code{"cor"} (one minus Pearson's correlation
 between samples) or \code{"spearman"}.}
@@ -74,7 +73,7 @@ the same replicates.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"} or \code{"hard"}.}
+\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"} or \code{"rotation"}.}
 
 \item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
 estimated. Nothing else depends on the features' means.}
@@ -138,6 +137,13 @@ the fastest, as the cost of its null does not grow with the number of features.
 The Gaussian null has independent features with mean 0. Euclidean distance cannot tell that
 from the true null, but every other metric can, so their p-values are approximate. Under
 \code{"binary"} all distances of a Gaussian are 0, which a warning points out.
+}
+
+\section{The rotation null}{
+
+\code{method = "rotation"} is exact at the root for any Gaussian and any metric, with
+\code{null_alg = "hclust"}. The empirical p-value then decides, and \code{n_sim} is 1000 by default. Its
+smallest p-value is \code{1 / (n_sim + 1)}; a warning tells where a cut-off is below that.
 }
 
 \examples{

@@ -55,10 +55,10 @@ names of the package sigclust2. It holds only plain R data, so it can be saved w
 \details{
 \tabular{lll}{
    \code{@} slot \tab \code{$} name \tab content \cr
-   \code{raw.data} \tab \code{in_mat} \tab the data that were tested \cr
+   \code{raw.data} \tab \code{in_mat} \tab the data that were tested: with \code{ndim}, the coordinates \cr
    \code{veigval} \tab \code{eigval_dat} \tab all sample eigenvalues \cr
    \code{vsimeigval} \tab \code{eigval_sim} \tab the null eigenvalues \cr
-   \code{simbackvar} \tab \code{backvar} \tab the noise variance \cr
+   \code{simbackvar} \tab \code{backvar} \tab the noise variance; \code{NA} under the rotation null \cr
    \code{icovest} \tab  \tab 1 for soft, 2 for sample, 3 for hard, otherwise \code{NA} \cr
    \code{nsim} \tab  \tab the number of replicates \cr
    \code{simcindex} \tab \code{ci_sim} \tab the replicates' cluster indices \cr
@@ -72,6 +72,7 @@ names of the package sigclust2. It holds only plain R data, so it can be saved w
 }
 
 
+Under the rotation null, \code{pval} counts the data as one more replicate.
 The further slot \code{details} stores the last four, and is not for direct use.
 
 \code{print()} and \code{summary()} give each p-value with its Monte Carlo standard error (SE): how much

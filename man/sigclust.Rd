@@ -19,13 +19,17 @@ sigclust(
   bkgd_pca = FALSE,
   center = FALSE,
   eigenvalues = NULL,
+  k = 2,
+  weight = 0,
+  ndim = NULL,
   threads = NULL,
   progress = interactive()
 )
 }
 \arguments{
 \item{x}{A numeric matrix or data frame with samples in rows and features in columns, without
-missing values. A first column of unique names becomes the row names.}
+missing values. A first column of unique names becomes the row names. Or a \code{dist}, which is
+turned into \code{ndim} coordinates by classical scaling.}
 
 \item{nsim, n_sim}{A whole number: how many null data sets to simulate.}
 
@@ -37,7 +41,7 @@ missing values. A first column of unique names becomes the row names.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"} or \code{"hard"}.}
+\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"} or \code{"rotation"}.}
 
 \item{labels}{A vector or factor with one value a sample: the clustering to test. By default
 the clusters are found by 2-means.}
@@ -53,6 +57,14 @@ estimated. Nothing else depends on the features' means.}
 
 \item{eigenvalues}{A numeric vector with one value a feature: a known null spectrum, used in
 place of an estimate.}
+
+\item{k}{A whole number: the number of clusters to test against one. \code{labels} then has \code{k} values.}
+
+\item{weight}{A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
+0.5 is usual for a rare cluster.}
+
+\item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
+other data are tested as they are.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
@@ -75,20 +87,39 @@ the fields of both. Two spellings of one setting that disagree are an error.
 
 The observed index is that of \code{labels}, or else the best of \code{nrep + 1} runs of 2-means. Each
 replicate gets one run: Hartigan's algorithm from two distinct random samples. \code{n_start} gives
-the data and each replicate the same number of runs instead.
+the data and each replicate the same number of runs instead. Under \code{method = "rotation"} they
+always get the same number, by default 10.
+
+\code{k}, \code{weight} and \code{ndim} change the statistic, and go with any method:
+\itemize{
+\item \code{k} tests one cluster against \code{k}, by the index of k-means.
+\item \code{weight} suits a rare cluster, which 2-means overlooks in favour of halving the large one. The
+sums of squares of a cluster of m samples count \code{m^-weight} times, in the numerator and the
+denominator (Keefe and Marron 2023). The clusters are the best of all cuts along the first
+principal component, so \code{k} is 2 and there are no runs.
+\item \code{ndim} tests the leading principal coordinates alone, and is the way to test distances. They
+have no background noise to threshold, so the default method is then \code{"sample"}.
+}
 }
 
 \section{Choosing a method}{
 
 \itemize{
-\item \code{"soft"} is the published default. It is meant for many more features than samples, each
-feature centred.
-\item \code{"sample"} is safe but has little power where features outnumber samples.
+\item \code{"soft"} is the published default, and the one to compare with the literature. It is meant for
+many more features than samples, each feature centred. It is very conservative where the
+spectrum is flat, and can reject too often where there are few features.
+\item \code{"rotation"} turns the data at random about their mean. Nothing is estimated, and the level is
+exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
+weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers, and with
+given \code{labels} it is conservative. Its p-value is (1 + replicates at least as extreme) /
+(1 + \code{nsim}); the normal fit is not exact.
+\item \code{"sample"} is safe but has little power where features outnumber samples. It suits data with
+few features.
 \item \code{"hard"} rejects far too often where one eigenvalue is large. Use it only to repeat an older
 analysis.
 }
 
-\code{\link[=null_eigval]{null_eigval()}} defines the three estimates.
+\code{\link[=null_eigval]{null_eigval()}} defines the estimates, and \code{vignette("methods")} gives measured levels and power.
 }
 
 \section{Warnings}{
@@ -98,6 +129,7 @@ analysis.
 null eigenvalue's share of the total by over 5\%. The p-value is then too small. Note that a
 subset of centred samples is no longer centred.
 \item \code{sigclustr_zero_noise}: over half of the entries are equal, so the noise level is 0.
+\item \code{sigclustr_no_background}: soft or hard thresholding of principal coordinates.
 \item \code{sigclustr_distances}: \code{x} looks like a distance matrix.
 \item \code{sigclustr_identifiers}: the first column of a data frame looks like identifiers.
 \item \code{sigclustr_reordered}: the labels are named in another order than the samples.
@@ -114,10 +146,15 @@ tidy(fit)
 noise <- matrix(rnorm(50 * 200), 50)
 noise[, 1] <- 8 * noise[, 1]
 sigclust(noise)
+sigclust(noise, method = "rotation")
+
+sigclust(dist(leukaemia$expression, "manhattan"))
 }
 \references{
 Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
 using soft thresholding. \emph{Journal of Computational and Graphical Statistics} 24, 975-993.
+
+Keefe and Marron (2023), arXiv:2308.13079, for the weighted index.
 }
 \seealso{
 \code{\link[=plot.sigclust]{plot.sigclust()}} for the diagnostic plots.

@@ -6,7 +6,9 @@ for (file in c("common.R", "baseline.R")) source(system.file("bench", file, pack
 sigclust_case <- function(n, d, spikes) {
   list(
     data = function() spiked(n, d, spikes),
-    ours = list(soft = function(x, threads) sigclustr::sigclust(x, 1000, threads = threads)),
+    ours = lapply(c(soft = "soft", rotation = "rotation"), function(method) {
+      function(x, threads) sigclustr::sigclust(x, 1000, method = method, threads = threads)
+    }),
     originals = list(
       sigclust = function(x) getExportedValue("sigclust", "sigclust")(x, 1000),
       sigclust2 = function(x) getExportedValue("sigclust2", "sigclust")(x, 1000)

@@ -53,7 +53,7 @@ test_that("a malformed request or a panic is an R error", {
   expect_refusal(engine("no such task"), "malformed `task`")
   expect_refusal(engine("moments", x = "100%s"), "malformed `x`")
   expect_refusal(
-    engine("cluster_index", x = diag(3), labels = 9L, weight = 0), "malformed `labels`"
+    engine("cluster_index", x = diag(3), rows = 1:3, labels = 9L, weight = 0), "malformed `labels`"
   )
   expect_refusal(
     engine("eigenvalues", x = diag(3), subsets = as_subsets(list(1:3)), gram = 1), "Internal error"
