@@ -67,7 +67,7 @@ as_condensed <- function(result, n, arg) {
 }
 
 check_distances <- function(distances, source) {
-  limits <- range(distances)
+  limits <- c(min(distances), max(distances))
   # One minus a correlation can fall just below zero by rounding.
   if (all(is.finite(limits)) && limits[1] >= -1e-10 * max(limits[2], 1e-4)) {
     if (limits[1] < 0) distances[distances < 0] <- 0

@@ -87,13 +87,13 @@ test_level <- function(nodes, numbers, data, settings, args, gram, seed, exec) {
     tests <- complete_tests(Map(prepare, views[varies], numbers[tested]), settings, exec)
     notes <- note_tests(data, row_sets[tested], tests, settings, exec)
     cutoffs <- node_cutoffs(lengths(row_sets[tested]), args$alpha, args$fwer_rule, data$n)
-    results[tested] <- Map(judge_split, tests, notes, cutoffs, args$ci_emp)
+    results[tested] <- Map(judge_split, tests, notes, cutoffs, p_field(args))
   }
   Map(c, nodes, results)
 }
 
-judge_split <- function(test, note, cutoff, ci_emp) {
-  type <- judge(if (ci_emp) test$p_emp else test$p_norm, cutoff)
+judge_split <- function(test, note, cutoff, deciding) {
+  type <- judge(test[[deciding]], cutoff)
   sizes <- tabulate(test$cluster)
   c(
     test[c("cluster", "observed", "simulated", "p_emp", "p_norm")],

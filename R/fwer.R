@@ -10,6 +10,8 @@ too_small <- function(n_min) paste("fewer than", whole(n_min), "samples")
 
 check_fwer_rule <- function(rule) check_choice(rule, c("paper", "sigclust2"), "fwer_rule")
 
+p_field <- function(rule) if (rule$ci_emp) "p_emp" else "p_norm"
+
 check_level <- function(alpha) check_number(alpha, "alpha", min = 0, max = 1, above = TRUE)
 
 node_cutoffs <- function(size, alpha, rule, total = size[1]) {

@@ -2,18 +2,20 @@
 # together, which keeps all threads busy however small they are.
 test_nodes <- function(fit, data, null, distance, exec) {
   args <- fit$in_args
+  x <- data$values
   layout <- tree_layout(fit$hc_dat)
-  testable <- fit$reason == reasons[["parent"]]
+  testable <- which(fit$reason == reasons[["parent"]])
   cutoffs <- node_cutoffs(layout$size, args$alpha, args$fwer_rule)
-  gram <- shared_gram(data$values, exec)
-  seed <- draw_seed()
   carries_data <- null$method == "rotation" && needs_features(args, distance)
-  job_sizes <- ncol(fit$in_mat) * (3 + carries_data * layout$size) + 3 * args$n_sim
-  waiting <- if (args$alpha == 1) which(testable) else 1
+  job_sizes <- ncol(x) * (3 + carries_data * layout$size) + 3 * args$n_sim
+  gram <- shared_gram(x, exec)
+  seed <- draw_seed()
+  tests <- vector("list", length(cutoffs))
+  waiting <- if (args$alpha == 1) testable else 1
   while (length(waiting) > 0) {
     nodes <- next_batch(waiting, job_sizes[waiting])
     rows <- lapply(nodes, node_rows, fit = fit)
-    spectra <- lapply(measure_spectra(fit$in_mat, rows, null, exec, gram), fit_null, null)
+    spectra <- lapply(measure_spectra(x, rows, null, exec, gram), fit_null, null)
     if (nodes[1] == 1) {
       check_noise_level(data, spectra[[1]], null, exec)
     }
@@ -21,27 +23,42 @@ test_nodes <- function(fit, data, null, distance, exec) {
       function(node, rows, spectrum) node_job(node, rows, spectrum, fit, distance, seed),
       nodes, rows, spectra
     )
-    simulated <- simulate_jobs(jobs, args$n_sim, exec)
-    for (i in seq_along(nodes)) {
-      node <- nodes[i]
-      values <- simulated[[i]][, value_columns(args), drop = FALSE]
-      p <- node_p_values(fit$ci_dat[node, ], values, args)
-      fit$ci_sim[node, , ] <- values
-      fit$p_emp[node, ] <- p$p_emp
-      fit$p_norm[node, ] <- p$p_norm
-      fit$eigval_dat[node, ] <- spectra[[i]]$eigval_dat
-      fit$eigval_sim[node, ] <- spectra[[i]]$eigval_sim
-      fit$backvar[node] <- spectra[[i]]$backvar
-    }
-    least_p <- apply(fit$p_emp[nodes, , drop = FALSE], 1, min)
-    fit$note[nodes] <- note_nulls(fit$note[nodes], fit$in_mat, rows, spectra, least_p, null, exec)
-    p <- deciding_p(fit, args)[nodes]
+    tests[nodes] <- Map(
+      function(node, spectrum, values) c(spectrum, node_results(fit$ci_dat[node, ], values, args)),
+      nodes, spectra, simulate_jobs(jobs, args$n_sim, exec)
+    )
+    least_p <- vapply(tests[nodes], function(test) min(test$p_emp), 0)
+    fit$note[nodes] <- note_nulls(fit$note[nodes], x, rows, spectra, least_p, null, exec)
+    p <- vapply(tests[nodes], function(test) test[[p_field(args)]][args$ci_idx], 0)
     fit$nd_type[nodes] <- if (args$alpha == 1) "cutoff_skipped" else judge(p, cutoffs[nodes])
     fit$reason[nodes] <- ifelse(fit$nd_type[nodes] == "no_test", reasons[["no_fit"]], NA)
     below <- layout$children[nodes[fit$nd_type[nodes] == "sig"], ]
-    waiting <- c(setdiff(waiting, nodes), intersect(below, which(testable)))
+    waiting <- c(setdiff(waiting, nodes), intersect(below, testable))
   }
   fit$note[!is.na(fit$reason)] <- NA
+  add_tests(fit, tests)
+}
+
+# Lays the nodes' tests out as sigclust2 does, with its markers where there was none.
+add_tests <- function(fit, tests) {
+  by_node <- function(field, untested, width) {
+    table <- matrix(untested, length(tests), width)
+    for (node in which(lengths(tests) > 0)) table[node, ] <- tests[[node]][[field]]
+    table
+  }
+  args <- fit$in_args
+  statistics <- length(args$ci)
+  for (field in c("eigval_dat", "eigval_sim")) {
+    fit[[field]] <- by_node(field, -1, ncol(fit$in_mat))
+  }
+  fit$backvar <- by_node("backvar", -1, 1)[, 1]
+  fit$ci_sim <- array(
+    by_node("ci_sim", -1, args$n_sim * statistics), c(length(tests), args$n_sim, statistics)
+  )
+  for (field in c("p_emp", "p_norm")) {
+    fit[[field]] <- by_node(field, 2, statistics)
+    colnames(fit[[field]]) <- statistic_names(args)
+  }
   fit
 }
 
@@ -74,12 +91,13 @@ value_columns <- function(args) {
   match(statistic_names(args), returned)
 }
 
-node_p_values <- function(observed, simulated, args) {
+node_results <- function(observed, values, args) {
+  simulated <- values[, value_columns(args), drop = FALSE]
   p <- lapply(seq_along(observed), function(i) {
     direction <- if (args$ci[i] == "linkage") 1 else -1
     p_values(observed[i], simulated[, i], direction, exact = args$method == "rotation")
   })
-  list(p_emp = vapply(p, `[[`, 0, "p_emp"), p_norm = vapply(p, `[[`, 0, "p_norm"))
+  list(ci_sim = simulated, p_emp = test_figures(p, "p_emp"), p_norm = test_figures(p, "p_norm"))
 }
 
 warn_about_nodes <- function(fit) {

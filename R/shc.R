@@ -107,33 +107,27 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
   check_node_minimum(args$n_min, nrow(data$values))
   check_spectrum_length(null$eigenvalues, ncol(data$values))
   hc <- data_tree(data$values, distance, args$linkage, tree, exec)
-  fit <- test_nodes(new_shc(data$values, hc, args, exec), data, null, distance, exec)
+  fit <- test_nodes(new_shc(data, hc, args, exec), data, null, distance, exec)
   warn_about_nodes(fit)
   fit
 }
 
-# The result before any node is tested.
-new_shc <- function(x, hc, args, exec) {
-  nodes <- nrow(x) - 1
+# The result before any node is tested. test_nodes() fills in the empty fields.
+new_shc <- function(data, hc, args, exec) {
   layout <- tree_layout(hc)
-  scatter <- node_scatter(x, hc, exec)
-  by_statistic <- function(value) {
-    matrix(value, nodes, length(args$ci), dimnames = list(NULL, statistic_names(args)))
-  }
+  scatter <- node_scatter(data$values, hc, exec)
   small <- layout$size < args$n_min
   reason <- ifelse(scatter$total == 0, reasons[["equal"]], reasons[["parent"]])
   reason[small] <- too_small(args$n_min)
   observed <- cbind("2CI" = scatter$within / scatter$total, linkage = rev(hc$height))
   structure(
     list(
-      in_mat = x, in_args = args,
-      eigval_dat = matrix(-1, nodes, ncol(x)), eigval_sim = matrix(-1, nodes, ncol(x)),
-      backvar = rep(-1, nodes), nd_type = ifelse(small, "n_small", "no_test"),
-      ci_dat = unname(observed[, args$ci, drop = FALSE]),
-      ci_sim = array(-1, c(nodes, args$n_sim, length(args$ci))),
-      p_emp = by_statistic(2), p_norm = by_statistic(2),
-      idx_hc = branch_rows(hc), hc_dat = hc, reason = reason,
-      note = structural_notes(layout, scatter$total), format = result_format
+      in_mat = data$values, in_args = args, eigval_dat = NULL, eigval_sim = NULL, backvar = NULL,
+      nd_type = ifelse(small, "n_small", "no_test"),
+      ci_dat = unname(observed[, args$ci, drop = FALSE]), ci_sim = NULL, p_emp = NULL,
+      p_norm = NULL, idx_hc = branch_rows(hc), hc_dat = hc, reason = reason,
+      note = structural_notes(layout, scatter$total), sample_data = data$sample_data,
+      format = result_format
     ),
     class = "shc"
   )

@@ -83,7 +83,7 @@ decision_rule <- function(fit, alpha = NULL, ci_idx = NULL, ci_emp = NULL) {
 
 # NA where a node was not tested.
 deciding_p <- function(fit, rule) {
-  p <- fit[[if (rule$ci_emp) "p_emp" else "p_norm"]][, rule$ci_idx]
+  p <- fit[[p_field(rule)]][, rule$ci_idx]
   replace(p, which(p > 1), NA)
 }
 

@@ -33,14 +33,16 @@ pub fn padded(len: usize) -> usize {
     len.next_multiple_of(LANES)
 }
 
-/// Folds the lanes pairwise, which maps onto vector shuffles.
+/// Folds the lanes pairwise.
 #[inline(always)]
 pub fn reduce<T: Copy>(lanes: [T; LANES], join: impl Fn(T, T) -> T) -> T {
+    let mut eight = [lanes[0]; 8];
+    for (lane, slot) in eight.iter_mut().enumerate() {
+        *slot = join(lanes[lane], lanes[lane + 8]);
+    }
     // Opaque, or the compiler shapes the caller's loop after the narrow last steps.
-    let lanes = std::hint::black_box(lanes);
-    let eight: [T; 8] = std::array::from_fn(|i| join(lanes[i], lanes[i + 8]));
-    let four: [T; 4] = std::array::from_fn(|i| join(eight[i], eight[i + 4]));
-    join(join(four[0], four[2]), join(four[1], four[3]))
+    let [a, b, c, d, e, f, g, h] = std::hint::black_box(eight);
+    join(join(join(a, b), join(c, d)), join(join(e, f), join(g, h)))
 }
 
 /// The inner product over the length of the shorter slice.
@@ -59,7 +61,10 @@ pub fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
 #[inline(always)]
 pub fn add_scaled<T: Real>(sum: &mut [T], factor: T, values: &[T]) {
     for (sum, values) in sum.chunks_exact_mut(LANES).zip(values.chunks_exact(LANES)) {
-        let updated: [T; LANES] = std::array::from_fn(|lane| sum[lane] + factor * values[lane]);
+        let mut updated = [T::zero(); LANES];
+        for lane in 0..LANES {
+            updated[lane] = sum[lane] + factor * values[lane];
+        }
         sum.copy_from_slice(&updated);
     }
 }

@@ -37,9 +37,8 @@ pub fn between_all<T: Real>(
             // Terms of 0/0 are left out, and the sum is scaled up to make good for them.
             let step = |(sum, terms), a: T, b: T| {
                 let size = Float::abs(a) + Float::abs(b);
-                let counts = size > T::min_positive_value();
-                let term = Float::abs(a - b) / size;
-                (sum + if counts { term } else { zero }, terms + if counts { one } else { zero })
+                let term = Float::abs(a - b) / size.larger(T::min_positive_value());
+                (sum + term, terms + T::of(f64::from(u8::from(size > T::min_positive_value()))))
             };
             let width = T::of(points.width() as f64);
             fold_pairs(points, square, run, empty, step, |(sum, terms)| sum / (terms / width))

@@ -33,16 +33,22 @@ pub fn fold_pairs<T: Real>(
             // Spare places in the last panel and group repeat a point, and are not stored.
             let others: [usize; GROUP] = std::array::from_fn(|i| (later + i).min(count - 1));
             let entry = |other: usize, lane: usize| lane.min(size - 1) * stride + other;
-            let begun =
-                others.map(|other| std::array::from_fn(|lane| start(block[entry(other, lane)])));
+            let mut tile = Tile::default();
+            for (row, lane) in (0..GROUP).flat_map(|row| (0..PANEL).map(move |lane| (row, lane))) {
+                (tile.firsts[row][lane], tile.seconds[row][lane]) =
+                    start(block[entry(others[row], lane)]);
+            }
             let rows = others.map(|other| points.coordinates(other));
-            let states = run.simd.run(
+            // Opaque, so that the kernel is compiled for whole vectors of states.
+            let tile = std::hint::black_box(&mut tile);
+            run.simd.run(
                 #[inline(always)]
-                || fold_tile(&panel, rows, begun, &step),
+                || tile.fold(&panel, rows, &step),
             );
-            for (other, states) in (later..count).zip(states) {
-                for (lane, &state) in states[..size].iter().enumerate() {
-                    block[entry(other, lane)] = finish(state);
+            for (row, other) in (later..count).take(GROUP).enumerate() {
+                for lane in 0..size {
+                    block[entry(other, lane)] =
+                        finish((tile.firsts[row][lane], tile.seconds[row][lane]));
                 }
             }
         }
@@ -60,28 +66,41 @@ fn interleave<T: Real>(points: &Points<T>, first: usize, size: usize) -> Result<
     Ok(panel)
 }
 
-type Tile<T> = [[(T, T); PANEL]; GROUP];
+/// The states of the pairs between a panel and a group.
+#[derive(Clone, Copy, Default)]
+struct Tile<T> {
+    firsts: [[T; PANEL]; GROUP],
+    seconds: [[T; PANEL]; GROUP],
+}
+
+impl<T: Real> Tile<T> {
+    #[inline(always)]
+    fn fold(
+        &mut self,
+        panel: &[[T; PANEL]],
+        [a, b, c, d]: [&[T]; GROUP],
+        step: &impl Fn((T, T), T, T) -> (T, T),
+    ) {
+        let Self { mut firsts, mut seconds } = *self;
+        for ((((lanes, &a), &b), &c), &d) in panel.iter().zip(a).zip(b).zip(c).zip(d) {
+            fold_row(&mut firsts[0], &mut seconds[0], lanes, a, step);
+            fold_row(&mut firsts[1], &mut seconds[1], lanes, b, step);
+            fold_row(&mut firsts[2], &mut seconds[2], lanes, c, step);
+            fold_row(&mut firsts[3], &mut seconds[3], lanes, d, step);
+        }
+        *self = Self { firsts, seconds };
+    }
+}
 
 #[inline(always)]
-fn fold_tile<T: Real>(
-    panel: &[[T; PANEL]],
-    rows: [&[T]; GROUP],
-    begun: Tile<T>,
+fn fold_row<T: Real>(
+    firsts: &mut [T; PANEL],
+    seconds: &mut [T; PANEL],
+    lanes: &[T; PANEL],
+    value: T,
     step: &impl Fn((T, T), T, T) -> (T, T),
-) -> Tile<T> {
-    let mut firsts = std::hint::black_box(begun.map(|states| states.map(|state| state.0)));
-    let mut seconds = std::hint::black_box(begun.map(|states| states.map(|state| state.1)));
-    let rows = rows.map(|row| &row[..panel.len()]);
-    for (coordinate, lanes) in panel.iter().enumerate() {
-        for row in 0..GROUP {
-            let value = rows[row][coordinate];
-            for lane in 0..PANEL {
-                (firsts[row][lane], seconds[row][lane]) =
-                    step((firsts[row][lane], seconds[row][lane]), lanes[lane], value);
-            }
-        }
+) {
+    for lane in 0..PANEL {
+        (firsts[lane], seconds[lane]) = step((firsts[lane], seconds[lane]), lanes[lane], value);
     }
-    // Kept opaque and apart, or the compiler pairs the two numbers and not the lanes.
-    let (firsts, seconds) = std::hint::black_box((firsts, seconds));
-    std::array::from_fn(|row| std::array::from_fn(|lane| (firsts[row][lane], seconds[row][lane])))
 }

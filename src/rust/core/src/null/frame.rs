@@ -81,12 +81,12 @@ fn reflect(
         let upcoming = &reflections.coordinates(next)[next..];
         let mut sums = [0.0; LANES];
         for ((row, &applied), &upcoming) in panel[next..].iter_mut().zip(applied).zip(upcoming) {
-            let reflected: [f32; LANES] =
-                std::array::from_fn(|lane| row[lane] - applied * projection[lane]);
-            *row = reflected;
+            let mut reflected = *row;
             for lane in 0..LANES {
+                reflected[lane] -= applied * projection[lane];
                 sums[lane] += upcoming * reflected[lane];
             }
+            *row = reflected;
         }
         projection = std::hint::black_box(sums);
     }

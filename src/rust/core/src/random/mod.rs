@@ -21,6 +21,19 @@ pub struct Stream {
     pub normals: Normals,
 }
 
+impl Stream {
+    /// Fisher and Yates's shuffle. rand's divides to save random bits, which costs more than this
+    /// generator does. Scaling 64 bits to an index biases it by under 1e-10.
+    pub fn shuffle<T>(&mut self, values: &mut [T]) {
+        let mut uniform = self.uniform.clone();
+        for last in (1..values.len()).rev() {
+            let other = (u128::from(uniform.next_u64()) * (last as u128 + 1)) >> 64;
+            values.swap(last, other as usize);
+        }
+        self.uniform = uniform;
+    }
+}
+
 impl Seed {
     /// For tests, and for algorithms that need a generic but constant starting point.
     pub fn fixed(word: u32) -> Self {

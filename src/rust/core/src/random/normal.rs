@@ -51,12 +51,13 @@ impl Normals {
                 }
                 self.state = state;
                 let (first, second) = self.buffer.split_at_mut(PAIRS);
+                // Short loops let the processor overlap more of their long dependency chains.
                 for pair in 0..PAIRS {
-                    first[pair] = radius(bits[pair]);
+                    first[pair] = squared_radius(bits[pair]);
                 }
                 for pair in 0..PAIRS {
-                    let (x, y) = direction(bits[PAIRS + pair]);
-                    (first[pair], second[pair]) = (first[pair] * x, first[pair] * y);
+                    let ((x, y), radius) = (direction(bits[PAIRS + pair]), first[pair].sqrt());
+                    (first[pair], second[pair]) = (radius * x, radius * y);
                 }
             },
         );
@@ -80,11 +81,11 @@ fn advance([a, b, c, d]: &mut [[u32; GENERATORS]; 4]) -> [u32; GENERATORS] {
     out
 }
 
-/// The Box-Muller radius over the square root of two.
+/// Half the square of the Box-Muller radius.
 #[inline(always)]
-fn radius(bits: u32) -> f32 {
+fn squared_radius(bits: u32) -> f32 {
     let uniform = ((bits >> 1) as i32 as f32 + 0.5) * (1.0 / SIGN_BIT as f32);
-    (-ln(uniform)).sqrt()
+    -ln(uniform)
 }
 
 /// A uniform direction of length the square root of two.
@@ -93,11 +94,11 @@ fn direction(bits: u32) -> (f32, f32) {
     // Within 45 degrees of the diagonal, short Taylor series are exact to single precision.
     let angle = ((bits as i32 >> 8) as f32 + 0.5) * (FRAC_PI_2 / (1 << 24) as f32);
     let square = angle * angle;
+    let fourth = square * square;
     let sin =
-        angle * (1.0 + square * (-1.0 / 6.0 + square * (1.0 / 120.0 + square * (-1.0 / 5040.0))));
-    let cos = 1.0
-        + square
-            * (-0.5 + square * (1.0 / 24.0 + square * (-1.0 / 720.0 + square * (1.0 / 40320.0))));
+        angle * ((1.0 - square * (1.0 / 6.0)) + fourth * (1.0 / 120.0 - square * (1.0 / 5040.0)));
+    let high = (1.0 / 24.0 - square * (1.0 / 720.0)) + fourth * (1.0 / 40320.0);
+    let cos = (1.0 - square * 0.5) + fourth * high;
     // The two lowest bits choose the quadrant.
     let flip = |value: f32, sign: u32| f32::from_bits(value.to_bits() ^ (sign & SIGN_BIT));
     (flip(cos - sin, bits << 31), flip(cos + sin, bits << 30))
@@ -128,7 +129,7 @@ mod tests {
     fn the_transform_matches_the_exact_functions() {
         for bits in (0..=u32::MAX).step_by(100_003).chain([1, u32::MAX]) {
             let uniform = (f64::from(bits >> 1) + 0.5) / 2f64.powi(31);
-            assert!((f64::from(radius(bits)).powi(2) + uniform.ln()).abs() < 5e-6);
+            assert!((f64::from(squared_radius(bits)) + uniform.ln()).abs() < 5e-6);
             let (x, y) = direction(bits);
             let angle =
                 (f64::from(bits as i32) / 2f64.powi(32) + 0.5) * std::f64::consts::FRAC_PI_2;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::similarity::{Profiles, Similarity, Space};
 use crate::points::Points;
-use crate::{Result, Run};
+use crate::{Real, Result, Run};
 
 pub struct Cohort {
     pub(super) raw: Points<f64>,
@@ -70,13 +70,15 @@ impl Cohort {
 
     #[inline(always)]
     fn first_best(&self, similarities: &[f64]) -> Option<usize> {
-        let (mut best, mut highest) = (None, f64::NEG_INFINITY);
+        // Free of branches, which random centroids would make unpredictable.
+        let highest =
+            similarities.iter().fold(f64::NEG_INFINITY, |highest, value| value.larger(highest));
+        let least = highest - self.space.similarity.rounding(highest);
+        let mut best = usize::MAX;
         for (position, &similarity) in similarities.iter().enumerate() {
-            if self.space.similarity.exceeds(similarity, highest) {
-                (best, highest) = (Some(position), similarity);
-            }
+            best = best.min(position | usize::from(similarity >= least).wrapping_sub(1));
         }
-        best
+        (best != usize::MAX).then_some(best)
     }
 
     /// The class of a sample with these similarities to the centroids, and the highest of them.
@@ -85,7 +87,8 @@ impl Cohort {
         let Some(best) = self.first_best(similarities) else {
             return (similarities.len(), f64::NAN);
         };
-        let below = |cutoff| self.space.similarity.exceeds(cutoff, similarities[best]);
+        let below =
+            |cutoff: f64| similarities[best] < cutoff - self.space.similarity.rounding(cutoff);
         (if self.cutoff.is_some_and(below) { similarities.len() } else { best }, similarities[best])
     }
 

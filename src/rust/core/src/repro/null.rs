@@ -9,7 +9,6 @@
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, Par};
-use rand::seq::SliceRandom;
 
 use super::similarity::Space;
 use crate::hierarchy::Linkage;
@@ -97,7 +96,7 @@ impl Shuffle {
             Self::WithinFeatures(source) => {
                 let mut order: Vec<usize> = (0..source.count()).collect();
                 for feature in 0..source.width() {
-                    order.shuffle(&mut stream.uniform);
+                    stream.shuffle(&mut order);
                     for (column, &point) in order.iter().enumerate() {
                         out[(feature, column)] = source.coordinates(point)[feature];
                     }
@@ -108,7 +107,7 @@ impl Shuffle {
                 for axis in 0..scores.count() {
                     let shuffled = spare.coordinates_mut(axis);
                     shuffled.copy_from_slice(scores.coordinates(axis));
-                    shuffled.shuffle(&mut stream.uniform);
+                    stream.shuffle(shuffled);
                 }
                 matmul(out, Accum::Replace, spare.matrix(), axes.transpose(), 1.0, Par::Seq);
             }

@@ -7,7 +7,7 @@ use crate::points::{Points, Shape};
 use crate::{Result, Run, Seed};
 
 /// About this many null centroids share one matrix product.
-const BATCH_CENTROIDS: usize = 48;
+const BATCH_CENTROIDS: usize = 96;
 
 pub struct PermutationTest {
     pub cohort: Cohort,

@@ -30,10 +30,10 @@ impl Similarity {
         if self == Self::Euclidean { -value } else { value }
     }
 
-    /// Whether `a` exceeds `b` by more than rounding, so that ties can go to the first.
+    /// Similarities within this of `value` are tied with it.
     #[inline(always)]
-    pub fn exceeds(self, a: f64, b: f64) -> bool {
-        a - b > 1e-12 * if self == Self::Euclidean { a.abs() } else { 1.0 }
+    pub fn rounding(self, value: f64) -> f64 {
+        1e-12 * if self == Self::Euclidean { value.abs() } else { 1.0 }
     }
 }
 
