@@ -7,7 +7,8 @@
 #'
 #' @inheritParams null_eigval
 #' @inheritParams sigclust
-#' @param labels A vector or factor with one value a sample, and at least two distinct values.
+#' @param labels A vector or factor with one value a sample and at least two distinct values, or
+#'   the name of a column of a container's sample data.
 #' @param eigenvalues A numeric vector: the eigenvalues of the covariance, in any order.
 #' @return A number from 0 to 1.
 #' @inherit sigclust references
@@ -15,14 +16,17 @@
 #' cluster_index(leukaemia$expression, leukaemia$lineage)
 #' theoretical_index(null_eigval(leukaemia$expression)$eigval_sim)
 #' @export
-cluster_index <- function(x, labels, ..., weight = 0, threads = NULL) {
+# nolint start: object_name_linter.
+cluster_index <- function(x, labels, ..., weight = 0, assay.type = NULL, dimred = NULL,
+                          threads = NULL) {
+  # nolint end
   check_dots_empty(...)
   weight <- check_weight(weight)
   exec <- execution(threads)
-  values <- read_samples(x, exec, min_samples = 2)$values
-  labels <- read_labels(labels, nrow(values), rownames(values), "labels")
+  data <- read_samples(x, container_part(assay.type, dimred), exec, min_samples = 2)
+  labels <- read_labels(labels, data, "labels")
   check_several_groups(labels, "labels")
-  index_of(list(x = values, rows = seq_along(labels)), labels, weight, exec)
+  index_of(list(x = data$values, rows = seq_along(labels)), labels, weight, exec)
 }
 
 #' @rdname cluster_index

@@ -18,7 +18,8 @@
 #' an empty group, for pairs in a group of one, and for the centroid of the below-cutoff group.
 #'
 #' @inheritParams clusterRepro
-#' @param labels A vector or factor with one value a sample. For `cluster_quality()` it is optional:
+#' @param labels A vector or factor with one value a sample, or the name of a column of a
+#'   container's sample data. For `cluster_quality()` it is optional:
 #'   known classes, by the centroids' names or numbers, to measure in place of the assigned ones.
 #' @param x,object A result of `cluster_quality()`.
 #' @param row.names,optional As in [as.data.frame()].
@@ -37,19 +38,22 @@
 #' quality
 #' plot(quality)
 #' @export
-cluster_quality <- function(Data, Centroids, ..., cutoff = NULL, metric = "pearson", # nolint
-                            labels = NULL, wadp_sd = 1, wadp_reps = 500,
-                            threads = NULL, progress = interactive()) {
+# nolint start: object_name_linter.
+cluster_quality <- function(Data, Centroids, ..., cutoff = NULL, metric = "pearson", labels = NULL,
+                            wadp_sd = 1, wadp_reps = 500, assay.type = NULL, dimred = NULL,
+                            threads = NULL, BPPARAM = NULL, progress = interactive()) {
+  # nolint end
   check_dots_empty(...)
-  exec <- execution(threads, progress)
+  exec <- execution(threads, progress, BPPARAM)
   wadp <- wadp_settings(wadp_sd, wadp_reps)
   check_unused(c(cutoff = !is.null(cutoff) && !is.null(labels)), "where `labels` gives the classes")
-  matrices <- list(
-    Centroids = read_profiles(Centroids, "Centroids"), Data = read_profiles(Data, "Data")
-  )
-  classes <- if (!is.null(labels)) known_classes(labels, matrices$Data, matrices$Centroids)
-  study <- new_study(matrices, metric, cutoff, exec)
-  groups <- measure_groups(study, names(quality_measures), exec, wadp, draw_seed(), classes)
+  part <- container_part(assay.type, dimred)
+  matrices <- read_profiles(list(Centroids = Centroids, Data = Data), part)
+  classes <- if (!is.null(labels)) {
+    known_classes(read_labels(labels, columns_as_samples(matrices$Data, Data), "labels"), matrices$Centroids)
+  }
+  study <- new_study(matrices, metric, cutoff, exec, wadp$reps)
+  groups <- measure_groups(study, names(quality_measures), wadp, draw_seed(), classes)
   class_of <- factor(groups$positions, seq_along(groups$names), groups$names)
   structure(
     data.frame(group = groups$names, size = groups$sizes, groups$values),
@@ -58,8 +62,8 @@ cluster_quality <- function(Data, Centroids, ..., cutoff = NULL, metric = "pears
   )
 }
 
-known_classes <- function(labels, data, centroids) {
-  labels <- as.character(read_labels(labels, ncol(data), colnames(data), "labels"))
+known_classes <- function(labels, centroids) {
+  labels <- as.character(labels)
   by_name <- any(labels %in% colnames(centroids))
   classes <- match(labels, if (by_name) colnames(centroids) else seq_len(ncol(centroids)))
   if (anyNA(classes)) {
@@ -73,10 +77,10 @@ known_classes <- function(labels, data, centroids) {
 
 #' @rdname cluster_quality
 #' @export
-cluster_centroids <- function(Data, labels, ...) { # nolint
+cluster_centroids <- function(Data, labels, ..., assay.type = NULL, dimred = NULL) { # nolint
   check_dots_empty(...)
-  values <- read_profiles(Data, "Data")
-  labels <- read_labels(labels, ncol(values), colnames(values), "labels", allow_missing = TRUE)
+  values <- read_profiles(list(Data = Data), container_part(assay.type, dimred))$Data
+  labels <- read_labels(labels, columns_as_samples(values, Data), "labels", allow_missing = TRUE)
   note_unlabelled(labels, "labels", colnames(values))
   means <- lapply(split(seq_along(labels), labels), function(samples) {
     rowMeans(values[, samples, drop = FALSE], na.rm = TRUE)

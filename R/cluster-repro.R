@@ -33,7 +33,7 @@
 #' @param Centroids A numeric matrix or data frame with features in rows and a column a cluster, as
 #'   from [cluster_centroids()].
 #' @param New.data,Data A numeric matrix or data frame with features in rows and samples in
-#'   columns. Values may be missing.
+#'   columns, or a container as for [sigclust()]. Values may be missing.
 #' @param Number.of.permutations A whole number: how many sets of null centroids to draw.
 #' @param version A whole number from 1 to 4: the null.
 #' @param Old.data For versions 2 and 4: the data that the centroids came from, like `New.data`.
@@ -75,10 +75,11 @@
 clusterRepro <- function(Centroids, New.data, Number.of.permutations = 1000, ..., version = 3,
                          Old.data = NULL, cutoff = NULL, metric = "pearson", measure = "igp",
                          min_matches = 0, max_permutations = 1e6, wadp_sd = 1, wadp_reps = 500,
-                         threads = NULL, progress = interactive()) {
+                         assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                         progress = interactive()) {
   # nolint end
   check_dots_empty(...)
-  exec <- execution(threads, progress)
+  exec <- execution(threads, progress, BPPARAM)
   version <- check_version(version, Old.data)
   measure <- check_choice(measure, names(quality_measures), "measure")
   check_unused(
@@ -92,14 +93,13 @@ clusterRepro <- function(Centroids, New.data, Number.of.permutations = 1000, ...
     most = if (missing(max_permutations)) max(least, max_permutations) else
       check_count(max_permutations, "max_permutations", min = least)
   )
-  matrices <- list(
-    Centroids = read_profiles(Centroids, "Centroids"), New.data = read_profiles(New.data, "New.data")
-  )
-  matrices$Old.data <- if (!is.null(Old.data)) read_profiles(Old.data, "Old.data")
-  study <- new_study(matrices, metric, cutoff, exec)
+  inputs <- list(Centroids = Centroids, New.data = New.data)
+  inputs$Old.data <- Old.data
+  matrices <- read_profiles(inputs, container_part(assay.type, dimred))
+  study <- new_study(matrices, metric, cutoff, exec, least)
   job <- permutation_job(study, version, measure_request(measure, study, wadp))
-  groups <- measure_groups(study, unique(c("igp", measure)), exec, wadp, job$seed)
-  null <- collect_null(job, match_keys(groups, measure, study), effort, exec)
+  groups <- measure_groups(study, unique(c("igp", measure)), wadp, job$seed)
+  null <- collect_null(job, match_keys(groups, measure, study), effort, study$exec)
   result <- new_cluster_repro(groups, null, study, measure, version)
   warn_if_few_matches(result, effort)
   result
@@ -107,14 +107,15 @@ clusterRepro <- function(Centroids, New.data, Number.of.permutations = 1000, ...
 
 #' @rdname clusterRepro
 #' @export
-IGP.clusterRepro <- function(Data, Centroids, ..., cutoff = NULL, metric = "pearson", # nolint
-                             threads = NULL) {
+# nolint start: object_name_linter.
+IGP.clusterRepro <- function(Data, Centroids, ..., cutoff = NULL, metric = "pearson",
+                             assay.type = NULL, dimred = NULL, threads = NULL) {
+  # nolint end
   check_dots_empty(...)
   exec <- execution(threads)
-  matrices <- list(
-    Centroids = read_profiles(Centroids, "Centroids"), Data = read_profiles(Data, "Data")
-  )
-  groups <- measure_groups(new_study(matrices, metric, cutoff, exec), "igp", exec)
+  part <- container_part(assay.type, dimred)
+  matrices <- read_profiles(list(Centroids = Centroids, Data = Data), part)
+  groups <- measure_groups(new_study(matrices, metric, cutoff, exec), "igp")
   list(Class = groups$classes, IGP = c(groups$values), Size = groups$sizes)
 }
 

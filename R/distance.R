@@ -29,6 +29,7 @@ custom_distance <- function(fun, arg) {
   if (!is.function(fun)) {
     stop_argument(arg, "a function", fun)
   }
+  force(arg)
   function(x) {
     result <- if (arg == "vecmet") all_pairs(x, fun) else fun(x)
     check_distances(as_condensed(result, nrow(x), arg), code(arg))

@@ -1,7 +1,8 @@
 #' The table and the tree of a divisive test
 #'
 #' @param x,object A result of [sigclust_divisive()].
-#' @param groups A vector or factor with one value a sample: its make-up is drawn under each cluster.
+#' @param groups A vector or factor with one value a sample, or the name of a column of a
+#'   container's sample data. Its make-up is drawn under each cluster.
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... Must be empty.
 #' @return `tidy()` and `as.data.frame()`: a data frame with a row a node, the root first: `node`,
@@ -84,7 +85,7 @@ autoplot.sigclust_divisive <- function(object, groups = NULL, ...) {
       ggplot2::aes(xend = .data$xend, yend = .data$yend),
       data = edges, colour = colours$neutral, linewidth = 0.4
     ) +
-    cluster_makeup(groups, object$cluster) +
+    cluster_makeup(groups, object$cluster, object$sample_data) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$type), data = nodes, size = 2) +
     ggplot2::geom_label(
       ggplot2::aes(label = .data$label, colour = .data$type),
@@ -111,11 +112,12 @@ place_splits <- function(nodes) {
 }
 
 # Under each cluster, a bar divided by the shares of the groups.
-cluster_makeup <- function(groups, cluster) {
+cluster_makeup <- function(groups, cluster, sample_data) {
   if (is.null(groups)) {
     return(NULL)
   }
-  groups <- read_labels(groups, length(cluster), names(cluster), "groups", allow_missing = TRUE)
+  samples <- list(n = length(cluster), names = names(cluster), sample_data = sample_data)
+  groups <- read_labels(groups, samples, "groups", allow_missing = TRUE)
   cells <- as.data.frame(table(group = groups, cluster = cluster, useNA = "ifany"))
   share <- stats::ave(cells$Freq, cells$cluster, FUN = function(count) count / sum(count))
   cells$width <- 0.85 * share

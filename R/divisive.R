@@ -26,26 +26,30 @@
 #' table(fit$cluster, leukaemia$lineage)
 #' plot(fit, groups = leukaemia$subtype)
 #' @export
+# nolint start: object_name_linter.
 sigclust_divisive <- function(x, alpha = 0.05, n_min = 10, ..., method = NULL, nsim = 1000,
                               n_sim = NULL, nrep = NULL, n_start = NULL, icovest = NULL,
                               bkgd_pca = FALSE, center = NULL, eigenvalues = NULL, weight = 0,
                               ndim = NULL, ci_emp = NULL, fwer_rule = "paper",
-                              threads = NULL, progress = interactive()) {
+                              assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                              progress = interactive()) {
+  # nolint end
   check_dots_empty(...)
-  exec <- execution(threads, progress)
+  exec <- execution(threads, progress, BPPARAM)
   settings <- test_settings(
     nsim = if (!missing(nsim)) nsim, n_sim = n_sim, nrep = nrep, n_start = n_start,
     icovest = icovest, method = method, bkgd_pca = bkgd_pca, center = center %||% FALSE,
-    eigenvalues = eigenvalues, weight = weight, ndim = default_ndim(x, ndim)
+    eigenvalues = eigenvalues, weight = weight, ndim = default_ndim(x, ndim), dimred = dimred
   )
   args <- c(recorded_settings(settings), list(
     alpha = check_level(alpha), n_min = check_count(n_min, "n_min", min = 3),
     ci_emp = resolve_ci_emp(ci_emp, settings$null$method), fwer_rule = check_fwer_rule(fwer_rule),
     center_parts = is.null(center) || settings$null$center
   ))
-  data <- read_data(x, exec)
+  data <- read_data(x, container_part(assay.type, dimred), exec)
   check_node_minimum(args$n_min, data$n)
   check_fit_to_data(data, settings)
+  exec <- plan_memory(exec, sigclust_memory(data, settings, 2 + data$n / args$n_min), fewer_features)
   fit <- new_divisive(grow_splits(data, settings, args, exec), data, args)
   warn_about_decisions(fit$nodes, args)
   fit
@@ -123,7 +127,7 @@ new_divisive <- function(nodes, data, args) {
   structure(
     list(
       cluster = cluster, nodes = table, rows = rows, ci_sim = lapply(nodes, `[[`, "simulated"),
-      in_args = args, format = result_format
+      in_args = args, sample_data = data$sample_data, format = result_format
     ),
     class = "sigclust_divisive"
   )

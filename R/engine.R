@@ -1,6 +1,12 @@
 # How a call is carried out. None of it affects the result.
-execution <- function(threads = NULL, progress = FALSE) {
-  list(threads = resolve_threads(threads), progress = check_flag(progress, "progress"))
+execution <- function(threads = NULL, progress = FALSE, workers = NULL) {
+  workers <- check_workers(workers)
+  list(
+    threads = resolve_threads(threads), progress = check_flag(progress, "progress"),
+    workers = workers,
+    # Workers may share a machine, so each has one thread unless the user says otherwise.
+    worker_threads = if (is.null(threads)) 1 else Inf
+  )
 }
 
 resolve_threads <- function(threads) {

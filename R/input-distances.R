@@ -1,8 +1,9 @@
 # Samples as a matrix or as a `dist`. Both have `n` and `names`; then `values` or `distances`.
-read_data <- function(x, exec) {
+read_data <- function(x, part, exec) {
   if (!inherits(x, "dist")) {
-    return(read_samples(x, exec))
+    return(read_samples(x, part, exec))
   }
+  check_no_part(part)
   n <- attr(x, "Size")
   if (!is.numeric(x) || !is_number(n) || length(x) != n * (n - 1) / 2) {
     stop_input("`x` is a damaged `dist`.", mend = "Make it again with `dist()` or `as.dist()`.")

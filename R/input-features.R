@@ -1,9 +1,18 @@
 # Input with samples in columns, matched by feature: that of clusterRepro() and its companions.
 
-read_profiles <- function(x, arg) {
-  values <- as_numeric_matrix(x, arg)
-  check_finite(values, arg, allow_missing = TRUE)
-  values
+# `inputs` is a list named by argument.
+read_profiles <- function(inputs, part) {
+  if (!any(vapply(inputs, is_container, NA))) {
+    check_no_part(part)
+  }
+  Map(
+    function(x, arg) {
+      values <- read_values(x, arg, part, samples_in_rows = FALSE)
+      check_finite(values, arg, allow_missing = TRUE)
+      values
+    },
+    inputs, names(inputs)
+  )
 }
 
 # `matrices` is a list named by argument, the centroids first. Returns it with the shared features
@@ -89,4 +98,9 @@ check_profiles <- function(values, arg, metric) {
       mend = "Remove them, or check the row names."
     )
   }
+}
+
+# What read_labels() needs to know of the samples in the columns of `values`, read from `input`.
+columns_as_samples <- function(values, input) {
+  list(n = ncol(values), names = colnames(values), sample_data = sample_data(input))
 }

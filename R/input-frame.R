@@ -120,7 +120,8 @@ check_numeric_columns <- function(frame, arg) {
 
 explain_columns <- function(frame, bad) {
   # A first column of names is rarely the culprit when there are others.
-  position <- if (length(bad) > 1 && bad[1] == 1) bad[2] else bad[1]
+  first_is_names <- bad[1] == 1 && is_text(frame[[1]]) && mean(looks_numeric(frame[[1]])) < 0.5
+  position <- if (length(bad) > 1 && first_is_names) bad[2] else bad[1]
   name <- quoted(names(frame)[position])
   if (!is_text(frame[[position]])) {
     return(paste0(name, " is of class ", quoted(class(frame[[position]])[1]), ". Remove it."))

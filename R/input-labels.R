@@ -1,5 +1,11 @@
-# One label a sample, as a factor of the values that occur.
-read_labels <- function(labels, n, sample_names, arg, allow_missing = FALSE) {
+# One label a sample, as a factor of the values that occur. `samples` has their number `n`, their
+# `names` and, from a container, their `sample_data`.
+read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
+  n <- samples$n
+  sample_names <- samples$names
+  if (rlang::is_string(labels) && !is.null(samples$sample_data)) {
+    labels <- samples$sample_data[[pick_element(labels, names(samples$sample_data), arg, "the sample data")]]
+  }
   if (is.data.frame(labels) && ncol(labels) == 1) {
     labels <- labels[[1]]
   }

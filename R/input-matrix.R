@@ -1,14 +1,18 @@
 # The input layer: whatever the user passes becomes a checked matrix of doubles here.
 
 # Samples in rows, complete and not all equal. Returns the matrix and its features' moments.
-read_samples <- function(x, exec, min_samples = 3) {
-  values <- as_numeric_matrix(x, "x")
+read_samples <- function(x, part, exec, min_samples = 3) {
+  if (!is_container(x)) {
+    check_no_part(part)
+  }
+  values <- read_values(x, "x", part, samples_in_rows = TRUE)
   check_sample_count(nrow(values), min_samples)
   check_finite(values, "x")
   moments <- engine("moments", x = values, exec = exec)
   check_spread(values, sum(moments$variances))
   warn_if_distances(values)
-  c(list(values = values, n = nrow(values), names = rownames(values)), moments)
+  samples <- list(n = nrow(values), names = rownames(values), sample_data = sample_data(x))
+  c(list(values = values), samples, moments)
 }
 
 check_sample_count <- function(n, least) {
@@ -27,6 +31,9 @@ as_numeric_matrix <- function(x, arg) {
       mend = "`sigclust()`, `sigclust_pairwise()` and `sigclust_divisive()` take distances."
     )
   }
+  if (is_stored_matrix(x)) {
+    x <- densify(x, arg)
+  }
   if (is.data.frame(x)) {
     x <- frame_to_matrix(x, arg)
   } else if (is.numeric(x) && length(dim(x)) < 2) {
@@ -39,7 +46,7 @@ as_numeric_matrix <- function(x, arg) {
     )
   }
   if (!is.matrix(x) || !(is.numeric(x) || is.logical(x))) {
-    stop_argument(arg, "a numeric matrix or a data frame", x)
+    stop_argument(arg, "a numeric matrix, a data frame or a Bioconductor container", x)
   }
   if (any(dim(x) == 0)) {
     stop_input(

@@ -25,15 +25,19 @@
 #' spectrum$backvar
 #' head(cbind(sample = spectrum$eigval_dat, null = spectrum$eigval_sim))
 #' @export
+# nolint start: object_name_linter.
 null_eigval <- function(x, n = NULL, p = NULL, icovest = 1, bkgd_pca = FALSE, ...,
-                        method = NULL, center = FALSE, threads = NULL) {
+                        method = NULL, center = FALSE, assay.type = NULL, dimred = NULL,
+                        threads = NULL) {
+  # nolint end
   check_dots_empty(...)
   method <- resolve_method(if (!missing(icovest)) icovest, method, choices = estimators)
   options <- null_options(method, bkgd_pca, center)
   exec <- execution(threads)
-  data <- read_samples(x, exec, min_samples = 2)
+  data <- read_samples(x, container_part(assay.type, dimred), exec, min_samples = 2)
   check_extent(n, "n", nrow(data$values), "sample")
   check_extent(p, "p", ncol(data$values), "feature")
+  check_memory(fit_memory(as.numeric(data$n), ncol(data$values), options), fewer_features)
   fit <- fit_null(measure_spectra(data$values, list(seq_len(data$n)), options, exec)[[1]], options)
   check_noise_level(data, fit, options, exec)
   fit[c("eigval_dat", "backvar", "eigval_sim")]

@@ -8,8 +8,8 @@
 #' `ndim`, each pair gets principal coordinates of its own.
 #'
 #' @inheritParams sigclust
-#' @param groups A vector or factor with one value a sample. Samples whose group is missing are left
-#'   out, with a message.
+#' @param groups A vector or factor with one value a sample, or the name of a column of a
+#'   container's sample data. Samples whose group is missing are left out, with a message.
 #' @param method A character vector of one or more of the methods of [sigclust()].
 #' @param p.adjust.method A string: a method of [stats::p.adjust()].
 #' @return A data frame of class `sigclust_pairwise` with a row for each pair and method: `group1`,
@@ -26,12 +26,16 @@
 #' as.matrix(pairs, method = "soft")
 #' plot(pairs)
 #' @export
-sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "holm", ..., # nolint
+# nolint start: object_name_linter.
+sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "holm", ...,
                               nsim = 1000, n_sim = NULL, nrep = NULL, n_start = NULL,
                               icovest = NULL, bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL,
-                              weight = 0, ndim = NULL, threads = NULL, progress = interactive()) {
+                              weight = 0, ndim = NULL,
+                              assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                              progress = interactive()) {
+  # nolint end
   check_dots_empty(...)
-  exec <- execution(threads, progress)
+  exec <- execution(threads, progress, BPPARAM)
   adjustment <- check_choice(p.adjust.method, stats::p.adjust.methods, "p.adjust.method")
   nsim <- resolve_nsim(if (!missing(nsim)) nsim, n_sim)
   methods <- if (missing(method)) list(NULL) else
@@ -42,14 +46,15 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
       # It belongs to the other methods, if there are any.
       bkgd_pca = if (length(methods) > 1 && method == "rotation") FALSE else bkgd_pca,
       center = center, eigenvalues = eigenvalues, weight = weight,
-      ndim = default_ndim(x, ndim)
+      ndim = default_ndim(x, ndim), dimred = dimred
     )
   })
-  data <- read_data(x, exec)
-  groups <- read_labels(groups, data$n, data$names, "groups", allow_missing = TRUE)
+  data <- read_data(x, container_part(assay.type, dimred), exec)
+  groups <- read_labels(groups, data, "groups", allow_missing = TRUE)
   note_unlabelled(groups, "groups", data$names)
   check_several_groups(groups, "groups")
   check_fit_to_data(data, by_method[[1]])
+  exec <- plan_memory(exec, sigclust_memory(data, by_method[[1]], choose(nlevels(groups), 2)), fewer_features)
   table <- test_pairs(data, groups, by_method, exec)
   table$p_adjusted <- adjust_by_method(table$p_value, table$method, adjustment)
   details <- list(

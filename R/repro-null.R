@@ -58,11 +58,15 @@ permutations_needed <- function(found, sizes, min_matches) {
 }
 
 permute <- function(job, skip, count, exec) {
-  values <- engine(
+  values <- unlist(spread("permute_range", job, count, exec, skip))
+  matrix(values, ncol = 3, byrow = TRUE, dimnames = list(NULL, c("permutation", "size", "value")))
+}
+
+permute_range <- function(job, skip, count, exec) {
+  engine(
     "permute",
     job = job, skip = skip, count = count, exec = exec, stage = "Permuting the centroids"
   )
-  matrix(values, ncol = 3, byrow = TRUE, dimnames = list(NULL, c("permutation", "size", "value")))
 }
 
 warn_if_few_matches <- function(result, effort) {

@@ -1,6 +1,7 @@
-# A study is the new samples and the centroids, matched and checked, with the nearest neighbours.
+# A study is the new samples and the centroids, matched and checked, with the nearest neighbours
+# and the `exec` that its size allows.
 # `matrices` is named by argument: the centroids, the new data, then any old data.
-new_study <- function(matrices, metric, cutoff, exec) {
+new_study <- function(matrices, metric, cutoff, exec, replicates = 0) {
   metric <- check_choice(metric, c("pearson", "spearman", "euclidean"), "metric")
   if (!is.null(cutoff)) {
     bounds <- if (metric == "euclidean") c(0, Inf) else c(-1, 1)
@@ -9,11 +10,15 @@ new_study <- function(matrices, metric, cutoff, exec) {
   args <- names(matrices)
   check_roles(matrices[[1]], matrices[[2]], args)
   matrices <- match_features(matrices)
+  exec <- plan_memory(
+    exec, repro_memory(matrices, replicates), "Use fewer samples, features or permutations."
+  )
   for (i in seq_along(matrices)) {
     check_profiles(matrices[[i]], args[i], metric)
   }
   cohort <- list(data = matrices[[2]], metric = metric, cutoff = cutoff)
   study <- list(cohort = cohort, centroids = matrices[[1]], old = matrices$Old.data, arg = args[2])
+  study$exec <- exec
   study$neighbours <- engine("neighbours", cohort = cohort, exec = exec, stage = "Finding neighbours")
   check_comparable(study, study$neighbours > 0, "any other sample")
   study
@@ -68,14 +73,24 @@ measure_request <- function(measure, study, wadp = NULL) {
 
 # The samples' classes (0 below the cut-off), and each group's size and measures. The below-cutoff
 # group comes last, and only if there is a cut-off.
-measure_groups <- function(study, measures, exec, wadp = NULL, seed = integer(4), classes = NULL) {
+measure_groups <- function(study, measures, wadp = NULL, seed = integer(4), classes = NULL) {
+  exec <- study$exec
   k <- ncol(study$centroids)
-  result <- engine(
-    "quality",
-    cohort = study$cohort, centroids = study$centroids, classes = classes, seed = seed, test = 0,
-    measures = lapply(measures, measure_request, study, wadp), exec = exec, stage = "Measuring"
-  )
+  request <- function(measures, wadp = NULL) {
+    list(
+      cohort = study$cohort, centroids = study$centroids, classes = classes, seed = seed, test = 0,
+      measures = lapply(measures, measure_request, study, wadp)
+    )
+  }
+  fixed <- setdiff(measures, "wadp")
+  result <- measure_range(request(fixed), 0, 1, exec)
   check_comparable(study, !is.na(result$similarities), "any centroid")
+  values <- matrix(result$values, k + 1, dimnames = list(NULL, fixed))
+  if ("wadp" %in% measures) {
+    # Each perturbation is a replicate of its own.
+    shares <- spread("measure_range", request("wadp", replace(wadp, "reps", 1)), wadp$reps, exec)
+    values <- cbind(values, wadp = rowMeans(matrix(unlist(lapply(shares, `[[`, "values")), k + 1)))
+  }
   groups <- seq_len(k + !is.null(study$cohort$cutoff))
   names <- c(colnames(study$centroids) %||% as.character(seq_len(k)), "below cut-off")
   list(
@@ -83,6 +98,10 @@ measure_groups <- function(study, measures, exec, wadp = NULL, seed = integer(4)
     positions = result$classes,
     names = make.unique(ifelse(is_blank(names), seq_along(names), names))[groups],
     sizes = as.numeric(tabulate(result$classes, k + 1))[groups],
-    values = matrix(result$values, k + 1, dimnames = list(NULL, measures))[groups, , drop = FALSE]
+    values = values[groups, , drop = FALSE]
   )
+}
+
+measure_range <- function(request, skip, count, exec) {
+  engine("quality", job = request, skip = skip, count = count, exec = exec, stage = "Measuring")
 }

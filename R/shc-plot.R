@@ -4,7 +4,8 @@
 #' its p-value and, in brackets, its cut-off. Of over 25 significant nodes, the first 25 do.
 #'
 #' @param x,object A result of [shc()].
-#' @param groups A vector or factor with one value a sample, drawn as a strip under the tree.
+#' @param groups A vector or factor with one value a sample, or the name of a column of a
+#'   container's sample data. It is drawn as a strip under the tree.
 #' @param use_labs `TRUE` or `FALSE`: whether to write `x$hc_dat$labels` under the tree. If it is
 #'   left out, they are written for up to 100 samples.
 #' @param hang A number: how far leaves hang below their node, as a share of the tree's height. If
@@ -122,7 +123,8 @@ group_strip <- function(groups, fit, heights) {
   if (is.null(groups)) {
     return(NULL)
   }
-  groups <- read_labels(groups, nrow(fit$in_mat), rownames(fit$in_mat), "groups", TRUE)
+  samples <- list(n = nrow(fit$in_mat), names = rownames(fit$in_mat), sample_data = fit$sample_data)
+  groups <- read_labels(groups, samples, "groups", allow_missing = TRUE)
   extent <- if (heights[2] > heights[1]) diff(heights) else 1
   tiles <- data.frame(x = seq_along(groups), group = groups[fit$hc_dat$order])
   list(

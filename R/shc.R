@@ -71,6 +71,7 @@
 #'   | | `"n_small"` or `"no_test"` if not tested |
 #'   | `reason` | why a node was not tested, or else `NA` |
 #'   | `note` | what is unusual about a tested node, or else `NA` |
+#'   | `sample_data` | a container's sample data, for `plot(groups = )` |
 #' @references Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for
 #'   hierarchical clustering. *Biometrics* 73, 811-821. \doi{10.1111/biom.12647}
 #' @examples
@@ -80,14 +81,20 @@
 #' table(shcutree(fit), leukaemia$lineage)
 #' plot(fit, groups = leukaemia$lineage)
 #' @export
+# nolint start: object_name_linter.
 shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage = "ward.D2", l = 2,
                 alpha = 1, icovest = 1, bkgd_pca = FALSE, n_sim = 100, n_min = 10, rcpp = FALSE,
                 ci = "2CI", null_alg = "hclust", ci_idx = 1, ci_emp = FALSE, ...,
                 method = NULL, center = FALSE, eigenvalues = NULL, fwer_rule = "paper",
-                tree = NULL, threads = NULL, progress = interactive()) {
+                tree = NULL,
+                assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                progress = interactive()) {
+  # nolint end
   check_dots_empty(...)
-  exec <- execution(threads, progress)
-  null <- resolve_null(if (!missing(icovest)) icovest, method, bkgd_pca, center, eigenvalues)
+  exec <- execution(threads, progress, BPPARAM)
+  null <- resolve_null(
+    if (!missing(icovest)) icovest, method, bkgd_pca, center, eigenvalues, !is.null(dimred)
+  )
   distance <- resolve_distance(if (!missing(metric)) metric, vecmet, matmet, l)
   statistics <- resolve_statistics(ci, null_alg)
   if (missing(n_sim) && null$method == "rotation") {
@@ -103,9 +110,10 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
     ci_emp = resolve_ci_emp(if (!missing(ci_emp)) ci_emp, null$method),
     method = null$method, center = null$center, fwer_rule = check_fwer_rule(fwer_rule)
   )
-  data <- read_samples(x, exec)
+  data <- read_samples(x, container_part(assay.type, dimred), exec)
   check_node_minimum(args$n_min, nrow(data$values))
   check_spectrum_length(null$eigenvalues, ncol(data$values))
+  exec <- plan_memory(exec, shc_memory(data, args, null, distance), fewer_features)
   hc <- data_tree(data$values, distance, args$linkage, tree, exec)
   fit <- test_nodes(new_shc(data, hc, args, exec), data, null, distance, exec)
   warn_about_nodes(fit)

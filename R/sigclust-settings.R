@@ -1,11 +1,9 @@
 # The settings of a SigClust test, from all their spellings. NULL stands for 'not given'.
 test_settings <- function(nsim = NULL, n_sim = NULL, nrep = NULL, n_start = NULL, icovest = NULL,
                           method = NULL, bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL,
-                          k = 2, weight = 0, ndim = NULL) {
-  null <- resolve_null(
-    icovest, method, bkgd_pca, center, eigenvalues,
-    default = if (is.null(ndim)) "soft" else "sample"
-  )
+                          k = 2, weight = 0, ndim = NULL, dimred = NULL) {
+  on_coordinates <- !is.null(ndim) || !is.null(dimred)
+  null <- resolve_null(icovest, method, bkgd_pca, center, eigenvalues, on_coordinates)
   k <- check_count(k, "k", min = 2)
   weight <- check_weight(weight)
   starts <- resolve_starts(nrep, n_start, null$method)
@@ -40,21 +38,24 @@ default_ndim <- function(x, ndim) ndim %||% if (inherits(x, "dist")) 2
 
 check_ndim <- function(ndim, null) {
   ndim <- check_count(ndim, "ndim")
-  context <- "on principal coordinates (`ndim`, or a `dist`)"
-  check_unused(c(eigenvalues = null$method == "known", bkgd_pca = null$bkgd_pca), context)
-  if (uses_noise(null$method)) {
+  check_unused(
+    c(eigenvalues = null$method == "known", bkgd_pca = null$bkgd_pca),
+    "on principal coordinates (`ndim`, or a `dist`)"
+  )
+  ndim
+}
+
+resolve_null <- function(icovest, method, bkgd_pca, center, eigenvalues, on_coordinates) {
+  default <- if (on_coordinates) "sample" else "soft"
+  options <- null_options(resolve_method(icovest, method, default), bkgd_pca, center)
+  if (on_coordinates && uses_noise(options$method)) {
     warn_input(
-      "The method ", quoted(null$method), " takes most entries for background noise, which does ",
-      "not hold ", context, ". The p-value can be far too small.",
+      "The method ", quoted(options$method), " takes most entries for background noise, which ",
+      "does not hold for a few leading coordinates. The p-value can be far too small.",
       mend = "Use `method = \"sample\"`, the default there, or `\"rotation\"`.",
       class = "sigclustr_no_background"
     )
   }
-  ndim
-}
-
-resolve_null <- function(icovest, method, bkgd_pca, center, eigenvalues, default = "soft") {
-  options <- null_options(resolve_method(icovest, method, default), bkgd_pca, center)
   if (!is.null(eigenvalues)) {
     check_unused(
       c(method = !is.null(method), icovest = !is.null(icovest), bkgd_pca = options$bkgd_pca),
@@ -99,7 +100,7 @@ resolve_starts <- function(nrep, n_start, method) {
 # The clustering to test as a factor of `k` levels, or NULL if it is to be found.
 resolve_labels <- function(labels, label, labflag, data, k) {
   read <- function(given, arg) {
-    check_cluster_count(read_labels(given, data$n, data$names, arg), k, arg)
+    check_cluster_count(read_labels(given, data, arg), k, arg)
   }
   label_given <- !is.null(label) && !(is_number(label) && label == 0)
   flagged <- check_flag(labflag, "labflag")

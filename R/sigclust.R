@@ -48,17 +48,20 @@
 #' * `sigclustr_identifiers`: the first column of a data frame looks like identifiers.
 #' * `sigclustr_reordered`: the labels are named in another order than the samples.
 #'
-#' @param x A numeric matrix or data frame with samples in rows and features in columns, without
-#'   missing values. A first column of unique names becomes the row names. Or a `dist`, which is
-#'   turned into `ndim` coordinates by classical scaling.
+#' @param x The data, without missing values:
+#'   * a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data frame's
+#'     first column, if it holds unique names, becomes the row names, and empty last rows are left
+#'     out, each with a message;
+#'   * a `SummarizedExperiment`, `SingleCellExperiment` or `ExpressionSet`, as it is;
+#'   * a `dist`, which classical scaling turns into `ndim` coordinates.
 #' @param nsim,n_sim A whole number: how many null data sets to simulate.
 #' @param nrep A whole number: the data get `nrep + 1` runs of 2-means.
 #' @param labflag,label The older way to give labels: `labflag = 1`, and the vector as `label`.
 #' @param icovest A whole number, the older way to give `method`: 1 is soft, 2 sample, 3 hard.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param method A string: `"soft"` (the default), `"sample"`, `"hard"` or `"rotation"`.
-#' @param labels A vector or factor with one value a sample: the clustering to test. By default
-#'   the clusters are found by 2-means.
+#' @param labels A vector or factor with one value a sample, or the name of a column of a
+#'   container's sample data: the clustering to test. By default k-means finds the clusters.
 #' @param n_start A whole number: the runs of 2-means for the data and for each replicate alike.
 #' @param bkgd_pca `TRUE` or `FALSE`: whether to lower the noise level to the MAD of the principal
 #'   component scores over `sqrt(d / (n - 1))`, if that is smaller. The value depends on the signs
@@ -72,8 +75,15 @@
 #'   0.5 is usual for a rare cluster.
 #' @param ndim A whole number: how many principal coordinates to test. By default 2 for a `dist`;
 #'   other data are tested as they are.
+#' @param assay.type A string or whole number: which assay of a container to use. By default
+#'   `"logcounts"` if there is one, or else the first.
+#' @param dimred A string or whole number: a reduced dimension of a `SingleCellExperiment`, to use in
+#'   place of an assay. As with `ndim`, SigClust's default method is then `"sample"`.
 #' @param threads A whole number. The default is the option `sigclustr.threads`, or else all cores
 #'   that the process may use. It does not affect the result.
+#' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the replicates. Each worker
+#'   uses one thread unless `threads` is given. It does not affect the result. A param that has been
+#'   started with `bpstart()` saves starting the workers for each round of a sequential test.
 #' @param progress `TRUE` or `FALSE`: whether long runs show a progress bar.
 #' @return An object of class [`sigclust`][sigclust-class].
 #' @references Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
@@ -95,21 +105,26 @@
 #'
 #' sigclust(dist(leukaemia$expression, "manhattan"))
 #' @export
+# nolint start: object_name_linter.
 sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest = 1, ...,
                      method = NULL, labels = NULL, n_sim = NULL, n_start = NULL,
                      bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL, k = 2, weight = 0,
-                     ndim = NULL, threads = NULL, progress = interactive()) {
+                     ndim = NULL,
+                     assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                     progress = interactive()) {
+  # nolint end
   check_dots_empty(...)
-  exec <- execution(threads, progress)
+  exec <- execution(threads, progress, BPPARAM)
   settings <- test_settings(
     nsim = if (!missing(nsim)) nsim, n_sim = n_sim,
     nrep = if (!missing(nrep)) nrep, n_start = n_start,
     icovest = if (!missing(icovest)) icovest, method = method,
     bkgd_pca = bkgd_pca, center = center, eigenvalues = eigenvalues,
-    k = k, weight = weight, ndim = default_ndim(x, ndim)
+    k = k, weight = weight, ndim = default_ndim(x, ndim), dimred = dimred
   )
-  data <- read_data(x, exec)
+  data <- read_data(x, container_part(assay.type, dimred), exec)
   check_fit_to_data(data, settings)
+  exec <- plan_memory(exec, sigclust_memory(data, settings), fewer_features)
   labels <- resolve_labels(labels, label, labflag, data, settings$k)
   view <- view_subsets(data, list(seq_len(data$n)), settings$ndim, settings$null, exec)[[1]]
   check_whole_view(data, view, settings, exec)

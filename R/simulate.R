@@ -7,7 +7,10 @@ kmeans_search <- function(k, starts) list(kind = "kmeans", k = k, starts = start
 
 # For each job, a matrix with a row a replicate and a column a value.
 simulate_jobs <- function(jobs, nsim, exec) {
-  lapply(simulate_range(jobs, 0, nsim, exec), matrix, nrow = nsim, byrow = TRUE)
+  shares <- spread("simulate_range", jobs, nsim, exec)
+  lapply(seq_along(jobs), function(job) {
+    matrix(unlist(lapply(shares, `[[`, job)), nrow = nsim, byrow = TRUE)
+  })
 }
 
 # For each job, the values of `count` replicates after the first `skip`.

@@ -3,6 +3,9 @@ data_tree <- function(x, distance, linkage, tree, exec) {
   if (!is.null(tree)) {
     check_tree(tree, x)
   }
+  if (nrow(x) > 65536) {
+    stop_input("`hclust()` takes at most 65536 samples.", mend = "Use `sigclust_divisive()`.")
+  }
   distances <- all_distances(x, distance, exec)
   hc <- stats::hclust(distances, linkage)
   # R sums correlations in extended precision. Where the last digits decide a merge, use its own.

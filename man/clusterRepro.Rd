@@ -19,7 +19,10 @@ clusterRepro(
   max_permutations = 1e+06,
   wadp_sd = 1,
   wadp_reps = 500,
+  assay.type = NULL,
+  dimred = NULL,
   threads = NULL,
+  BPPARAM = NULL,
   progress = interactive()
 )
 
@@ -29,6 +32,8 @@ IGP.clusterRepro(
   ...,
   cutoff = NULL,
   metric = "pearson",
+  assay.type = NULL,
+  dimred = NULL,
   threads = NULL
 )
 }
@@ -37,7 +42,7 @@ IGP.clusterRepro(
 from \code{\link[=cluster_centroids]{cluster_centroids()}}.}
 
 \item{New.data, Data}{A numeric matrix or data frame with features in rows and samples in
-columns. Values may be missing.}
+columns, or a container as for \code{\link[=sigclust]{sigclust()}}. Values may be missing.}
 
 \item{Number.of.permutations}{A whole number: how many sets of null centroids to draw.}
 
@@ -63,8 +68,18 @@ see \code{\link[=cluster_quality]{cluster_quality()}}. Each is tested in the dir
 \item{wadp_sd, wadp_reps}{For WADP, a positive number and a whole number: the standard deviation
 of the noise, in the units of the data, and how many times it is added.}
 
+\item{assay.type}{A string or whole number: which assay of a container to use. By default
+\code{"logcounts"} if there is one, or else the first.}
+
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
+place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
+
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
+uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
+started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }

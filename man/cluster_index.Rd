@@ -5,19 +5,34 @@
 \alias{theoretical_index}
 \title{The cluster index, observed and theoretical}
 \usage{
-cluster_index(x, labels, ..., weight = 0, threads = NULL)
+cluster_index(
+  x,
+  labels,
+  ...,
+  weight = 0,
+  assay.type = NULL,
+  dimred = NULL,
+  threads = NULL
+)
 
 theoretical_index(eigenvalues)
 }
 \arguments{
 \item{x}{A numeric matrix or data frame with samples in rows, as for \code{\link[=sigclust]{sigclust()}}.}
 
-\item{labels}{A vector or factor with one value a sample, and at least two distinct values.}
+\item{labels}{A vector or factor with one value a sample and at least two distinct values, or
+the name of a column of a container's sample data.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{weight}{A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
 0.5 is usual for a rare cluster.}
+
+\item{assay.type}{A string or whole number: which assay of a container to use. By default
+\code{"logcounts"} if there is one, or else the first.}
+
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
+place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}

@@ -20,11 +20,14 @@ cluster_quality(
   labels = NULL,
   wadp_sd = 1,
   wadp_reps = 500,
+  assay.type = NULL,
+  dimred = NULL,
   threads = NULL,
+  BPPARAM = NULL,
   progress = interactive()
 )
 
-cluster_centroids(Data, labels, ...)
+cluster_centroids(Data, labels, ..., assay.type = NULL, dimred = NULL)
 
 \method{print}{cluster_quality}(x, ...)
 
@@ -50,14 +53,25 @@ whose least distance is above it) gets class 0, the below-cutoff group.}
 \item{metric}{A string: \code{"pearson"}, \code{"spearman"} or \code{"euclidean"}. Spearman's correlation is
 much slower where values are missing, as each pair is then ranked afresh.}
 
-\item{labels}{A vector or factor with one value a sample. For \code{cluster_quality()} it is optional:
+\item{labels}{A vector or factor with one value a sample, or the name of a column of a
+container's sample data. For \code{cluster_quality()} it is optional:
 known classes, by the centroids' names or numbers, to measure in place of the assigned ones.}
 
 \item{wadp_sd, wadp_reps}{For WADP, a positive number and a whole number: the standard deviation
 of the noise, in the units of the data, and how many times it is added.}
 
+\item{assay.type}{A string or whole number: which assay of a container to use. By default
+\code{"logcounts"} if there is one, or else the first.}
+
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
+place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
+
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
+uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
+started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 

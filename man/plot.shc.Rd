@@ -22,7 +22,8 @@
 \arguments{
 \item{x, object}{A result of \code{\link[=shc]{shc()}}.}
 
-\item{groups}{A vector or factor with one value a sample, drawn as a strip under the tree.}
+\item{groups}{A vector or factor with one value a sample, or the name of a column of a
+container's sample data. It is drawn as a strip under the tree.}
 
 \item{use_labs}{\code{TRUE} or \code{FALSE}: whether to write \code{x$hc_dat$labels} under the tree. If it is
 left out, they are written for up to 100 samples.}

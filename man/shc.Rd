@@ -27,7 +27,10 @@ shc(
   eigenvalues = NULL,
   fwer_rule = "paper",
   tree = NULL,
+  assay.type = NULL,
+  dimred = NULL,
   threads = NULL,
+  BPPARAM = NULL,
   progress = interactive()
 )
 }
@@ -86,8 +89,18 @@ every node in place of an estimate.}
 \item{tree}{An \code{\link[stats:hclust]{stats::hclust()}} of the same samples in the same order, to test in place of a
 new one. A warning of class \code{sigclustr_tree} tells if \code{metric} and \code{linkage} do not give it.}
 
+\item{assay.type}{A string or whole number: which assay of a container to use. By default
+\code{"logcounts"} if there is one, or else the first.}
+
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
+place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
+
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
+uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
+started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -105,6 +118,7 @@ A list of class \code{shc}, of plain R data. \code{\link[=tidy.shc]{tidy.shc()}}
     \tab \code{"n_small"} or \code{"no_test"} if not tested \cr
    \code{reason} \tab why a node was not tested, or else \code{NA} \cr
    \code{note} \tab what is unusual about a tested node, or else \code{NA} \cr
+   \code{sample_data} \tab a container's sample data, for \code{plot(groups = )} \cr
 }
 }
 \description{

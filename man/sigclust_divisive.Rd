@@ -22,14 +22,22 @@ sigclust_divisive(
   ndim = NULL,
   ci_emp = NULL,
   fwer_rule = "paper",
+  assay.type = NULL,
+  dimred = NULL,
   threads = NULL,
+  BPPARAM = NULL,
   progress = interactive()
 )
 }
 \arguments{
-\item{x}{A numeric matrix or data frame with samples in rows and features in columns, without
-missing values. A first column of unique names becomes the row names. Or a \code{dist}, which is
-turned into \code{ndim} coordinates by classical scaling.}
+\item{x}{The data, without missing values:
+\itemize{
+\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data frame's
+first column, if it holds unique names, becomes the row names, and empty last rows are left
+out, each with a message;
+\item a \code{SummarizedExperiment}, \code{SingleCellExperiment} or \code{ExpressionSet}, as it is;
+\item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
+}}
 
 \item{alpha}{A number above 0 and at most 1: the family-wise error rate.}
 
@@ -69,8 +77,18 @@ default the normal fit does, except under \code{method = "rotation"}.}
 
 \item{fwer_rule}{A string: \code{"paper"} or \code{"sigclust2"}; see \code{\link[=fwer_cutoff]{fwer_cutoff()}}.}
 
+\item{assay.type}{A string or whole number: which assay of a container to use. By default
+\code{"logcounts"} if there is one, or else the first.}
+
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
+place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
+
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
+uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
+started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }

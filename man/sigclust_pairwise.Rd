@@ -20,17 +20,25 @@ sigclust_pairwise(
   eigenvalues = NULL,
   weight = 0,
   ndim = NULL,
+  assay.type = NULL,
+  dimred = NULL,
   threads = NULL,
+  BPPARAM = NULL,
   progress = interactive()
 )
 }
 \arguments{
-\item{x}{A numeric matrix or data frame with samples in rows and features in columns, without
-missing values. A first column of unique names becomes the row names. Or a \code{dist}, which is
-turned into \code{ndim} coordinates by classical scaling.}
+\item{x}{The data, without missing values:
+\itemize{
+\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data frame's
+first column, if it holds unique names, becomes the row names, and empty last rows are left
+out, each with a message;
+\item a \code{SummarizedExperiment}, \code{SingleCellExperiment} or \code{ExpressionSet}, as it is;
+\item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
+}}
 
-\item{groups}{A vector or factor with one value a sample. Samples whose group is missing are left
-out, with a message.}
+\item{groups}{A vector or factor with one value a sample, or the name of a column of a
+container's sample data. Samples whose group is missing are left out, with a message.}
 
 \item{method}{A character vector of one or more of the methods of \code{\link[=sigclust]{sigclust()}}.}
 
@@ -62,8 +70,18 @@ place of an estimate.}
 \item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
 other data are tested as they are.}
 
+\item{assay.type}{A string or whole number: which assay of a container to use. By default
+\code{"logcounts"} if there is one, or else the first.}
+
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
+place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
+
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
+uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
+started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }

@@ -13,6 +13,11 @@ Tests whether clusters in high-dimensional data are more than sampling noise. Im
 \itemize{
 \item \code{sigclustr.threads}: a whole number, the default of \code{threads}. Unset, it is
 the number of cores that the process may use (at most 2 under \verb{R CMD check}).
+\item \code{sigclustr.max_memory}: a number of bytes. A call whose estimated need, beyond its input, is
+higher stops at once with an error of class \code{sigclustr_memory}. Unset, the limit on Linux is
+80\% of what the machine, \code{ulimit} and control groups leave free, and elsewhere 8 GB. Fewer
+threads are used where their scratch space would pass the limit, or pass both 2 GB and the
+need of two threads.
 \item \code{sigclustr.simd}: \code{FALSE} makes the package's own kernels use only the
 instructions that every processor has. The results are the same.
 }
@@ -20,7 +25,7 @@ instructions that every processor has. The results are the same.
 
 \section{Reproducibility}{
 
-\code{set.seed()} fixes a result bit for bit, whatever the number of threads. Processors of
+\code{set.seed()} fixes a result bit for bit, whatever the threads and workers. Processors of
 different families can round matrix products differently, which may change the last digits
 of a replicate.
 }

@@ -28,7 +28,8 @@
 
 \item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 
-\item{groups}{A vector or factor with one value a sample: its make-up is drawn under each cluster.}
+\item{groups}{A vector or factor with one value a sample, or the name of a column of a
+container's sample data. Its make-up is drawn under each cluster.}
 }
 \value{
 \code{tidy()} and \code{as.data.frame()}: a data frame with a row a node, the root first: \code{node},

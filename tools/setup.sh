@@ -5,11 +5,12 @@ set -eu
 packages="cli generics ggplot2 rlang"
 programs="cc:build-essential make:make xz:xz-utils"
 if [ "$1" != run ]; then
-  packages="$packages callr testthat tibble withr"
+  packages="$packages callr testthat tibble readr withr Matrix batchtools"
+  packages="$packages Biobase BiocParallel DelayedArray SingleCellExperiment SummarizedExperiment"
 fi
 if [ "$1" = dev ]; then
-  packages="$packages jsonlite lintr roxygen2"
-  programs="$programs qpdf:qpdf"
+  packages="$packages jsonlite knitr lintr rmarkdown roxygen2"
+  programs="$programs pandoc:pandoc qpdf:qpdf"
 fi
 
 have() { command -v "$1" >/dev/null 2>&1; }
@@ -35,7 +36,6 @@ missing_packages() {
   Rscript -e 'cat(Filter(function(p) !nzchar(system.file(package = p)), commandArgs(TRUE)))' $packages
 }
 
-# Bioconductor's packages are the ones with a capital and no CRAN release.
 debian_name() {
   case "$1" in
     Bio* | *Experiment | DelayedArray) prefix=r-bioc ;;

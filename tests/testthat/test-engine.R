@@ -1,11 +1,11 @@
 test_that("a real interrupt stops the run, and leaves R usable", {
   skip_on_os("windows")
   session <- local_session()
-  # Each would run for hours.
+  # Each would run for minutes.
   endless <- alist(
-    sigclustr::sigclust(x, 1e8),
-    sigclustr::shc(x, n_sim = 2e4, metric = "manhattan", n_min = 300),
-    sigclustr::clusterRepro(x[, 1:5], x, 1e9, progress = FALSE)
+    sigclustr::sigclust(x, 5e6),
+    sigclustr::shc(x, n_sim = 1e4, metric = "manhattan", n_min = 300),
+    sigclustr::clusterRepro(x[, 1:5], x, 3e6, measure = "silhouette")
   )
   for (call in endless) {
     session$call(
@@ -27,7 +27,7 @@ test_that("a time limit stops the run with R's own error", {
   message <- local_session()$run(function() {
     x <- matrix(rnorm(300 * 400), 300)
     setTimeLimit(elapsed = 0.5, transient = TRUE)
-    tryCatch(sigclustr::sigclust(x, 1e8), error = conditionMessage)
+    tryCatch(sigclustr::sigclust(x, 5e6), error = conditionMessage)
   })
   expect_match(message, "time limit")
 })
@@ -40,7 +40,7 @@ test_that("a long run shows a progress bar only if asked to", {
         options(cli.progress_show_after = 0)
         x <- matrix(rnorm(300 * 400), 300)
         setTimeLimit(elapsed = 1, transient = TRUE)
-        try(sigclustr::sigclust(x, 1e8, progress = progress), silent = TRUE)
+        try(sigclustr::sigclust(x, 5e6, progress = progress), silent = TRUE)
       },
       list(progress)
     )$stderr

@@ -17,6 +17,17 @@ pub fn moments(request: &Request) -> Result<Robj> {
     Ok(list!(means = means, variances = variances).into())
 }
 
+pub fn column_mads(request: &Request) -> Result<Robj> {
+    let x = request.matrix("x")?;
+    let rows = x.all_rows();
+    let deviation = |column: usize, run: &Run| {
+        let column = Matrix { values: &x.values[column * x.height..][..x.height], ..x };
+        noise::variance(column.samples(&rows), false, run).map(f64::sqrt)
+    };
+    let columns = x.values.len() / x.height;
+    Ok(execute(request, |run| run.map(columns, |(), column| deviation(column, run)))?.into())
+}
+
 pub fn column_ranges(request: &Request) -> Result<Robj> {
     let x = request.matrix("x")?;
     Ok(x.samples(&x.all_rows()).ranges().into())

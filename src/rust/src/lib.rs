@@ -17,6 +17,7 @@ type Handler = fn(&Request) -> sigclustr_core::Result<Robj>;
 fn engine_call(task: &str, request: List) -> List {
     let handler: Handler = match task {
         "cluster_index" => data::cluster_index,
+        "column_mads" => data::column_mads,
         "column_ranges" => data::column_ranges,
         "coordinates" => data::coordinates,
         "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),

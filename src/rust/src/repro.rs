@@ -50,31 +50,36 @@ pub fn neighbours(request: &Request) -> Result<Robj> {
     Ok(neighbours.iter().map(position).collect::<Vec<_>>().into())
 }
 
-/// The classes under the real centroids, and each measure of each group, the below-cutoff one last.
+/// The classes under the real centroids. Then, for each replicate, each measure of each group, the
+/// below-cutoff one last.
 pub fn quality(request: &Request) -> Result<Robj> {
-    let cohort = request.part("cohort")?;
-    let (cohort, seed) = (read_cohort(&cohort)?, request.seed()?);
-    let centroids = columns_of(request.matrix("centroids")?)?;
+    let (job, skip, count) =
+        (request.part("job")?, request.count("skip")?, request.count("count")?);
+    let cohort = job.part("cohort")?;
+    let (cohort, seed) = (read_cohort(&cohort)?, job.seed()?);
+    let centroids = columns_of(job.matrix("centroids")?)?;
     let k = centroids.count();
-    let given = request.optional("classes", |request, name| request.indices(name, k))?;
+    let given = job.optional("classes", |job, name| job.indices(name, k))?;
     let measures: Vec<_> =
-        request.parts("measures")?.iter().map(read_measure).collect::<Result<_>>()?;
+        job.parts("measures")?.iter().map(read_measure).collect::<Result<_>>()?;
     let (classes, similarities, values) = execute(request, |run| {
         let cohort = cohort(run)?;
         let classified = match &given {
             Some(classes) => cohort.classify_as(&centroids, classes, run)?,
             None => cohort.classify(&centroids, k, run)?.remove(0),
         };
-        let tasks = measures.len() * (k + 1);
+        let tasks = count * measures.len();
         run.expect_work(tasks as u64);
         let values = run.map(tasks, |(), task| {
-            let (measure, group) = (&measures[task / (k + 1)], task % (k + 1));
-            let value =
-                measure.of(group, &classified, &cohort, &mut seed.stream(group as u64), run);
+            let mut stream = seed.stream((skip + task / measures.len()) as u64);
+            let measure = &measures[task % measures.len()];
+            let values =
+                (0..=k).map(|group| measure.of(group, &classified, &cohort, &mut stream, run));
+            let values: Result<Vec<f64>> = values.collect();
             run.finish_work(1);
-            value
+            values
         })?;
-        Ok((classified.classes, classified.similarities, values))
+        Ok((classified.classes, classified.similarities, values.concat()))
     })?;
     Ok(list!(classes = positions(&classes), similarities = similarities, values = values).into())
 }

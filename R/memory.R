@@ -1,0 +1,128 @@
+# Memory is estimated before it is allocated. The estimates are bytes beyond the input, and err
+# on the high side.
+
+# Refuses work that cannot fit, and lowers the threads where their scratch space would not.
+plan_memory <- function(exec, need, mend) {
+  limit <- check_memory(need$shared + need$thread, mend)
+  # Past two threads' worth, scratch space stops growing at this.
+  most_scratch <- 2e9
+  scratch <- min(limit - need$shared, max(2 * need$thread, most_scratch))
+  exec$threads <- min(exec$threads, floor(scratch / need$thread))
+  exec
+}
+
+check_memory <- function(bytes, mend) {
+  option <- getOption("sigclustr.max_memory")
+  limit <- if (is.null(option)) default_memory_limit() else if (identical(option, Inf)) Inf else
+    check_number(option, "options(sigclustr.max_memory)", min = 0, above = TRUE)
+  if (bytes > limit) {
+    stop_input(
+      "This needs about ", format_bytes(bytes), " of memory, and the limit is ",
+      format_bytes(limit), ".",
+      mend = paste0(
+        mend, " Or, if the memory is there, set `options(sigclustr.max_memory = ",
+        format(signif(1.1 * bytes, 2), scientific = TRUE), ")`."
+      ),
+      class = "sigclustr_memory"
+    )
+  }
+  limit
+}
+
+format_bytes <- function(bytes) {
+  if (bytes < 1e9) paste(format_number(bytes / 1e6, 2), "MB") else
+    paste(format_number(bytes / 1e9, 2), "GB")
+}
+
+default_memory_limit <- function() {
+  free <- linux_free_memory()
+  if (is.finite(free)) 0.8 * max(free, 0) else 8e9
+}
+
+# The least of what the machine, `ulimit` and the control groups leave. Inf on other systems.
+linux_free_memory <- function() {
+  read <- function(path) if (file.access(path, 4) == 0) readLines(path, warn = FALSE) else character()
+  number <- function(lines, label = "") {
+    value <- sub("^[^0-9u]*([0-9]*).*", "\\1", substring(lines[startsWith(lines, label)], nchar(label) + 1))
+    as.numeric(value[1])
+  }
+  status <- read("/proc/self/status")
+  limits <- read("/proc/self/limits")
+  group_limits <- vapply(cgroup_files(read("/proc/self/cgroup")), function(path) number(read(path)), 0)
+  min(
+    1024 * number(read("/proc/meminfo"), "MemAvailable:"),
+    number(limits, "Max address space") - 1024 * number(status, "VmSize:"),
+    number(limits, "Max data size") - 1024 * number(status, "VmData:"),
+    group_limits - 1024 * number(status, "VmRSS:"),
+    Inf,
+    na.rm = TRUE
+  )
+}
+
+# The files that can hold a memory limit for the process's control group or one above it.
+cgroup_files <- function(membership) {
+  lineage <- function(pattern) {
+    path <- sub(pattern, "", grep(pattern, membership, value = TRUE))
+    Reduce(file.path, unlist(strsplit(path, "/"))[-1], "", accumulate = TRUE)
+  }
+  c(
+    paste0("/sys/fs/cgroup", lineage("^0::"), "/memory.max"),
+    paste0("/sys/fs/cgroup/memory", lineage("^[0-9]+:memory:"), "/memory.limit_in_bytes")
+  )
+}
+
+# A thread's stack and the packing buffers of its matrix products.
+thread_overhead <- 2e7
+
+# Fitting a null: the centred copy, and the smaller product with room to decompose it.
+fit_memory <- function(n, d, null, coordinates = FALSE) {
+  8 * n * d * (if (null$bkgd_pca) 6 else 1.2) + 8 * min(n, d)^2 * (if (coordinates) 8 else 3.5)
+}
+
+replicate_memory <- function(n, d, null) {
+  width <- if (null$method == "known") d else min(d, 2 * n)
+  8 * n * (width + 32)
+}
+
+# `subsets` tests are fitted side by side, and their replicates are kept.
+sigclust_memory <- function(data, settings, subsets = 1) {
+  n <- as.numeric(data$n)
+  d <- ncol(data[["values"]]) %||% n
+  fit <- fit_memory(n, d, settings$null, !is.null(settings$ndim))
+  search <- replicate_memory(n, settings$ndim %||% d, settings$null) +
+    (settings$weight > 0) * 8 * n * min(n, d, 400)
+  results <- 48 * settings$nsim * subsets
+  if (subsets == 1) {
+    return(list(shared = max(fit - search, 0) + results, thread = search + thread_overhead))
+  }
+  list(
+    shared = 16 * min(n, d)^2 + 32 * d * subsets + results,
+    thread = max(fit, search) + thread_overhead
+  )
+}
+
+shc_memory <- function(data, args, null, distance) {
+  n <- as.numeric(data$n)
+  d <- ncol(data$values)
+  draw <- if (needs_features(args, distance)) 20 * n * d else replicate_memory(n, d, null)
+  list(
+    shared = 24 * n^2 + 24 * n * d + 24 * n * args$n_sim * length(args$ci),
+    thread = max(fit_memory(n, d, null), draw + 8 * n^2) + thread_overhead
+  )
+}
+
+# `matrices` as in new_study(). Only the null groups that match are kept: about one a permutation.
+repro_memory <- function(matrices, replicates) {
+  features <- as.numeric(nrow(matrices[[1]]))
+  centroids <- max(ncol(matrices[[1]]), 96)
+  n <- ncol(matrices[[2]])
+  old <- as.numeric(ncol(matrices$Old.data) %||% 0)
+  copies <- if (any(vapply(matrices, anyNA, NA))) 6 else 1
+  list(
+    shared = 48 * features * (n + old) + 120 * replicates,
+    thread = 8 * (copies * centroids * (n + features) + 3 * features * (n + old)) + 12 * old^2 +
+      thread_overhead
+  )
+}
+
+fewer_features <- "Keep fewer features (see `filter_genes()`), samples or replicates."

@@ -1,0 +1,82 @@
+skip_on_cran()
+skip_if_not_installed("BiocParallel")
+
+# One result of each function that simulates.
+every_simulation <- function(param) {
+  x <- seeded(clusters(c(12, 15), 20, 9))
+  cohort <- seeded(small_cohort())
+  seeded(list(
+    sigclust(x, 51, BPPARAM = param),
+    sigclust_pairwise(x, rep(1:3, 9), "rotation", nsim = 21, BPPARAM = param),
+    sigclust_divisive(x, nsim = 21, BPPARAM = param),
+    shc(x, "cor", method = "rotation", n_sim = 7, BPPARAM = param),
+    shc(x, matmet = stats::dist, n_sim = 3, n_min = 20, BPPARAM = param),
+    clusterRepro(cohort$centroids, cohort$data, 33, min_matches = 8, BPPARAM = param),
+    cluster_quality(cohort$data, cohort$centroids, wadp_reps = 9, BPPARAM = param),
+    next_random_number = runif(1)
+  ))
+}
+expected <- every_simulation(NULL)
+
+test_that("serial, forked and socket workers give the same bits", {
+  expect_identical(every_simulation(BiocParallel::SerialParam()), expected)
+  sockets <- BiocParallel::bpstart(BiocParallel::SnowParam(2, manager.hostname = "127.0.0.1"))
+  withr::defer(BiocParallel::bpstop(sockets))
+  expect_identical(every_simulation(sockets), expected)
+  skip_on_os("windows")
+  forks <- BiocParallel::MulticoreParam(2, tasks = 5, manager.hostname = "127.0.0.1")
+  expect_identical(every_simulation(forks), expected)
+})
+
+test_that("batchtools jobs give the same bits", {
+  skip_if_not_installed("batchtools")
+  skip_on_os("windows")
+  withr::local_dir(withr::local_tempdir())
+  withr::local_options(batchtools.verbose = FALSE, batchtools.progress = FALSE)
+  x <- seeded(clusters(c(12, 15), 20, 9))
+  fit <- suppressMessages(seeded(
+    sigclust(x, 51, BPPARAM = BiocParallel::BatchtoolsParam(2, cluster = "multicore"))
+  ))
+  expect_identical(fit, expected[[1]])
+})
+
+test_that("a worker that dies gives an error, not fewer replicates", {
+  skip_on_os("windows")
+  parent <- Sys.getpid()
+  marker <- withr::local_tempfile()
+  # Only the first worker to get here dies.
+  fatal <- function(x) {
+    if (Sys.getpid() != parent && dir.create(marker, FALSE)) {
+      tools::pskill(Sys.getpid(), tools::SIGKILL)
+    }
+    stats::dist(x)
+  }
+  forks <- BiocParallel::MulticoreParam(2, manager.hostname = "127.0.0.1")
+  expect_error(
+    suppressWarnings(shc(seeded(spiked(12, 4)), matmet = fatal, BPPARAM = forks)),
+    class = "sigclustr_worker"
+  )
+  share <- c(skip = 0, count = 5)
+  expect_error(check_reply(NULL, share), class = "sigclustr_worker")
+  expect_refusal(sigclust(1:9, BPPARAM = 2), "`BPPARAM`")
+})
+
+test_that("workers get the null model, not the data", {
+  x <- seeded(spiked(200, 300))
+  settings <- test_settings()
+  view <- view_subsets(list(values = x), list(1:200), NULL, settings$null, execution())[[1]]
+  job <- prepare_test(view, NULL, settings, 1:4, 1, execution())$job
+  expect_lt(length(serialize(job, NULL)), 4000)
+})
+
+test_that("forked children can use threads after the parent has", {
+  skip_on_os("windows")
+  session <- local_session()
+  session$call(function() {
+    x <- matrix(rnorm(4000), 40)
+    run <- function(i) withr::with_seed(1, sigclustr::shc(x, n_sim = 20, threads = 2)$ci_sim)
+    c(list(run(0)), parallel::mclapply(1:2, run, mc.cores = 2))
+  })
+  results <- await(session)$result
+  expect_identical(results[2:3], results[c(1, 1)])
+})
