@@ -50,7 +50,8 @@ cluster_quality <- function(Data, Centroids, ..., cutoff = NULL, metric = "pears
   part <- container_part(assay.type, dimred)
   matrices <- read_profiles(list(Centroids = Centroids, Data = Data), part)
   classes <- if (!is.null(labels)) {
-    known_classes(read_labels(labels, columns_as_samples(matrices$Data, Data), "labels"), matrices$Centroids)
+    samples <- columns_as_samples(matrices$Data, Data)
+    known_classes(read_labels(labels, samples, "labels"), matrices$Centroids)
   }
   study <- new_study(matrices, metric, cutoff, exec, wadp$reps)
   groups <- measure_groups(study, names(quality_measures), wadp, draw_seed(), classes)

@@ -26,8 +26,8 @@
 #' group's size that are at least as good. The below-cutoff group is compared with all null
 #' below-cutoff groups that are not empty. An unusual size can have very few matches. A warning of
 #' class `sigclustr_few_matches` is given where a p-value rests on fewer than 20, or is below 0.05
-#' and rests on fewer than 100. `min_matches = 100` is the remedy; it stops by the sizes alone, so it
-#' does not bias the p-values.
+#' and rests on fewer than 100. `min_matches = 100` is the remedy; it stops by the sizes alone, so
+#' it does not bias the p-values.
 #'
 #' @inheritParams sigclust
 #' @param Centroids A numeric matrix or data frame with features in rows and a column a cluster, as

@@ -22,7 +22,9 @@ resolve_distance <- function(metric, vecmet, matmet, l) {
   # dist() takes "c" for "canberra".
   name <- if (identical(metric, "c")) "canberra" else check_choice(metric, metrics, "metric")
   simpler <- name == "minkowski" && power %in% 1:2
-  list(name = name, metric = if (simpler) c("manhattan", "euclidean")[power] else name, power = power)
+  list(
+    name = name, metric = if (simpler) c("manhattan", "euclidean")[power] else name, power = power
+  )
 }
 
 custom_distance <- function(fun, arg) {
@@ -30,9 +32,10 @@ custom_distance <- function(fun, arg) {
     stop_argument(arg, "a function", fun)
   }
   force(arg)
-  function(x) {
+  function(x, simulated = FALSE) {
     result <- if (arg == "vecmet") all_pairs(x, fun) else fun(x)
-    check_distances(as_condensed(result, nrow(x), arg), code(arg))
+    source <- paste0(code(arg), if (simulated) ", on a null data set,")
+    check_distances(as_condensed(result, nrow(x), arg), source)
   }
 }
 
@@ -50,18 +53,24 @@ all_pairs <- function(x, vecmet) {
   new_dist(unlist(lapply(seq_len(nrow(x)), to_later)), nrow(x))
 }
 
-new_dist <- function(values, n) structure(values, Size = n, Diag = FALSE, Upper = FALSE, class = "dist")
+new_dist <- function(values, n) {
+  structure(values, Size = n, Diag = FALSE, Upper = FALSE, class = "dist")
+}
+
+is_distance_matrix <- function(x, n) {
+  is.matrix(x) && is.numeric(x) && all(dim(x) == n) && isSymmetric(unname(x), tol = 1e-8) &&
+    isTRUE(all(abs(diag(x)) <= 1e-6 * max(x)))
+}
 
 as_condensed <- function(result, n, arg) {
-  if (is.matrix(result) && is.numeric(result) && all(dim(result) == n) &&
-    isSymmetric(unname(result), tol = 1e-8)) {
+  if (is_distance_matrix(result, n)) {
     result <- stats::as.dist(result)
   }
   if (!inherits(result, "dist") || length(result) != n * (n - 1) / 2) {
     stop_input(
       code(arg), " must return the distances between the ", n, " rows of its argument, as a ",
-      "`dist` or a symmetric matrix.",
-      mend = "`cor()` compares columns: for samples, use `cor(t(x))`."
+      "`dist` or a symmetric matrix with zeros on its diagonal.",
+      mend = "For correlation between samples, that is `1 - cor(t(x))`."
     )
   }
   new_dist(as.double(result), n)
@@ -92,7 +101,9 @@ all_distances <- function(x, distance, exec) {
   if (is_correlation(distance)) {
     check_profiles_vary(x, distance$name)
   }
-  values <- engine("distances", x = x, metric = distance$metric, power = distance$power, exec = exec)
+  values <- engine(
+    "distances", x = x, metric = distance$metric, power = distance$power, exec = exec
+  )
   check_distances(new_dist(values, nrow(x)), paste("the metric", quoted(distance$name)))
 }
 

@@ -47,7 +47,9 @@ divisive_report <- function(fit, shown) {
   c(
     paste0("Divisive SigClust of ", count_of(length(fit$cluster), "sample")),
     aligned(
-      "Null" = paste0(describe_null(args$method), ", ", count_of(args$n_sim, "replicate"), " a node"),
+      "Null" = paste0(
+        describe_null(args$method), ", ", count_of(args$n_sim, "replicate"), " a node"
+      ),
       "Options" = describe_options(args),
       "Decided by" = describe_rule(args),
       "Clusters" = if (nodes$type[1] == "no_test") "undecided" else
@@ -77,7 +79,8 @@ autoplot.sigclust_divisive <- function(object, groups = NULL, ...) {
   child <- nodes[-1, ]
   parent <- nodes[child$parent, ]
   edges <- data.frame(
-    x = c(parent$x, child$x), xend = rep(child$x, 2), y = rep(parent$y, 2), yend = c(parent$y, child$y)
+    x = c(parent$x, child$x), xend = rep(child$x, 2), y = rep(parent$y, 2),
+    yend = c(parent$y, child$y)
   )
   clusters <- max(object$cluster)
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +

@@ -49,7 +49,8 @@ sigclust_divisive <- function(x, alpha = 0.05, n_min = 10, ..., method = NULL, n
   data <- read_data(x, container_part(assay.type, dimred), exec)
   check_node_minimum(args$n_min, data$n)
   check_fit_to_data(data, settings)
-  exec <- plan_memory(exec, sigclust_memory(data, settings, 2 + data$n / args$n_min), fewer_features)
+  memory <- sigclust_memory(data, settings, 2 + data$n / args$n_min)
+  exec <- plan_memory(exec, memory, fewer_features)
   fit <- new_divisive(grow_splits(data, settings, args, exec), data, args)
   warn_about_decisions(fit$nodes, args)
   fit

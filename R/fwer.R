@@ -3,6 +3,7 @@
 reasons <- c(
   parent = "its parent is not a significant node",
   equal = "all its samples are equal",
+  blurred = "its samples are too nearly equal to be rotated under this metric",
   no_fit = "its replicates give no normal fit"
 )
 

@@ -42,14 +42,18 @@ container_matrix <- function(x, arg, part) {
   count <- length(SummarizedExperiment::assays(x, withDimnames = FALSE))
   names <- SummarizedExperiment::assayNames(x) %||% character(count)
   # Outside the generic's call, which would rewrap an error.
-  position <- pick_element(part$assay.type %||% default_assay(names, arg), names, "assay.type", code(arg))
+  position <- pick_element(
+    part$assay.type %||% default_assay(names, arg), names, "assay.type", code(arg)
+  )
   SummarizedExperiment::assay(x, position)
 }
 
 default_assay <- function(names, arg) {
   position <- match("logcounts", names, nomatch = 1)
   if (length(names) > 1 || identical(names, "counts")) {
-    note_input("Using the assay ", quoted(names[position]), " of ", code(arg), "; see `assay.type`.")
+    note_input(
+      "Using the assay ", quoted(names[position]), " of ", code(arg), "; see `assay.type`."
+    )
   }
   position
 }
@@ -72,7 +76,11 @@ sample_data <- function(x) {
   if (!is_container(x)) {
     return(NULL)
   }
-  table <- if (methods::is(x, "ExpressionSet")) Biobase::pData(x) else SummarizedExperiment::colData(x)
+  table <- if (methods::is(x, "ExpressionSet")) {
+    Biobase::pData(x)
+  } else {
+    SummarizedExperiment::colData(x)
+  }
   columns <- lapply(rlang::set_names(names(table)), function(name) {
     column <- table[[name]]
     if (isS4(column) && methods::is(column, "Rle")) as.vector(column) else column
@@ -84,7 +92,9 @@ sample_data <- function(x) {
 densify <- function(x, arg) {
   check_memory(
     2.2 * 8 * prod(dim(x)),
-    paste0(code(arg), " has to be made dense: keep fewer features (see `filter_genes()`) or samples.")
+    paste0(
+      code(arg), " has to be made dense: keep fewer features (see `filter_genes()`) or samples."
+    )
   )
   as.matrix(x)
 }

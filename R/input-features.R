@@ -23,6 +23,7 @@ match_features <- function(matrices) {
   if (any(vapply(names_of, is.null, NA))) {
     return(match_by_position(matrices, args[vapply(names_of, is.null, NA)]))
   }
+  warn_if_row_numbers(names_of, args)
   own <- names_of[[1]]
   shared <- Reduce(intersect, names_of, own[!is_blank(own)])
   for (i in seq_along(matrices)) {
@@ -44,8 +45,27 @@ match_by_position <- function(matrices, unnamed) {
       mend = "Name the rows by feature. Features are rows here, and samples are columns."
     )
   }
+  if (length(unique(Filter(Negate(is.null), lapply(matrices, rownames)))) > 1) {
+    stop_input(
+      lack, ", and the other two name their rows differently, so position cannot match them.",
+      mend = "Name its rows by feature."
+    )
+  }
   note_input(lack, ", so features are matched by position.")
   matrices
+}
+
+# Sorting a data frame leaves its old row numbers behind as names.
+warn_if_row_numbers <- function(names_of, args) {
+  numbered <- vapply(names_of, function(names) setequal(names, seq_along(names)), NA)
+  if (any(numbered) && length(unique(names_of)) > 1) {
+    warn_input(
+      "The row names of ", enumerate(args[numbered]), " are row numbers, and features are matched ",
+      "by them.",
+      mend = "Name the rows by feature, or remove the names to match by position.",
+      class = "sigclustr_row_numbers"
+    )
+  }
 }
 
 check_unique_features <- function(names, shared, arg) {
@@ -66,7 +86,8 @@ report_unshared <- function(own, shared, names_of, args) {
   if (length(shared) < 3) {
     examples <- vapply(names_of, function(names) enumerate(quoted(names), most = 2), "")
     stop_input(
-      enumerate(args), " share ", count_of(length(shared), "feature name"), ", too few to compare: ",
+      enumerate(args), " share ", count_of(length(shared), "feature name"),
+      ", too few to compare: ",
       paste(args, "has", examples, collapse = "; "), ".",
       mend = "Use the same kind of identifier as row names. Features are rows, samples are columns."
     )

@@ -5,7 +5,11 @@ frame_to_matrix <- function(frame, arg) {
   if (any(dim(frame) == 0)) {
     return(matrix(0, nrow(frame), ncol(frame)))
   }
-  if (ncol(frame) > 1 && holds_names(frame)) {
+  if (ncol(frame) > 1 && holds_row_numbers(frame)) {
+    note_input("Leaving out the first column of ", code(arg), ", which holds row numbers.")
+    row_names <- NULL
+    frame <- frame[-1]
+  } else if (ncol(frame) > 1 && holds_names(frame)) {
     note_input("Using the first column of ", code(arg), ", ", quoted(names(frame)[1]),
                ", as row names.")
     row_names <- trimws(frame[[1]])
@@ -23,8 +27,11 @@ frame_to_matrix <- function(frame, arg) {
 is_text <- function(column) is.character(column) || is.factor(column)
 
 is_blank <- function(column) {
-  if (is_text(column)) is.na(column) | !grepl("[^[:space:]]", column, useBytes = TRUE) else
-    is.na(column)
+  if (!is_text(column)) {
+    return(is.na(column))
+  }
+  # grepl() is FALSE for NA, also where a factor has NA as a level.
+  !grepl("[^[:space:]]", as.character(column), useBytes = TRUE)
 }
 
 # Spreadsheets export their empty last rows and unnamed empty last columns.
@@ -74,12 +81,16 @@ looks_numeric <- function(text) {
 
 valid_text <- function(text) iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", sub = "?")
 
+# write.csv() saves them under an empty heading.
+holds_row_numbers <- function(frame) {
+  names(frame)[1] %in% c("", "X", "...1") && is.numeric(frame[[1]]) &&
+    identical(as.numeric(frame[[1]]), as.numeric(seq_len(nrow(frame))))
+}
+
 holds_names <- function(frame) {
   first <- frame[[1]]
   if (!is_text(first)) {
-    # write.csv() saves row numbers under an empty heading.
-    return(names(frame)[1] %in% c("", "X", "...1") && is.numeric(first) &&
-      identical(as.numeric(first), as.numeric(seq_along(first))))
+    return(FALSE)
   }
   only_digits <- all(grepl("^[0-9]+$", first, useBytes = TRUE))
   !any(is_blank(first)) && !anyDuplicated(first) &&

@@ -4,7 +4,8 @@ read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
   n <- samples$n
   sample_names <- samples$names
   if (rlang::is_string(labels) && !is.null(samples$sample_data)) {
-    labels <- samples$sample_data[[pick_element(labels, names(samples$sample_data), arg, "the sample data")]]
+    column <- pick_element(labels, names(samples$sample_data), arg, "the sample data")
+    labels <- samples$sample_data[[column]]
   }
   if (is.data.frame(labels) && ncol(labels) == 1) {
     labels <- labels[[1]]
@@ -26,13 +27,10 @@ read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
       mend = "Label those samples, or remove them."
     )
   }
-  if (!is.factor(labels)) {
-    # The order of the groups decides their random streams, so it must not depend on the locale.
-    levels <- as.character(sort(unique(c(labels[!absent])), method = "radix"))
-    labels <- factor(as.character(labels), unique(levels))
-  }
-  labels[absent] <- NA
-  unname(droplevels(labels))
+  # The order of the groups decides their random streams, so it must not depend on the locale.
+  present <- c(labels[!absent])
+  if (is.character(present)) present <- enc2utf8(present)
+  factor(unname(as.character(labels)), unique(as.character(sort(present, method = "radix"))))
 }
 
 is_reordering <- function(names, sample_names) {

@@ -41,14 +41,20 @@ default_memory_limit <- function() {
 
 # The least of what the machine, `ulimit` and the control groups leave. Inf on other systems.
 linux_free_memory <- function() {
-  read <- function(path) if (file.access(path, 4) == 0) readLines(path, warn = FALSE) else character()
+  read <- function(path) {
+    if (file.access(path, 4) == 0) readLines(path, warn = FALSE) else character()
+  }
   number <- function(lines, label = "") {
-    value <- sub("^[^0-9u]*([0-9]*).*", "\\1", substring(lines[startsWith(lines, label)], nchar(label) + 1))
+    value <- sub(
+      "^[^0-9u]*([0-9]*).*", "\\1", substring(lines[startsWith(lines, label)], nchar(label) + 1)
+    )
     as.numeric(value[1])
   }
   status <- read("/proc/self/status")
   limits <- read("/proc/self/limits")
-  group_limits <- vapply(cgroup_files(read("/proc/self/cgroup")), function(path) number(read(path)), 0)
+  group_limits <- vapply(
+    cgroup_files(read("/proc/self/cgroup")), function(path) number(read(path)), 0
+  )
   min(
     1024 * number(read("/proc/meminfo"), "MemAvailable:"),
     number(limits, "Max address space") - 1024 * number(status, "VmSize:"),
@@ -111,7 +117,10 @@ shc_memory <- function(data, args, null, distance) {
   )
 }
 
-# `matrices` as in new_study(). Only the null groups that match are kept: about one a permutation.
+# Three numbers, in the engine and in R, and while the rounds are joined.
+null_group_bytes <- 100
+
+# `matrices` as in new_study().
 repro_memory <- function(matrices, replicates) {
   features <- as.numeric(nrow(matrices[[1]]))
   centroids <- max(ncol(matrices[[1]]), 96)
@@ -119,7 +128,7 @@ repro_memory <- function(matrices, replicates) {
   old <- as.numeric(ncol(matrices$Old.data) %||% 0)
   copies <- if (any(vapply(matrices, anyNA, NA))) 6 else 1
   list(
-    shared = 48 * features * (n + old) + 120 * replicates,
+    shared = 48 * features * (n + old) + null_group_bytes * ncol(matrices[[1]]) * replicates,
     thread = 8 * (copies * centroids * (n + features) + 3 * features * (n + old)) + 12 * old^2 +
       thread_overhead
   )

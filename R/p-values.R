@@ -2,11 +2,15 @@
 # In an `exact` test the data count as one more replicate.
 p_values <- function(observed, simulated, direction = -1, exact = FALSE) {
   # Replicates are in single precision, and a tie with the data must not pass for a difference.
-  rounding <- if (exact) 1e-5 * abs(if (direction < 0) 1 - observed else observed) else 0
-  extreme <- direction * (simulated - observed) >= -rounding
+  rounding <- 1e-5 * abs(if (direction < 0) 1 - observed else observed)
+  simulated[abs(simulated - observed) <= rounding] <- observed
   spread <- stats::sd(simulated)
   z <- if (isTRUE(spread > rounding)) (observed - mean(simulated)) / spread else NA_real_
-  list(p_emp = mean(c(extreme, if (exact) TRUE)), p_norm = stats::pnorm(-direction * z), z = z)
+  list(
+    simulated = simulated,
+    p_emp = mean(c(direction * simulated >= direction * observed, if (exact) TRUE)),
+    p_norm = stats::pnorm(-direction * z), z = z
+  )
 }
 
 # Monte Carlo standard errors: binomial for the empirical p, the delta method for the normal fit.

@@ -115,7 +115,9 @@ pairwise_report <- function(x) {
   notes <- unname(details$notes[pair_keys(x)])
   pair <- paste0(x$group1, " (", x$n1, ") - ", x$group2, " (", x$n2, ")")
   c(
-    paste0("SigClust tests of pairs of groups, with ", count_of(details$nsim, "replicate"), " each"),
+    paste0(
+      "SigClust tests of pairs of groups, with ", count_of(details$nsim, "replicate"), " each"
+    ),
     aligned(
       "Adjustment" = paste0(details$adjustment, ", within each method"),
       "Options" = describe_options(details)

@@ -54,7 +54,8 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
   note_unlabelled(groups, "groups", data$names)
   check_several_groups(groups, "groups")
   check_fit_to_data(data, by_method[[1]])
-  exec <- plan_memory(exec, sigclust_memory(data, by_method[[1]], choose(nlevels(groups), 2)), fewer_features)
+  memory <- sigclust_memory(data, by_method[[1]], choose(nlevels(groups), 2))
+  exec <- plan_memory(exec, memory, fewer_features)
   table <- test_pairs(data, groups, by_method, exec)
   table$p_adjusted <- adjust_by_method(table$p_value, table$method, adjustment)
   details <- list(
@@ -97,7 +98,9 @@ test_pairs <- function(data, groups, by_method, exec) {
   sizes <- tabulate(groups)
   seed <- draw_seed()
   tables <- lapply(by_method, function(settings) {
-    prepare <- function(view, labels, number) prepare_test(view, labels, settings, seed, number, exec)
+    prepare <- function(view, labels, number) {
+      prepare_test(view, labels, settings, seed, number, exec)
+    }
     tests <- complete_tests(Map(prepare, views, labels, seq_along(views)), settings, exec)
     data.frame(
       group1 = first, group2 = second, n1 = sizes[pairs[1, ]], n2 = sizes[pairs[2, ]],

@@ -84,7 +84,9 @@ node_report <- function(nodes, nsim, most = 20) {
 # A line for each distinct note; `where` names the rows that have it.
 note_lines <- function(notes, where) {
   distinct <- unique(notes[!is.na(notes)])
-  lines <- vapply(distinct, function(note) paste0("Note on ", where(notes %in% note), ": ", note), "")
+  lines <- vapply(
+    distinct, function(note) paste0("Note on ", where(notes %in% note), ": ", note), ""
+  )
   if (length(lines) > 0) c("", strwrap(paste0(lines, "."), indent = 2, exdent = 4))
 }
 

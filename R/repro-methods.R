@@ -57,7 +57,9 @@ summary.clusterRepro <- function(object, ...) {
   check_dots_empty(...)
   null <- attr(object, "details")$null
   quantiles <- function(share) format_number(vapply(null, stats::quantile, 0, share))
-  extra <- list("null median" = quantiles(0.5), "5% to 95%" = paste(quantiles(0.05), "to", quantiles(0.95)))
+  extra <- list(
+    "null median" = quantiles(0.5), "5% to 95%" = paste(quantiles(0.05), "to", quantiles(0.95))
+  )
   new_summary(tidy.clusterRepro(object), repro_report(object, extra))
 }
 
@@ -68,11 +70,15 @@ repro_report <- function(x, extra = NULL) {
     "p-value" = repro_p_text(x), matches = x$Number
   )
   c(
-    paste("Reproducibility of clusters in", describe_size(c(length(details$classes), details$features))),
+    paste(
+      "Reproducibility of clusters in", describe_size(c(length(details$classes), details$features))
+    ),
     aligned(
       "Measure" = paste0(quality_measures[[details$measure]], ", metric ", details$metric),
       "Cut-off" = if (!is.null(details$cutoff)) format(details$cutoff),
-      "Null" = paste0("version ", details$version, ", ", count_of(details$permutations, "permutation"))
+      "Null" = paste0(
+        "version ", details$version, ", ", count_of(details$permutations, "permutation")
+      )
     ),
     "", table_lines(c(columns, extra))
   )

@@ -39,7 +39,10 @@ collect_null <- function(job, keys, effort, exec) {
   repeat {
     enough_at <- permutations_needed(found, job$sizes, effort$min_matches)
     if (!is.na(enough_at) || done == effort$most) break
-    more <- min(ceiling(done / 2), effort$most - done)
+    more <- min(ceiling(done / 2), effort$most - done, ceiling(2e6 / length(keys)))
+    check_memory(
+      null_group_bytes * (nrow(found) + more * length(keys)), "Lower `max_permutations`."
+    )
     found <- rbind(found, permute(job, done, more, exec))
     done <- done + more
   }
@@ -54,7 +57,8 @@ permutations_needed <- function(found, sizes, min_matches) {
   if (min_matches == 0) {
     return(0)
   }
-  max(0, vapply(sizes, function(size) found[found[, "size"] == size, "permutation"][min_matches], 0))
+  last_match <- function(size) found[found[, "size"] == size, "permutation"][min_matches]
+  max(0, vapply(sizes, last_match, 0))
 }
 
 permute <- function(job, skip, count, exec) {
@@ -71,15 +75,15 @@ permute_range <- function(job, skip, count, exec) {
 
 warn_if_few_matches <- function(result, effort) {
   details <- attr(result, "details")
-  wanted <- if (effort$min_matches > 0) effort$min_matches else
-    ifelse(!is.na(result$p.value) & result$p.value < 0.05, 100, 20)
+  significant <- !is.na(result$p.value) & result$p.value < 0.05
+  wanted <- pmax(effort$min_matches, ifelse(significant, 100, 20))
   few <- !is.na(details$observed) & result$Number < wanted
   if (any(few)) {
     warn_input(
       "After ", count_of(details$permutations, "permutation"), ", some p-values rest on few null ",
       "groups of the right size: ",
       enumerate(paste(quoted(details$groups[few]), "on", result$Number[few])), ".",
-      mend = if (effort$min_matches > 0) {
+      mend = if (any(result$Number[few] < effort$min_matches)) {
         "Raise `max_permutations` to reach `min_matches`, or do not rely on these p-values."
       } else {
         "Use `min_matches = 100` to go on permuting until each group has that many."

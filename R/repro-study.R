@@ -19,7 +19,9 @@ new_study <- function(matrices, metric, cutoff, exec, replicates = 0) {
   cohort <- list(data = matrices[[2]], metric = metric, cutoff = cutoff)
   study <- list(cohort = cohort, centroids = matrices[[1]], old = matrices$Old.data, arg = args[2])
   study$exec <- exec
-  study$neighbours <- engine("neighbours", cohort = cohort, exec = exec, stage = "Finding neighbours")
+  study$neighbours <- engine(
+    "neighbours", cohort = cohort, exec = exec, stage = "Finding neighbours"
+  )
   check_comparable(study, study$neighbours > 0, "any other sample")
   study
 }
@@ -40,7 +42,8 @@ check_roles <- function(centroids, data, args) {
 check_comparable <- function(study, comparable, to) {
   if (!all(comparable)) {
     stop_input(
-      "In ", code(study$arg), ", ", locate(which(!comparable), "column", colnames(study$cohort$data)),
+      "In ", code(study$arg), ", ",
+      locate(which(!comparable), "column", colnames(study$cohort$data)),
       " cannot be compared with ", to, ": too few features are present in both.",
       mend = "Remove the samples that are mostly missing."
     )

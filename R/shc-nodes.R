@@ -4,6 +4,7 @@ test_nodes <- function(fit, data, null, distance, exec) {
   args <- fit$in_args
   x <- data$values
   layout <- tree_layout(fit$hc_dat)
+  fit$reason[blurred_nodes(fit, distance, exec)] <- reasons[["blurred"]]
   testable <- which(fit$reason == reasons[["parent"]])
   cutoffs <- node_cutoffs(layout$size, args$alpha, args$fwer_rule)
   carries_data <- null$method == "rotation" && needs_features(args, distance)
@@ -62,6 +63,21 @@ add_tests <- function(fit, tests) {
   fit
 }
 
+# Where a metric depends on the mean, rotated replicates carry it, and single precision would lose
+# the variation of samples that are nearly equal. At the root the engine refuses.
+blurred_nodes <- function(fit, distance, exec) {
+  shift_matters <- any(distance$metric %in% c("cor", "spearman", "canberra", "binary"))
+  args <- fit$in_args
+  if (!shift_matters || args$method != "rotation" || !needs_features(args, distance)) {
+    return(integer())
+  }
+  is_blurred <- function(node) {
+    moments <- engine("moments", x = fit$in_mat[node_rows(fit, node), , drop = FALSE], exec = exec)
+    max(abs(moments$means)) > 1e4 * sqrt(max(moments$variances))
+  }
+  Filter(is_blurred, which(fit$reason == reasons[["parent"]])[-1])
+}
+
 # Only Euclidean trees can do with the reduced replicates.
 needs_features <- function(args, distance) {
   "hclust" %in% args$null_alg && !identical(distance$metric, "euclidean")
@@ -97,7 +113,10 @@ node_results <- function(observed, values, args) {
     direction <- if (args$ci[i] == "linkage") 1 else -1
     p_values(observed[i], simulated[, i], direction, exact = args$method == "rotation")
   })
-  list(ci_sim = simulated, p_emp = test_figures(p, "p_emp"), p_norm = test_figures(p, "p_norm"))
+  list(
+    ci_sim = unlist(lapply(p, `[[`, "simulated")),
+    p_emp = test_figures(p, "p_emp"), p_norm = test_figures(p, "p_norm")
+  )
 }
 
 warn_about_nodes <- function(fit) {

@@ -19,7 +19,9 @@
 #'
 #' @section Metrics:
 #' The tree is the one that [stats::hclust()] gives, ties included. Euclidean distance is much
-#' the fastest, as the cost of its null does not grow with the number of features.
+#' the fastest, as the cost of its null does not grow with the number of features. To get the ties
+#' right, `hclust()` itself merges the data, and [stats::cor()] recomputes correlations whose
+#' rounding decides a merge. With thousands of samples these two steps can delay an interrupt.
 #'
 #' The Gaussian null has independent features with mean 0. Euclidean distance cannot tell that
 #' from the true null, but every other metric can, so their p-values are approximate. Under

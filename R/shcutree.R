@@ -5,7 +5,8 @@
 #' paper, or `alpha Nj / N` if the fit was made with `fwer_rule = "sigclust2"`.
 #'
 #' A fit made with `alpha` below 1 has tested only the nodes that its own settings led to. Asked
-#' for a higher level or another p-value, `shcutree()` keeps those settings, with a warning.
+#' for a higher level or another p-value, `shcutree()` keeps those settings, with a warning. Other
+#' fits are cut by the defaults shown here, with a message if their own settings differ.
 #'
 #' @param obj A result of [shc()].
 #' @inheritParams shc
@@ -25,6 +26,13 @@ shcutree <- function(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE) {
     obj, alpha, if (!(missing(ci_idx) && sequential)) ci_idx,
     if (!(missing(ci_emp) && (sequential || identical(obj$in_args$method, "rotation")))) ci_emp
   )
+  differs <- c(rule$ci_idx != obj$in_args$ci_idx, rule$ci_emp != obj$in_args$ci_emp)
+  if (any(differs & c(missing(ci_idx), missing(ci_emp)))) {
+    note_input(
+      "Cutting by `ci_idx = ", rule$ci_idx, "` and `ci_emp = ", rule$ci_emp, "`, not by the fit's ",
+      "own settings, which `print()` and `plot()` use."
+    )
+  }
   nodes <- decide_nodes(obj, rule)
   warn_about_decisions(nodes, obj$in_args)
   cut_below(obj, nodes$type == "sig")

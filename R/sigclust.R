@@ -13,6 +13,10 @@
 #' the data and each replicate the same number of runs instead. Under `method = "rotation"` they
 #' always get the same number, by default 10.
 #'
+#' Given `labels` make any method conservative if they were chosen without looking at `x`. Labels
+#' that a more thorough search than the replicates' found in `x` make the p-value too small: let the
+#' function find the clusters, or raise `n_start` to match.
+#'
 #' `k`, `weight` and `ndim` change the statistic, and go with any method:
 #' * `k` tests one cluster against `k`, by the index of k-means.
 #' * `weight` suits a rare cluster, which 2-means overlooks in favour of halving the large one. The
@@ -28,9 +32,8 @@
 #'   spectrum is flat, and can reject too often where there are few features.
 #' * `"rotation"` turns the data at random about their mean. Nothing is estimated, and the level is
 #'   exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
-#'   weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers, and with
-#'   given `labels` it is conservative. Its p-value is (1 + replicates at least as extreme) /
-#'   (1 + `nsim`); the normal fit is not exact.
+#'   weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
+#'   p-value is (1 + replicates at least as extreme) / (1 + `nsim`); the normal fit is not exact.
 #' * `"sample"` is safe but has little power where features outnumber samples. It suits data with
 #'   few features.
 #' * `"hard"` rejects far too often where one eigenvalue is large. Use it only to repeat an older
@@ -49,9 +52,9 @@
 #' * `sigclustr_reordered`: the labels are named in another order than the samples.
 #'
 #' @param x The data, without missing values:
-#'   * a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data frame's
-#'     first column, if it holds unique names, becomes the row names, and empty last rows are left
-#'     out, each with a message;
+#'   * a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
+#'     frame's first column, if it holds unique names, becomes the row names, and empty last rows
+#'     are left out, each with a message;
 #'   * a `SummarizedExperiment`, `SingleCellExperiment` or `ExpressionSet`, as it is;
 #'   * a `dist`, which classical scaling turns into `ndim` coordinates.
 #' @param nsim,n_sim A whole number: how many null data sets to simulate.
@@ -70,15 +73,16 @@
 #'   estimated. Nothing else depends on the features' means.
 #' @param eigenvalues A numeric vector with one value a feature: a known null spectrum, used in
 #'   place of an estimate.
-#' @param k A whole number: the number of clusters to test against one. `labels` then has `k` values.
+#' @param k A whole number: the number of clusters to test against one. `labels` then has `k`
+#'   values.
 #' @param weight A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
 #'   0.5 is usual for a rare cluster.
 #' @param ndim A whole number: how many principal coordinates to test. By default 2 for a `dist`;
 #'   other data are tested as they are.
 #' @param assay.type A string or whole number: which assay of a container to use. By default
 #'   `"logcounts"` if there is one, or else the first.
-#' @param dimred A string or whole number: a reduced dimension of a `SingleCellExperiment`, to use in
-#'   place of an assay. As with `ndim`, SigClust's default method is then `"sample"`.
+#' @param dimred A string or whole number: a reduced dimension of a `SingleCellExperiment`, to use
+#'   in place of an assay. As with `ndim`, SigClust's default method is then `"sample"`.
 #' @param threads A whole number. The default is the option `sigclustr.threads`, or else all cores
 #'   that the process may use. It does not affect the result.
 #' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the replicates. Each worker

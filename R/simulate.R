@@ -31,6 +31,6 @@ simulate_range <- function(jobs, skip, count, exec) {
 # R computes the replicate's distances; the engine draws it again and does the rest.
 custom_replicate <- function(job, number) {
   x <- matrix(engine("draw", job = job, skip = number), job$null$n)
-  job$statistics[[1]]$distances <- job$custom_distance(x)
+  job$statistics[[1]]$distances <- job$custom_distance(x, simulated = TRUE)
   engine("simulate", jobs = list(job), skip = number, count = 1)[[1]]
 }

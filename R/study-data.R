@@ -49,7 +49,9 @@ brca_study <- function() {
 gbm_study <- function() {
   expression <- t(as.matrix(load_study_file(study_files$gbm)$mydata))
   labels <- load_study_file(study_files$gbm_labels)$desx
-  list(expression = expression, subtype = unname(labels$class[match(rownames(expression), labels$ID)]))
+  list(
+    expression = expression, subtype = unname(labels$class[match(rownames(expression), labels$ID)])
+  )
 }
 
 sorlie_study <- function() {

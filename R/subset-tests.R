@@ -76,12 +76,8 @@ prepare_test <- function(view, labels, settings, seed, number, exec) {
 complete_tests <- function(tests, settings, exec) {
   simulated <- simulate_jobs(lapply(tests, `[[`, "job"), settings$nsim, exec)
   exact <- settings$null$method == "rotation"
-  Map(
-    function(test, values) {
-      c(test, list(simulated = values[, 1]), p_values(test$observed, values[, 1], exact = exact))
-    },
-    tests, simulated
-  )
+  complete <- function(test, values) c(test, p_values(test$observed, values[, 1], exact = exact))
+  Map(complete, tests, simulated)
 }
 
 test_figures <- function(tests, name) vapply(tests, `[[`, 0, name, USE.NAMES = FALSE)

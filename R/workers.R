@@ -25,7 +25,9 @@ spread <- function(work, task, count, exec, skip = 0) {
   pieces <- max(BiocParallel::bpnworkers(exec$workers), BiocParallel::bptasks(exec$workers),
                 na.rm = TRUE)
   edges <- unique(floor(seq(0, count, length.out = min(pieces, count) + 1)))
-  shares <- Map(function(from, size) c(skip = skip + from, count = size), edges[-length(edges)], diff(edges))
+  shares <- Map(
+    function(from, size) c(skip = skip + from, count = size), edges[-length(edges)], diff(edges)
+  )
   replies <- tryCatch(
     keeping_seed(BiocParallel::bplapply(
       shares, run_share,

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what is missing, and says what it installs. The argument is run, test or dev.
+# Installs what is missing, and says what it installs. The argument is run, test, dev or site.
 set -eu
 
 packages="cli generics ggplot2 rlang"
@@ -8,10 +8,11 @@ if [ "$1" != run ]; then
   packages="$packages callr testthat tibble readr withr Matrix batchtools"
   packages="$packages Biobase BiocParallel DelayedArray SingleCellExperiment SummarizedExperiment"
 fi
-if [ "$1" = dev ]; then
+if [ "$1" = dev ] || [ "$1" = site ]; then
   packages="$packages jsonlite knitr lintr rmarkdown roxygen2"
   programs="$programs pandoc:pandoc qpdf:qpdf"
 fi
+[ "$1" != site ] || packages="$packages pkgdown"
 
 have() { command -v "$1" >/dev/null 2>&1; }
 

@@ -65,5 +65,7 @@ test_that("the result prints and plots its neighbours", {
   quality <- cluster_quality(cohort$data, cohort$centroids, wadp_reps = 5)
   expect_match(printed(summary(quality)), "silhouette.*nearest neighbours")
   expect_identical(class(as.data.frame(quality)), "data.frame")
-  expect_identical(ggplot2::layer_data(drawn(plot(quality)), 2)$label, c(attr(quality, "neighbours")))
+  expect_identical(
+    ggplot2::layer_data(drawn(plot(quality)), 2)$label, c(attr(quality, "neighbours"))
+  )
 })

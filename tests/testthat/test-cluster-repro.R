@@ -38,11 +38,14 @@ test_that("each null version agrees with a plain simulation", {
       fit <- repro(6000, version = version, Old.data = old, cutoff = 0.1, measure = measure)
       null <- attr(fit, "details")$null
       expect_same_proportion(
-        fit$Number[1:3] / 18000, 18000, tabulate(plain[, "size"], 30)[fit$Actual.Size[1:3]] / 4500, 4500
+        fit$Number[1:3] / 18000, 18000, tabulate(plain[, "size"], 30)[fit$Actual.Size[1:3]] / 4500,
+        4500
       )
       for (group in which(lengths(null) > 0)) {
         matching <- plain[, "size"] == if (group == 4) -1 else fit$Actual.Size[group]
-        expect_same_distribution(round(null[[group]], 9), round(na.omit(plain[matching, measure]), 9))
+        expect_same_distribution(
+          round(null[[group]], 9), round(na.omit(plain[matching, measure]), 9)
+        )
       }
     }
   }
@@ -51,7 +54,9 @@ test_that("each null version agrees with a plain simulation", {
 test_that("the below-cutoff group is compared with all null below-cutoff groups", {
   fit <- repro(500, cutoff = 0.4)
   expect_length(fit$p.value, 4)
-  expect_identical(fit$Actual.Size[4], sum(plain_classes(cohort$data, cohort$centroids, cutoff = 0.4) == 0) + 0)
+  expect_identical(
+    fit$Actual.Size[4], sum(plain_classes(cohort$data, cohort$centroids, cutoff = 0.4) == 0) + 0
+  )
   expect_identical(fit$Number[4], 500L)
 })
 
@@ -63,7 +68,9 @@ test_that("every measure is tested towards better groups, under every metric", {
       expect_lt(max(fit$p.value), if (measure == "homogeneity") 0.01 else 1)
       details <- attr(fit, "details")
       better <- if (metric == "euclidean" && measure == "homogeneity") `<=` else `>=`
-      expect_equal(fit$p.value[1], mean(better(details$null[[1]], details$observed[1] * (1 - 1e-12))))
+      expect_equal(
+        fit$p.value[1], mean(better(details$null[[1]], details$observed[1] * (1 - 1e-12)))
+      )
     }
   }
   share <- function(fit, better) with(attr(fit, "details"), mean(better(null[[1]], observed[1])))
@@ -79,6 +86,9 @@ test_that("few matches warn, and min_matches permutes just enough", {
   expect_warning(
     seeded(clusterRepro(cohort$centroids, cohort$data, 20)), "min_matches",
     class = "sigclustr_few_matches"
+  )
+  expect_warning(
+    seeded(clusterRepro(cohort$centroids, cohort$data, 1, min_matches = 2)), "min_matches = 100"
   )
   fit <- expect_silent(seeded(clusterRepro(cohort$centroids, cohort$data, 20, min_matches = 150)))
   used <- glance(fit)$permutations
@@ -101,18 +111,33 @@ test_that("the seed fixes the result for any threads", {
 
 test_that("empty groups and a single centroid work", {
   fit <- repro(50, centroids = cohort$centroids[, c(1, 1, 2)])
-  expect_identical(unlist(as.data.frame(fit)[2, ]), c(p.value = NA, Number = 0, Actual.IGP = NaN, Actual.Size = 0))
+  expect_identical(
+    unlist(as.data.frame(fit)[2, ]), c(p.value = NA, Number = 0, Actual.IGP = NaN, Actual.Size = 0)
+  )
   expect_match(printed(fit), "empty group")
   expect_drawable(autoplot(fit))
-  expect_identical(unlist(repro(50, centroids = cohort$centroids[, 1])), c(p.value = 1, Number = 50, Actual.IGP = 1, Actual.Size = 30))
+  expect_identical(
+    unlist(repro(50, centroids = cohort$centroids[, 1])),
+    c(p.value = 1, Number = 50, Actual.IGP = 1, Actual.Size = 30)
+  )
 })
 
 test_that("features are matched by name, or else by position", {
   expected <- repro(50)
-  expect_identical(repro(50, data = as.data.frame(rbind(other = 1:30, cohort$data[25:1, ])))[1:4], expected[1:4])
+  expect_identical(
+    repro(50, data = as.data.frame(rbind(other = 1:30, cohort$data[25:1, ])))[1:4], expected[1:4]
+  )
   expect_message(unnamed <- repro(50, data = unname(cohort$data)), "by position")
   expect_identical(unnamed, expected)
   expect_refusal(repro(data = unname(cohort$data[-1, ])), "24 rows")
+  expect_refusal(
+    repro(data = cohort$data[25:1, ], version = 2, Old.data = unname(cohort$old)), "position cannot"
+  )
+  sorted <- function(x, order) as.data.frame(unname(x))[order, ]
+  expect_warning(
+    repro(5, data = sorted(cohort$data, 25:1), centroids = sorted(cohort$centroids, c(2:25, 1))),
+    class = "sigclustr_row_numbers"
+  )
   expect_message(repro(5, data = cohort$data[-2, ]), "24 of the 25.*\"g2\"")
   expect_warning(repro(5, data = cohort$data[1:4, ]), class = "sigclustr_few_features")
   expect_refusal(repro(data = cohort$data[1:2, ]), "share 2 feature names")

@@ -24,10 +24,11 @@ centroids <- cluster_centroids(t(x), kind)
 every_result <- function(rows, columns, labels) {
   suppressMessages(seeded(list(
     sigclust(rows, 9, labels = labels), null_eigval(rows), .vareigen(rows),
-    cluster_index(rows, labels), tidy(shc(rows, n_sim = 9)), sigclust_pairwise(rows, labels, nsim = 9),
+    cluster_index(rows, labels), tidy(shc(rows, n_sim = 9)),
+    sigclust_pairwise(rows, labels, nsim = 9),
     tidy(sigclust_divisive(rows, nsim = 9)), cluster_centroids(columns, labels),
     IGP.clusterRepro(columns, centroids), cluster_quality(columns, centroids, labels = labels),
-    clusterRepro(centroids, columns, 9, version = 4, Old.data = columns, min_matches = 1)
+    suppressWarnings(clusterRepro(centroids, columns, 9, version = 4, Old.data = columns))
   )))
 }
 expected <- every_result(x, t(x), kind)
@@ -54,7 +55,8 @@ test_that("an assay or a reduced dimension can be chosen", {
   expect_message(cluster_index(single_cell, "kind"), "\"logcounts\"")
   expect_identical(cluster_index(single_cell, "kind", assay.type = 1), cluster_index(x^2, kind))
   expect_identical(
-    seeded(sigclust(single_cell, 9, dimred = "PCA")), seeded(sigclust(x[, 1:3], 9, method = "sample"))
+    seeded(sigclust(single_cell, 9, dimred = "PCA")),
+    seeded(sigclust(x[, 1:3], 9, method = "sample"))
   )
   expect_identical(cluster_centroids(single_cell, "kind", dimred = "PCA"), centroids[1:3, ])
   expect_refusal(sigclust(single_cell, assay.type = "tpm"), "\"counts\" or \"logcounts\"")

@@ -19,7 +19,9 @@ test_that("each node is a SigClust test at the family-wise cut-off", {
   expect_identical(nodes$type == "sig", nodes$p_norm < nodes$cutoff)
   for (node in which(nodes$type == "sig")) {
     parts <- fit$rows[which(nodes$parent == node)]
-    expect_equal(nodes$cluster_index[node], naive_index(x[unlist(parts), ], rep(1:2, lengths(parts))))
+    expect_equal(
+      nodes$cluster_index[node], naive_index(x[unlist(parts), ], rep(1:2, lengths(parts)))
+    )
   }
   expect_identical(seeded(sigclust_divisive(x, threads = 1)), fit)
 })

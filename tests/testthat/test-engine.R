@@ -5,7 +5,7 @@ test_that("a real interrupt stops the run, and leaves R usable", {
   endless <- alist(
     sigclustr::sigclust(x, 5e6),
     sigclustr::shc(x, n_sim = 1e4, metric = "manhattan", n_min = 300),
-    sigclustr::clusterRepro(x[, 1:5], x, 3e6, measure = "silhouette")
+    sigclustr::clusterRepro(x[, 1:5], x, 1e6, measure = "silhouette")
   )
   for (call in endless) {
     session$call(

@@ -15,7 +15,7 @@ test_that("names, empty last rows and empty last columns give the clean matrix",
   }
   expect_message(cluster_index(rbind(as.data.frame(unname(x)), NA), rep(1:2, 4)), "1 empty row")
   numbered <- capture.output(write.csv(`rownames<-`(x, NULL)))
-  expect_equal(read_back(numbered), x, ignore_attr = TRUE)
+  expect_identical(read_back(numbered), `rownames<-`(x, NULL))
   skip_if_not_installed("readr")
   for (text in untidy) expect_identical(read_back(text, readr::read_csv, lazy = FALSE), x)
 })

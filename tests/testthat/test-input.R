@@ -106,3 +106,10 @@ test_that("the user's text stays text", {
   fit <- sigclust(x, 5, labels = rep(c(awkward, "b"), 10))
   expect_match(printed(fit), awkward, fixed = TRUE)
 })
+
+test_that("labels may be in the native encoding, as read.csv() returns them", {
+  skip_if_not(l10n_info()[["UTF-8"]])
+  labels <- rep(c("\u03b3\u03b4", "B"), 10)
+  Encoding(labels) <- "unknown"
+  expect_identical(sigclust(x, 5, labels = labels)$cluster, rep(2:1, 10))
+})

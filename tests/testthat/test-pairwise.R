@@ -32,6 +32,8 @@ test_that("distances, missing groups and impossible pairs are handled", {
   expect_equal(seeded(sigclust_pairwise(dist(x), groups, nsim = 50)), from_data, tolerance = 1e-4)
   expect_message(fewer <- sigclust_pairwise(x, replace(groups, 1:12, NA), nsim = 5), "12 samples")
   expect_identical(nrow(fewer), 3L)
+  explicit <- addNA(factor(replace(groups, 1:12, NA)))
+  expect_identical(nrow(suppressMessages(sigclust_pairwise(x, explicit, nsim = 5))), 3L)
   expect_refusal(sigclust_pairwise(x, c("y", "z", groups[-(1:2)])), "\"y\" and \"z\" have only 2")
   expect_refusal(sigclust_pairwise(x, rep("a", 57)), "too few")
   expect_refusal(sigclust_pairwise(x, groups, k = 3), "Unknown argument: `k`")

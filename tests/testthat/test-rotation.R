@@ -14,7 +14,8 @@ expect_exact <- function(p, nsim) {
 test_that("the p-value is exact, with every option", {
   withr::local_seed(1)
   for (shape in list(c(12, 40), c(30, 3))) {
-    for (options in list(list(), list(k = 3), list(weight = 0.5), list(ndim = 2, k = 3, nrep = 0))) {
+    choices <- list(list(), list(k = 3), list(weight = 0.5), list(ndim = 2, k = 3, nrep = 0))
+    for (options in choices) {
       p <- replicate(400, {
         x <- awkward_gaussian(shape[1], shape[2])
         do.call(sigclust, c(list(x, 9, method = "rotation"), options))@pval
@@ -90,4 +91,11 @@ test_that("the diagnostics show standardised features", {
   expect_lt(median(abs(points$x - points$y)), 0.2)
   expect_length(drawn(plot(fit)), 4)
   expect_match(printed(summary(fit)), "random rotations")
+})
+
+test_that("a node too tight to rotate gets a reason, and the rest are tested", {
+  x <- seeded(rbind(spiked(15, 8), spiked(1, 8)[rep(1, 12), ] + 1e-7 * spiked(12, 8)))
+  nodes <- tidy(seeded(shc(x, "cor", method = "rotation", n_sim = 9)))
+  expect_match(nodes$reason[nodes$n == 12 & nodes$height < 1e-6], "too nearly equal")
+  expect_identical(nodes$type[1], "cutoff_skipped")
 })

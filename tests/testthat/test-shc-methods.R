@@ -60,3 +60,9 @@ test_that("diagnostics are returned or written to a PDF", {
   expect_refusal(diagnostic(fit, fname = "absent/plots"), "folder")
   expect_refusal(diagnostic(fit, pty = "x"), "`pty`")
 })
+
+test_that("shcutree() says when its defaults are not the fit's settings", {
+  fit$in_args$ci_idx <- 2
+  expect_message(shcutree(fit), "`ci_idx = 1`")
+  expect_silent(shcutree(fit, ci_idx = 1))
+})

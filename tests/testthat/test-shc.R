@@ -29,7 +29,9 @@ r_distances <- function(x, metric) {
   )
 }
 metrics <- c("euclidean", "maximum", "manhattan", "canberra", "minkowski", "cor", "spearman")
-linkages <- c("ward.D", "ward.D2", "single", "complete", "average", "mcquitty", "median", "centroid")
+linkages <- c(
+  "ward.D", "ward.D2", "single", "complete", "average", "mcquitty", "median", "centroid"
+)
 
 test_that("the tree is hclust()'s, ties included", {
   tied <- seeded(cbind(round(spiked(40, 4) / 3, 1), 1))
@@ -70,12 +72,14 @@ test_that("a user's function gives the result of the built-in metric", {
   built_in <- run(metric = "manhattan")
   by_matrix <- run(matmet = function(x) as.matrix(dist(x, "manhattan")))
   expect_equal(by_matrix$ci_sim, built_in$ci_sim, tolerance = 1e-5)
-  expect_equal(run(vecmet = function(a, b) sum(abs(a - b)))$ci_sim, built_in$ci_sim, tolerance = 1e-5)
+  by_pairs <- run(vecmet = function(a, b) sum(abs(a - b)))
+  expect_equal(by_pairs$ci_sim, built_in$ci_sim, tolerance = 1e-5)
   expect_null(by_matrix$in_args$metric)
   expect_equal(
     run(matmet = function(x) r_distances(x, "spearman"))$ci_dat, run(metric = "spearman")$ci_dat
   )
   expect_refusal(run(matmet = cor), "cor\\(t\\(x\\)\\)")
+  expect_refusal(run(matmet = function(x) abs(cor(t(x)))), "zeros on its diagonal")
   expect_refusal(run(vecmet = `-`), "one number")
   expect_refusal(run(vecmet = function(a, b) NA_real_), "NA between samples 1 and 2")
   expect_refusal(run(matmet = function(x) -dist(x)), "not negative")
@@ -84,7 +88,9 @@ test_that("a user's function gives the result of the built-in metric", {
 test_that("with known eigenvalues the root's p-value is uniform", {
   withr::local_seed(1)
   p <- replicate(400, {
-    fit <- all_statistics(spiked(15, 30, 8), n_min = 15, n_sim = 200, eigenvalues = c(8, rep(1, 29)))
+    fit <- all_statistics(
+      spiked(15, 30, 8), n_min = 15, n_sim = 200, eigenvalues = c(8, rep(1, 29))
+    )
     fit$p_emp[1, 1:2]
   })
   for (i in 1:2) expect_same_distribution(p[i, ], seq(0, 1, length.out = 1e4))
@@ -96,7 +102,9 @@ test_that("three clusters give three labels, and the sequence stops below them",
   expect_identical(sum(table(shcutree(fit), rep(1:3, c(20, 25, 30))) > 0), 3L)
   expect_identical(c(table(fit$nd_type)[c("sig", "not_sig")]), c(sig = 2L, not_sig = 3L))
   tested <- fit$nd_type %in% c("sig", "not_sig")
-  expect_true(all(fit$p_emp[!tested, ] == 2, fit$ci_sim[!tested, , ] == -1, fit$backvar[!tested] == -1))
+  expect_true(
+    all(fit$p_emp[!tested, ] == 2, fit$ci_sim[!tested, , ] == -1, fit$backvar[!tested] == -1)
+  )
   expect_identical(colnames(fit$p_norm), c("hclust_2CI", "hclust_linkage", "2means_2CI"))
   expect_identical(fit$p_emp[[3, 2]], mean(fit$ci_sim[3, , 2] >= fit$ci_dat[3, 2]))
   everything <- seeded(all_statistics(x))
@@ -198,4 +206,12 @@ test_that("a node that its own means make significant says so", {
   expect_identical(fit$nd_type[2], "sig")
   expect_match(printed(fit), "Note on nodes 2.*`center`")
   expect_identical(max(shcutree(seeded(shc(x, alpha = 0.05, center = TRUE)))), 2)
+})
+
+test_that("a discrete statistic that ties with its replicates is not significant", {
+  x <- seeded(spiked(200, 4))
+  for (linkage in c("single", "complete")) {
+    fit <- seeded(shc(x, "spearman", linkage = linkage, ci = "linkage", n_min = 200, n_sim = 20))
+    expect_identical(c(fit$p_emp[[1]], fit$p_norm[[1]]), c(1, NA))
+  }
 })

@@ -66,7 +66,9 @@ test_that("Sorlie's centroids agree with the reference on both cohorts", {
   table <- reference_table("sorlie-reproducibility")
   for (cohort in c("veer", "west")) {
     expected <- table[table$cohort == cohort, ]
-    run <- function(...) suppressMessages(seeded(clusterRepro(study$centroids, study[[cohort]], ...)))
+    run <- function(...) {
+      suppressMessages(seeded(clusterRepro(study$centroids, study[[cohort]], ...)))
+    }
     fit <- suppressWarnings(run(20000), classes = "sigclustr_few_matches")
     expect_identical(glance(fit)$d, c(veer = 386L, west = 237L)[[cohort]])
     expect_equal(fit[c("Actual.IGP", "Actual.Size")], as.list(expected[5:6]))

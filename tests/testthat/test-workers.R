@@ -11,7 +11,9 @@ every_simulation <- function(param) {
     sigclust_divisive(x, nsim = 21, BPPARAM = param),
     shc(x, "cor", method = "rotation", n_sim = 7, BPPARAM = param),
     shc(x, matmet = stats::dist, n_sim = 3, n_min = 20, BPPARAM = param),
-    clusterRepro(cohort$centroids, cohort$data, 33, min_matches = 8, BPPARAM = param),
+    suppressWarnings(
+      clusterRepro(cohort$centroids, cohort$data, 33, min_matches = 8, BPPARAM = param)
+    ),
     cluster_quality(cohort$data, cohort$centroids, wadp_reps = 9, BPPARAM = param),
     next_random_number = runif(1)
   ))

@@ -1,0 +1,16 @@
+# Saves one result of each kind in the current format, for the tests of later versions to open.
+library(sigclustr)
+set.seed(1)
+x <- leukaemia$expression[c(1:12, 117:128), 1:20]
+groups <- rep(c("a", "b", "c"), c(6, 6, 12))
+centroids <- cluster_centroids(t(x), groups)
+results <- list(
+  sigclust(x, 50, center = TRUE), sigclust(x, 50, method = "rotation"),
+  sigclust_pairwise(x, groups, nsim = 50, center = TRUE),
+  sigclust_divisive(x, nsim = 50, center = TRUE),
+  shc(x, n_sim = 20, alpha = 0.05, center = TRUE),
+  clusterRepro(centroids, t(x), 50, min_matches = 100), cluster_quality(t(x), centroids)
+)
+path <- sprintf("tests/testthat/saved/format-%d.rds", asNamespace("sigclustr")$result_format)
+if (file.exists(path)) stop(path, " exists. Released files must not change.")
+saveRDS(list(results = results, tables = lapply(results, tidy)), path, compress = "xz")
