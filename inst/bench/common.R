@@ -55,7 +55,9 @@ report <- function(table, name) {
   print(table, row.names = FALSE, digits = 3, width = 200)
   folder <- sub("^--save=", "", grep("^--save=", commandArgs(), value = TRUE))
   if (length(folder) == 1) {
-    fractional <- vapply(table, function(column) is.double(column) && any(column %% 1 > 0, na.rm = TRUE), NA)
+    fractional <- vapply(
+      table, function(column) is.double(column) && any(column %% 1 > 0, na.rm = TRUE), NA
+    )
     table[fractional] <- lapply(table[fractional], signif, 4)
     write.csv(table, file.path(folder, paste0(name, ".csv")), row.names = FALSE)
   }

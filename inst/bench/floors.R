@@ -20,7 +20,9 @@ simulation <- function(nulls, statistics, nsim) {
   function(threads) internal$simulate_jobs(jobs, nsim, internal$execution(threads))
 }
 
-gaussian_null <- function(n, eigenvalues) internal$null_model(list(eigval_sim = eigenvalues), "soft", n)
+gaussian_null <- function(n, eigenvalues) {
+  internal$null_model(list(eigval_sim = eigenvalues), "soft", n)
+}
 
 sigclust_path <- function(x) {
   nulls <- list(gaussian_null(nrow(x), null_eigval(x)$eigval_sim))
@@ -53,7 +55,9 @@ measure_path <- function(name, path) {
   whole <- median_seconds(path$call)
   drawing <- if (is.null(path$draw)) 0 else median_seconds(function() path$draw(2))
   floor <- drawing + path$flops / blas_rate
-  by_threads <- vapply(1:2, function(threads) median_seconds(function() path$simulate(threads)), 0)
+  # Five in a row, as waking an idle core takes a noticeable part of the shortest simulation.
+  five_times <- function(threads) median_seconds(function() replicate(5, path$simulate(threads)))
+  by_threads <- vapply(1:2, five_times, 0)
   data.frame(
     path = name, call_s = whole, drawing_s = drawing, products_s = path$flops / blas_rate,
     times_floor = whole / floor, second_thread_gain = by_threads[1] / by_threads[2]

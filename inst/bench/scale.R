@@ -7,7 +7,8 @@ source(common)
 # A usual size, then ten times its samples, its features and its replicates.
 tenfold <- function(n, d, replicates, threads = 2) {
   data.frame(
-    n = n * c(1, 10, 1, 1), d = d * c(1, 1, 10, 1), replicates = replicates * c(1, 1, 1, 10), threads
+    n = n * c(1, 10, 1, 1), d = d * c(1, 1, 10, 1), replicates = replicates * c(1, 1, 1, 10),
+    threads
   )
 }
 
@@ -31,7 +32,9 @@ run_case <- function(common, name, n, d, replicates, threads) {
     clusterRepro = repro_data(d, n, 5),
     clusterRepro_genes = repro_data(d, n, 10),
     # Four clusters, so that the sequence has somewhere to go.
-    shc_sequential = scale(spiked(n, d, 200 / (1:60)) + spiked(4, d)[rep_len(1:4, n), ], TRUE, FALSE),
+    shc_sequential = scale(
+      spiked(n, d, 200 / (1:60)) + spiked(4, d)[rep_len(1:4, n), ], TRUE, FALSE
+    ),
     spiked(n, d, 400 / seq_len(min(60, d / 5)))
   )
   call <- switch(name,

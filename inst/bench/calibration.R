@@ -1,0 +1,125 @@
+# Level, family-wise error, power and limits of the soft and rotation tests:
+#   Rscript inst/bench/calibration.R [study ...] [--save=FOLDER]
+# Every figure is the percentage of data sets rejected at 0.05, with 199 replicates a test.
+source(system.file("bench", "study.R", package = "sigclustr"))
+
+rejects <- function(x, methods = c("soft", "rotation"), ...) {
+  vapply(methods, function(method) sigclust(x, 199, method = method, ...)@pval <= 0.05, NA)
+}
+
+percent <- function(seed, count, trial) 100 * colMeans(trials(seed, count, trial))
+
+# `makers` is a named list of functions that each draw a data set.
+by_maker <- function(makers, seed, count, test = rejects) {
+  by_setting(data.frame(data = names(makers)), seed, function(setting, seed) {
+    percent(seed, count, function() test(makers[[setting$data]]()))
+  })
+}
+
+level_huang <- function() {
+  by_setting(published("huang-table-1")[c("v", "w")], 100, function(setting, seed) {
+    percent(seed, 1000, function() rejects(spiked(100, 1000, rep(setting$v, setting$w))))
+  })
+}
+
+level_other <- function() {
+  autoregressive <- function(x) {
+    for (j in seq_len(ncol(x))[-1]) x[, j] <- 0.9 * x[, j - 1] + sqrt(1 - 0.9^2) * x[, j]
+    x
+  }
+  makers <- list(
+    "60 x 500, neighbours correlated 0.9" = function() autoregressive(spiked(60, 500)),
+    "60 x 500, all correlated 0.3" = function() sqrt(0.7) * spiked(60, 500) + sqrt(0.3) * rnorm(60),
+    "60 x 500, spike 30, means N(7, 4)" = function() {
+      sweep(spiked(60, 500, 30), 2, rnorm(500, 7, 2), "+")
+    },
+    "100 x 1" = function() spiked(100, 1),
+    "100 x 2, variances 4 and 1" = function() spiked(100, 2, 4),
+    "100 x 5, variances 16 to 1" = function() spiked(100, 5, 2^(4:0)),
+    "30 x 10, spherical" = function() spiked(30, 10)
+  )
+  by_maker(makers, 200, 1000, function(x) rejects(x, c("soft", "sample", "rotation")))
+}
+
+level_options <- function() {
+  options <- list(
+    "k = 3" = list(k = 3), "weight = 0.5" = list(weight = 0.5), "ndim = 2" = list(ndim = 2)
+  )
+  settings <- expand.grid(spike = c(1, 30), option = names(options), stringsAsFactors = FALSE)
+  by_setting(settings[2:1], 300, function(setting, seed) {
+    percent(seed, 1000, function() {
+      x <- spiked(50, 200, setting$spike)
+      do.call(rejects, c(list(x, c("soft", "sample", "rotation")), options[[setting$option]]))
+    })
+  })
+}
+
+# A family-wise error is the split of a true cluster, by any of the fit's nodes.
+family_wise <- function() {
+  procedures <- list(
+    shc = function(x, ...) shcutree(shc(x, alpha = 0.05, n_sim = 199, ...)),
+    sigclust_divisive = function(x, ...) sigclust_divisive(x, nsim = 199, ...)$cluster
+  )
+  settings <- expand.grid(
+    clusters = c(1, 3), procedure = names(procedures), stringsAsFactors = FALSE
+  )
+  by_setting(settings[2:1], 400, function(setting, seed) {
+    truth <- rep_len(seq_len(setting$clusters), 60)
+    splits <- function(labels) any(rowSums(table(truth, labels) > 0) > 1)
+    percent(seed, 1000, function() {
+      x <- spiked(60, 200, 30) + spiked(setting$clusters, 200)[truth, ]
+      x <- sweep(x, 2, colMeans(x))
+      run <- function(...) procedures[[setting$procedure]](x, ...)
+      labels <- list(
+        soft = run(), soft_centred = run(center = TRUE), rotation = run(method = "rotation")
+      )
+      found <- vapply(
+        labels, function(labels) max(labels) == setting$clusters && !splits(labels), NA
+      )
+      c(error = vapply(labels, splits, NA), exact = found)
+    })
+  })
+}
+
+power <- function() {
+  makers <- list(
+    "Huang 3.2: one feature" = function(a) huang_mixture(a),
+    "Huang 3.3: all features" = function(a) huang_mixture(rep(a, 1000)),
+    "Two spherical clusters" = function(a) huang_mixture(a, spike = 1)
+  )
+  settings <- data.frame(
+    data = rep(names(makers), each = 6),
+    shift = c(5, 10, 15, 20, 25, 30, 1:6 / 10, 3, 4, 5, 6, 8, 12)
+  )
+  by_setting(settings, 500, function(setting, seed) {
+    percent(seed, 200, function() rejects(makers[[setting$data]](setting$shift)))
+  })
+}
+
+# Five of 100 samples are shifted along the longest axis.
+power_rare <- function() {
+  by_setting(data.frame(shift = seq(0, 30, by = 5)), 600, function(setting, seed) {
+    percent(seed, 200, function() {
+      x <- spiked(100, 200, 16)
+      x[1:5, 1] <- x[1:5, 1] + setting$shift
+      c(plain = rejects(x), weighted = rejects(x, weight = 0.5))
+    })
+  })
+}
+
+limits <- function() {
+  heavy <- function(df) function() matrix(rt(1e5, df), 100)
+  outlying <- function(factor) function() spiked(100, 1000) * c(factor, rep(1, 99))
+  makers <- list(
+    "t with 3 degrees of freedom" = heavy(3), "t with 6" = heavy(6), "t with 10" = heavy(10),
+    "one sample 1.5 times as far out" = outlying(1.5),
+    "one sample 3 times as far out" = outlying(3),
+    "samples scaled by 0.8 to 1.2" = function() spiked(100, 1000) * runif(100, 0.8, 1.2)
+  )
+  by_maker(makers, 700, 200)
+}
+
+run_studies(list(
+  level_other = level_other, level_options = level_options, family_wise = family_wise,
+  power = power, power_rare = power_rare, limits = limits, level_huang = level_huang
+))

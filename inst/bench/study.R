@@ -1,0 +1,47 @@
+# What the simulation studies share. Each data set has a seed of its own, so the results do not
+# depend on the number of processes.
+source(system.file("bench", "common.R", package = "sigclustr"))
+options(sigclustr.threads = 1)
+
+# A row for each of `count` data sets: the named numbers that `trial()` returns.
+trials <- function(seed, count, trial) {
+  one <- function(number) {
+    set.seed(seed * 10000 + number)
+    # The studies go on purpose where the package warns.
+    suppressWarnings(trial(), classes = "sigclustr_warning")
+  }
+  results <- parallel::mclapply(seq_len(count), one, mc.cores = parallel::detectCores())
+  stopifnot(vapply(results, function(result) is.numeric(result) || is.logical(result), NA))
+  do.call(rbind, results)
+}
+
+# Binds to each row of `settings` what `study(setting, seed)` returns for it.
+by_setting <- function(settings, first_seed, study) {
+  rows <- lapply(seq_len(nrow(settings)), function(i) {
+    setting <- settings[i, , drop = FALSE]
+    data.frame(setting, as.list(study(setting, first_seed + i)), row.names = NULL)
+  })
+  do.call(rbind, rows)
+}
+
+published <- function(name) {
+  path <- system.file("bench", "published", paste0(name, ".csv"), package = "sigclustr")
+  read.csv(path, comment.char = "#")
+}
+
+# Huang et al., sections 3.2 and 3.3: half of the samples, at random, are shifted.
+huang_mixture <- function(shift, spike = 30) {
+  spiked(100, 1000, spike) + outer(rbinom(100, 1, 0.5), c(shift, numeric(1000 - length(shift))))
+}
+
+run_studies <- function(studies) {
+  studies <- chosen(studies)
+  for (name in names(studies)) report(studies[[name]](), name)
+}
+
+# Hubert and Arabie's agreement between two labellings: 1 if they are equal, 0 by chance.
+adjusted_rand <- function(a, b) {
+  pairs <- function(...) sum(choose(table(...), 2))
+  chance <- pairs(a) * pairs(b) / choose(length(a), 2)
+  (pairs(a, b) - chance) / ((pairs(a) + pairs(b)) / 2 - chance)
+}
