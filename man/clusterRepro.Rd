@@ -71,8 +71,8 @@ of the noise, in the units of the data, and how many times it is added.}
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
-place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
+in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
@@ -130,8 +130,8 @@ The null groups of all centroids are pooled, and a p-value is the share of those
 group's size that are at least as good. The below-cutoff group is compared with all null
 below-cutoff groups that are not empty. An unusual size can have very few matches. A warning of
 class \code{sigclustr_few_matches} is given where a p-value rests on fewer than 20, or is below 0.05
-and rests on fewer than 100. \code{min_matches = 100} is the remedy; it stops by the sizes alone, so it
-does not bias the p-values.
+and rests on fewer than 100. \code{min_matches = 100} is the remedy; it stops by the sizes alone, so
+it does not bias the p-values.
 }
 
 \examples{

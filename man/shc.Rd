@@ -92,8 +92,8 @@ new one. A warning of class \code{sigclustr_tree} tells if \code{metric} and \co
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
-place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
+in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
@@ -146,7 +146,9 @@ the samples of each node for its noise level, and is the better choice for a new
 \section{Metrics}{
 
 The tree is the one that \code{\link[stats:hclust]{stats::hclust()}} gives, ties included. Euclidean distance is much
-the fastest, as the cost of its null does not grow with the number of features.
+the fastest, as the cost of its null does not grow with the number of features. To get the ties
+right, \code{hclust()} itself merges the data, and \code{\link[stats:cor]{stats::cor()}} recomputes correlations whose
+rounding decides a merge. With thousands of samples these two steps can delay an interrupt.
 
 The Gaussian null has independent features with mean 0. Euclidean distance cannot tell that
 from the true null, but every other metric can, so their p-values are approximate. Under

@@ -34,7 +34,8 @@ paper, or \verb{alpha Nj / N} if the fit was made with \code{fwer_rule = "sigclu
 }
 \details{
 A fit made with \code{alpha} below 1 has tested only the nodes that its own settings led to. Asked
-for a higher level or another p-value, \code{shcutree()} keeps those settings, with a warning.
+for a higher level or another p-value, \code{shcutree()} keeps those settings, with a warning. Other
+fits are cut by the defaults shown here, with a message if their own settings differ.
 }
 \examples{
 fit <- shc(leukaemia$expression)

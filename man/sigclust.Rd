@@ -32,9 +32,9 @@ sigclust(
 \arguments{
 \item{x}{The data, without missing values:
 \itemize{
-\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data frame's
-first column, if it holds unique names, becomes the row names, and empty last rows are left
-out, each with a message;
+\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
+frame's first column, if it holds unique names, becomes the row names, and empty last rows
+are left out, each with a message;
 \item a \code{SummarizedExperiment}, \code{SingleCellExperiment} or \code{ExpressionSet}, as it is;
 \item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
 }}
@@ -66,7 +66,8 @@ estimated. Nothing else depends on the features' means.}
 \item{eigenvalues}{A numeric vector with one value a feature: a known null spectrum, used in
 place of an estimate.}
 
-\item{k}{A whole number: the number of clusters to test against one. \code{labels} then has \code{k} values.}
+\item{k}{A whole number: the number of clusters to test against one. \code{labels} then has \code{k}
+values.}
 
 \item{weight}{A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
 0.5 is usual for a rare cluster.}
@@ -77,8 +78,8 @@ other data are tested as they are.}
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
-place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
+in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
@@ -108,6 +109,10 @@ replicate gets one run: Hartigan's algorithm from two distinct random samples. \
 the data and each replicate the same number of runs instead. Under \code{method = "rotation"} they
 always get the same number, by default 10.
 
+Given \code{labels} make any method conservative if they were chosen without looking at \code{x}. Labels
+that a more thorough search than the replicates' found in \code{x} make the p-value too small: let the
+function find the clusters, or raise \code{n_start} to match.
+
 \code{k}, \code{weight} and \code{ndim} change the statistic, and go with any method:
 \itemize{
 \item \code{k} tests one cluster against \code{k}, by the index of k-means.
@@ -128,9 +133,8 @@ many more features than samples, each feature centred. It is very conservative w
 spectrum is flat, and can reject too often where there are few features.
 \item \code{"rotation"} turns the data at random about their mean. Nothing is estimated, and the level is
 exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
-weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers, and with
-given \code{labels} it is conservative. Its p-value is (1 + replicates at least as extreme) /
-(1 + \code{nsim}); the normal fit is not exact.
+weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
+p-value is (1 + replicates at least as extreme) / (1 + \code{nsim}); the normal fit is not exact.
 \item \code{"sample"} is safe but has little power where features outnumber samples. It suits data with
 few features.
 \item \code{"hard"} rejects far too often where one eigenvalue is large. Use it only to repeat an older

@@ -32,9 +32,9 @@ sigclust_divisive(
 \arguments{
 \item{x}{The data, without missing values:
 \itemize{
-\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data frame's
-first column, if it holds unique names, becomes the row names, and empty last rows are left
-out, each with a message;
+\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
+frame's first column, if it holds unique names, becomes the row names, and empty last rows
+are left out, each with a message;
 \item a \code{SummarizedExperiment}, \code{SingleCellExperiment} or \code{ExpressionSet}, as it is;
 \item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
 }}
@@ -80,8 +80,8 @@ default the normal fit does, except under \code{method = "rotation"}.}
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use in
-place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
+in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}

@@ -35,7 +35,8 @@ sigclust_path <- function(x) {
 
 shc_path <- function(x) {
   fit <- shc(x, n_sim = 1)
-  nodes <- subset(tidy(fit), !is.na(p_value))
+  nodes <- tidy(fit)
+  nodes <- nodes[!is.na(nodes$p_value), ]
   nulls <- Map(function(node, n) gaussian_null(n, fit$eigval_sim[node, ]), nodes$node, nodes$n)
   gram_flops <- function(null) 2 * sum(row_widths(null$n, null$eigenvalues) * rev(seq_len(null$n)))
   top_merge <- list(kind = "top_merge", metric = "euclidean", linkage = "ward.D2")
