@@ -88,8 +88,7 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
                 alpha = 1, icovest = 1, bkgd_pca = FALSE, n_sim = 100, n_min = 10, rcpp = FALSE,
                 ci = "2CI", null_alg = "hclust", ci_idx = 1, ci_emp = FALSE, ...,
                 method = NULL, center = FALSE, eigenvalues = NULL, fwer_rule = "paper",
-                tree = NULL,
-                assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                tree = NULL, assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
                 progress = interactive()) {
   # nolint end
   check_dots_empty(...)

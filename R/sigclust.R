@@ -13,9 +13,10 @@
 #' the data and each replicate the same number of runs instead. Under `method = "rotation"` they
 #' always get the same number, by default 10.
 #'
-#' Given `labels` make any method conservative if they were chosen without looking at `x`. Labels
-#' that a more thorough search than the replicates' found in `x` make the p-value too small: let the
-#' function find the clusters, or raise `n_start` to match.
+#' Given `labels` make the p-value larger if they were chosen without looking at `x`, since the
+#' replicates are split as well as they can be. Labels that a more thorough search than the
+#' replicates' found in `x` make it too small: let the function find the clusters, or raise
+#' `n_start` to match.
 #'
 #' `k`, `weight` and `ndim` change the statistic, and go with any method:
 #' * `k` tests one cluster against `k`, by the index of k-means.
@@ -49,6 +50,7 @@
 #' * `sigclustr_no_background`: soft or hard thresholding of principal coordinates.
 #' * `sigclustr_distances`: `x` looks like a distance matrix.
 #' * `sigclustr_identifiers`: the first column of a data frame looks like identifiers.
+#' * `sigclustr_totals`: the last row or column of a data frame is the sum of the others.
 #' * `sigclustr_reordered`: the labels are named in another order than the samples.
 #'
 #' @param x The data, without missing values:
@@ -113,8 +115,7 @@
 sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest = 1, ...,
                      method = NULL, labels = NULL, n_sim = NULL, n_start = NULL,
                      bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL, k = 2, weight = 0,
-                     ndim = NULL,
-                     assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                     ndim = NULL, assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
                      progress = interactive()) {
   # nolint end
   check_dots_empty(...)

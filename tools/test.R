@@ -1,4 +1,6 @@
 # Runs the R tests on the installed package. An argument selects test files by name.
+# Otherwise callr hides the end of forked workers from the package parallel, which then complains.
+Sys.setenv(PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",

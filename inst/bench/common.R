@@ -21,14 +21,16 @@ seconds <- function(run) {
   as.numeric(Sys.time() - start, units = "secs")
 }
 
-# The median of at least five calls, and of as many as fit in two seconds.
-median_seconds <- function(run) {
+# The times of at least five calls, and of as many as fit in two seconds.
+repeated_seconds <- function(run) {
   times <- seconds(run)
   while (length(times) < 5 || (sum(times) < 2 && length(times) < 25)) {
     times <- c(times, seconds(run))
   }
-  median(times)
+  times
 }
+
+median_seconds <- function(run) median(repeated_seconds(run))
 
 # The names among the script's arguments, or all of them if there are none.
 chosen <- function(items) {
@@ -45,12 +47,13 @@ describe_machine <- function() {
   processor <- sub(".*: ", "", grep("^model name", cpuinfo, value = TRUE)[1])
   paste0(
     processor, ", ", parallel::detectCores(), " cores; R ", getRversion(), "; ",
-    basename(extSoftVersion()[["BLAS"]])
+    extSoftVersion()[["BLAS"]]
   )
 }
 
 # Prints a table. With --save=FOLDER, also writes it there.
 report <- function(table, name) {
+  force(table)
   cat("\n", name, " (", describe_machine(), ")\n", sep = "")
   print(table, row.names = FALSE, digits = 3, width = 200)
   folder <- sub("^--save=", "", grep("^--save=", commandArgs(), value = TRUE))

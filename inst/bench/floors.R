@@ -56,12 +56,13 @@ measure_path <- function(name, path) {
   whole <- median_seconds(path$call)
   drawing <- if (is.null(path$draw)) 0 else median_seconds(function() path$draw(2))
   floor <- drawing + path$flops / blas_rate
-  # Five in a row, as waking an idle core takes a noticeable part of the shortest simulation.
-  five_times <- function(threads) median_seconds(function() replicate(5, path$simulate(threads)))
-  by_threads <- vapply(1:2, five_times, 0)
+  # In turns, as a machine's speed drifts. Five in a row, as waking an idle core takes a noticeable
+  # part of the shortest simulation.
+  five_times <- function(threads) seconds(function() replicate(5, path$simulate(threads)))
+  gain <- median(replicate(11, five_times(1) / five_times(2)))
   data.frame(
     path = name, call_s = whole, drawing_s = drawing, products_s = path$flops / blas_rate,
-    times_floor = whole / floor, second_thread_gain = by_threads[1] / by_threads[2]
+    times_floor = whole / floor, second_thread_gain = gain
   )
 }
 

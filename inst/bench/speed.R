@@ -56,13 +56,16 @@ time_case <- function(name, case) {
   set.seed(1)
   x <- case$data()
   ours <- function(threads) {
-    vapply(case$ours, function(call) median_seconds(function() call(x, threads)), 0)
+    lapply(case$ours, function(call) repeated_seconds(function() call(x, threads)))
   }
-  two <- ours(2)
-  one <- ours(1)
   installed <- vapply(names(case$originals), requireNamespace, NA, quietly = TRUE)
   rivals <- if (any(installed)) case$originals[installed] else list("plain R" = case$plain)
+  # A machine's speed drifts over the minutes that an original takes, so ours runs on both sides.
+  before <- lapply(1:2, ours)
   times <- vapply(rivals, function(call) seconds(function() call(x)), 0)
+  pooled <- function(threads) vapply(Map(c, before[[threads]], ours(threads)), median, 0)
+  one <- pooled(1)
+  two <- pooled(2)
   message(name, ": ", toString(paste(names(times), signif(times, 3), "s")))
   data.frame(
     case = name, call = names(two), rival = names(which.min(times)), rival_s = min(times),

@@ -25,6 +25,13 @@ test_that("a named sample without values is not taken for an empty row", {
   expect_refusal(read_back(c(lines, "s9,,,"), row.names = 1), "row \"s9\"")
 })
 
+test_that("a row or column of totals gets a warning, and centred data do not", {
+  total_row <- paste(c("Total", colSums(x)), collapse = ",")
+  expect_warning(read_back(c(lines, total_row)), "last row", class = "sigclustr_totals")
+  expect_warning(read_back(paste0(lines, ",", c("Total", rowSums(x)))), "last column")
+  expect_silent(cluster_index(as.data.frame(scale(x)), rep(1:2, 4)))
+})
+
 test_that("numbers that were read as text get their cause", {
   european <- chartr(",.", ";,", lines)
   expect_identical(read_back(european, read.csv2), x)
