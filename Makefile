@@ -6,7 +6,8 @@ export CARGO_TARGET_DIR := $(CACHE)/cargo
 export PATH := $(PATH):$(HOME)/.cargo/bin
 CARGO_MANIFEST := --manifest-path src/rust/Cargo.toml
 
-.PHONY: demo test install setup-run setup-test setup-dev generate lint check bench
+.PHONY: demo test install setup-run setup-test setup-dev setup-site
+.PHONY: generate lint check dist bench results vignettes site
 
 demo: setup-run install
 	Rscript tools/demo.R
@@ -19,7 +20,7 @@ install:
 	mkdir -p "$(CACHE)/library"
 	R CMD INSTALL --library="$(CACHE)/library" .
 
-setup-run setup-test setup-dev:
+setup-run setup-test setup-dev setup-site:
 	mkdir -p "$(CACHE)/library"
 	sh tools/setup.sh $(@:setup-%=%)
 
@@ -35,5 +36,19 @@ lint: setup-dev install
 check: setup-dev
 	sh tools/check.sh
 
+dist: setup-dev
+	sh tools/build.sh dist --vendor
+
 bench: setup-run install
 	Rscript inst/bench/speed.R
+
+# The measurements that the vignettes report. Together they take over an hour on two cores.
+STUDIES := speed floors scale calibration huang kimes kapp
+results: setup-test install
+	for study in $(STUDIES); do Rscript inst/bench/$$study.R --save=inst/bench/results || exit; done
+
+vignettes: setup-dev install
+	Rscript tools/knit.R
+
+site: setup-site install
+	Rscript -e 'pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)'

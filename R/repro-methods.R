@@ -102,7 +102,7 @@ autoplot.clusterRepro <- function(object, ...) {
   titles <- paste0(
     details$groups, " (", count_of(object$Actual.Size, "sample"), ")\n",
     equate("p", repro_p_text(object, error = FALSE)),
-    ifelse(object$Number > 0, paste0(", ", count_of(object$Number, "null group")), "")
+    ifelse(object$Number > 0, paste0("\nfrom ", count_of(object$Number, "null group")), "")
   )
   groups <- data.frame(panel = factor(titles, titles), observed = details$observed)
   steps <- if (details$measure == "igp") object$Actual.Size else rep(Inf, length(titles))

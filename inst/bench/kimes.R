@@ -9,10 +9,10 @@ kimes_noise <- function(n, p, distribution) {
 }
 
 # The labels under the linkage statistic and under the 2-means index.
-both_cuts <- function(x, ...) {
+both_cuts <- function(x) {
   method <- if (ncol(x) == 10) "sample" else "soft"
   lapply(c(linkage = "linkage", index = "2CI"), function(ci) {
-    shcutree(shc(x, alpha = 0.05, ci = ci, method = method, ...))
+    shcutree(shc(x, alpha = 0.05, ci = ci, method = method))
   })
 }
 
@@ -26,14 +26,14 @@ table_1 <- function() {
   })
 }
 
-# `centres()` returns a row a cluster.
-recovery <- function(setting, seed, centres, ...) {
+# `centres(k)` returns a row a cluster.
+recovery <- function(setting, seed, centres) {
   results <- trials(seed, 100, function() {
     truth <- sample(setting$k, 50 * setting$k, replace = TRUE)
     x <- kimes_noise(length(truth), setting$p, setting$distribution)
     axes <- seq_len(setting$k - 1)
-    x[, axes] <- x[, axes] + setting$delta * centres()[truth, ]
-    cuts <- both_cuts(x, ...)
+    x[, axes] <- x[, axes] + setting$delta * centres(setting$k)[truth, ]
+    cuts <- both_cuts(x)
     found <- vapply(cuts, max, 0)
     c(
       right = 100 * (found == setting$k), found = found, ari = vapply(cuts, adjusted_rand, 0, truth)
@@ -42,32 +42,22 @@ recovery <- function(setting, seed, centres, ...) {
   colMeans(results)
 }
 
-triangle <- function() cbind(c(0, 1, 0.5), c(0, 0, sqrt(3) / 2))
+triangle <- function(k) cbind(c(0, 1, 0.5), c(0, 0, sqrt(3) / 2))
 
-table_2 <- function() {
-  by_setting(published("kimes-table-2")[1:4], 2100, function(setting, seed) {
-    recovery(setting, seed, triangle)
-  })
+in_unit_ball <- function(k) {
+  directions <- spiked(k, k - 1)
+  directions / sqrt(rowSums(directions^2)) * runif(k)^(1 / (k - 1))
 }
 
-# The Gaussian rows that use soft thresholding, with the paper's other estimate of the noise.
-table_2_pca <- function() {
-  by_setting(published("kimes-table-2")[3:6, 1:4], 2102, function(setting, seed) {
-    recovery(setting, seed, triangle, bkgd_pca = TRUE)
-  })
-}
-
-table_3 <- function() {
-  by_setting(published("kimes-table-3")[1:4], 2200, function(setting, seed) {
-    in_unit_ball <- function() {
-      directions <- spiked(setting$k, setting$k - 1)
-      directions / sqrt(rowSums(directions^2)) * runif(setting$k)^(1 / (setting$k - 1))
-    }
-    recovery(setting, seed, in_unit_ball)
+recovery_table <- function(name, first_seed, centres) {
+  by_setting(published(name)[1:4], first_seed, function(setting, seed) {
+    recovery(setting, seed, centres)
   })
 }
 
 run_studies(list(
-  kimes_table_1 = table_1, kimes_table_2 = table_2, kimes_table_2_pca = table_2_pca,
-  kimes_table_3 = table_3
+  kimes_table_1 = table_1,
+  kimes_table_2 = function() recovery_table("kimes-table-2", 2100, triangle),
+  kimes_table_2_random = function() recovery_table("kimes-table-2", 2150, in_unit_ball),
+  kimes_table_3 = function() recovery_table("kimes-table-3", 2200, in_unit_ball)
 ))

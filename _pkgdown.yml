@@ -1,0 +1,33 @@
+template:
+  bootstrap: 5
+
+home:
+  sidebar:
+    structure: [license, citation]
+
+reference:
+  - title: Are these clusters real?
+    contents: [sigclust, sigclust-class, plot.sigclust, sigclust_pairwise, plot.sigclust_pairwise]
+  - title: How many clusters are there?
+    contents:
+      - shc
+      - shcutree
+      - plot.shc
+      - tidy.shc
+      - diagnostic
+      - sigclust_divisive
+      - tidy.sigclust_divisive
+  - title: Are they in another cohort?
+    contents: [clusterRepro, tidy.clusterRepro, cluster_quality]
+  - title: Building blocks
+    contents: [null_eigval, cluster_index, filter_genes]
+  - title: Data and options
+    contents: [leukaemia, study_data, sigclustr-package]
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [sigclustr, migration, methods]
+  - title: The papers, reproduced
+    navbar: The papers, reproduced
+    contents: [tcga, reproducibility, simulations]
