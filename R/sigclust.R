@@ -29,8 +29,9 @@
 #'
 #' @section Choosing a method:
 #' * `"soft"` is the published default, and the one to compare with the literature. It is meant for
-#'   many more features than samples, each feature centred. It is very conservative where the
-#'   spectrum is flat, and can reject too often where there are few features.
+#'   centred features, many more than samples, most of them independent noise. It is very
+#'   conservative where the spectrum is flat. It rejects far too often where most features are
+#'   correlated, or there are only a few: confirm a small p-value there with `"rotation"`.
 #' * `"rotation"` turns the data at random about their mean. Nothing is estimated, and the level is
 #'   exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 #'   weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its

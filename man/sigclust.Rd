@@ -109,9 +109,10 @@ replicate gets one run: Hartigan's algorithm from two distinct random samples. \
 the data and each replicate the same number of runs instead. Under \code{method = "rotation"} they
 always get the same number, by default 10.
 
-Given \code{labels} make any method conservative if they were chosen without looking at \code{x}. Labels
-that a more thorough search than the replicates' found in \code{x} make the p-value too small: let the
-function find the clusters, or raise \code{n_start} to match.
+Given \code{labels} make the p-value larger if they were chosen without looking at \code{x}, since the
+replicates are split as well as they can be. Labels that a more thorough search than the
+replicates' found in \code{x} make it too small: let the function find the clusters, or raise
+\code{n_start} to match.
 
 \code{k}, \code{weight} and \code{ndim} change the statistic, and go with any method:
 \itemize{
@@ -129,8 +130,9 @@ have no background noise to threshold, so the default method is then \code{"samp
 
 \itemize{
 \item \code{"soft"} is the published default, and the one to compare with the literature. It is meant for
-many more features than samples, each feature centred. It is very conservative where the
-spectrum is flat, and can reject too often where there are few features.
+centred features, many more than samples, most of them independent noise. It is very
+conservative where the spectrum is flat. It rejects far too often where most features are
+correlated, or there are only a few: confirm a small p-value there with \code{"rotation"}.
 \item \code{"rotation"} turns the data at random about their mean. Nothing is estimated, and the level is
 exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
@@ -154,6 +156,7 @@ subset of centred samples is no longer centred.
 \item \code{sigclustr_no_background}: soft or hard thresholding of principal coordinates.
 \item \code{sigclustr_distances}: \code{x} looks like a distance matrix.
 \item \code{sigclustr_identifiers}: the first column of a data frame looks like identifiers.
+\item \code{sigclustr_totals}: the last row or column of a data frame is the sum of the others.
 \item \code{sigclustr_reordered}: the labels are named in another order than the samples.
 }
 }
