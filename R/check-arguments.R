@@ -64,11 +64,13 @@ stop_unknown_arguments <- function(names, known) {
       mend = "Arguments after `...` must be given by their full names."
     )
   }
-  distance <- utils::adist(named[1], known, ignore.case = TRUE)
+  # Among equals, the name of the nearest length: `lables` stands for `labels`, not `label`.
+  by_length <- known[order(abs(nchar(known) - nchar(named[1])))]
+  distance <- utils::adist(named[1], by_length, ignore.case = TRUE)
   stop_input(
     "Unknown argument", if (length(named) > 1) "s", ": ", enumerate(code(named)), ".",
     mend = if (min(distance) <= 2) {
-      paste0("Did you mean ", code(known[which.min(distance)]), "?")
+      paste0("Did you mean ", code(by_length[which.min(distance)]), "?")
     } else {
       paste0("The arguments are ", enumerate(code(known), most = Inf), ".")
     }
@@ -89,6 +91,16 @@ check_unused <- function(unused, context) {
     stop_input(
       names, if (sum(unused) > 1) " have" else " has", " no meaning ", context, ".",
       mend = paste0("Leave out ", names, ".")
+    )
+  }
+}
+
+# A misspelt column is NULL, which would pass for an argument that was left out.
+warn_if_absent_column <- function(value, expression, arg) {
+  if (is.null(value) && rlang::is_call(expression, c("$", "[["))) {
+    warn_input(
+      code(arg), " is not used, because ", code(deparse1(expression)), " is NULL.",
+      mend = "Check the spelling of the column.", class = "sigclustr_ignored"
     )
   }
 }

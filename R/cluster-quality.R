@@ -22,6 +22,7 @@
 #'   container's sample data. For `cluster_quality()` it is optional:
 #'   known classes, by the centroids' names or numbers, to measure in place of the assigned ones.
 #' @param x,object A result of `cluster_quality()`.
+#' @param digits A whole number: the significant digits to print.
 #' @param row.names,optional As in [as.data.frame()].
 #' @return `cluster_quality()`: a data frame with a row a group: `group`, `size` and the five
 #'   measures. Its attribute `"neighbours"` is the table of the samples' classes against their
@@ -45,6 +46,7 @@ cluster_quality <- function(Data, Centroids, ..., cutoff = NULL, metric = "pears
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
+  warn_if_absent_column(labels, substitute(labels), "labels")
   wadp <- wadp_settings(wadp_sd, wadp_reps)
   check_unused(c(cutoff = !is.null(cutoff) && !is.null(labels)), "where `labels` gives the classes")
   part <- container_part(assay.type, dimred)
@@ -91,8 +93,8 @@ cluster_centroids <- function(Data, labels, ..., assay.type = NULL, dimred = NUL
 
 #' @rdname cluster_quality
 #' @export
-print.cluster_quality <- function(x, ...) {
-  print(as_plain_frame(x), digits = 3, row.names = FALSE)
+print.cluster_quality <- function(x, digits = 3, ...) {
+  print(as_plain_frame(x), digits = digits, row.names = FALSE)
   if (!is.null(attr(x, "neighbours"))) {
     cat("\nClasses of the nearest neighbours\n")
     print(attr(x, "neighbours"))

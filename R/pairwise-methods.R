@@ -1,5 +1,10 @@
 #' Tables and the heat map of pairwise tests
 #'
+#' An empirical p-value of 0 stays 0 when adjusted, but only means that it is below `1 / nsim`. The
+#' print-out and the heat map show the bound that this gives after adjustment, and `summary()`
+#' counts a pair only if that bound is low enough. A table whose figures or groups have been edited
+#' is shown with its plain numbers.
+#'
 #' @param x,object A result of [sigclust_pairwise()], or some of its rows.
 #' @param value A string, the column to show: `"p_adjusted"`, `"p_value"` or `"p_norm"`.
 #'   `as.matrix()` also takes `"cluster_index"`.
@@ -24,17 +29,20 @@ plot.sigclust_pairwise <- function(x, value = "p_adjusted", ...) {
 autoplot.sigclust_pairwise <- function(object, value = "p_adjusted", ...) {
   check_dots_empty(...)
   value <- check_choice(value, c("p_adjusted", "p_value", "p_norm"), "value")
-  details <- pairwise_details(object)
+  groups <- pairwise_groups(object, value)
+  original <- is_original_pairwise(object)
   decades <- 3
   shade <- pmin(1, -log10(object[[value]]) / decades)
   caption <- switch(value,
-    p_adjusted = paste0("Adjusted p-values (", details$adjustment, ")"),
+    p_adjusted = paste0(
+      "Adjusted p-values", if (original) paste0(" (", attr(object, "details")$adjustment, ")")
+    ),
     p_value = "Unadjusted p-values",
     p_norm = "Unadjusted p-values of the normal fit"
   )
+  text <- if (original) pairwise_p_text(object, value, FALSE) else format_number(object[[value]], 2)
   heat_map(
-    factor(object$group1, details$groups), factor(object$group2, details$groups), shade,
-    pairwise_p_text(object, value, error = FALSE), "p",
+    factor(object$group1, groups), factor(object$group2, groups), shade, text, "p",
     breaks = -log10(c(1, 0.05, 0.001)) / decades, labels = c("1", "0.05", "0.001"),
     panel = factor(object$method, unique(object$method))
   ) +
@@ -42,23 +50,38 @@ autoplot.sigclust_pairwise <- function(object, value = "p_adjusted", ...) {
     ggplot2::labs(x = NULL, y = NULL, caption = caption)
 }
 
-# Selecting columns, or binding results together, leaves a table that the details do not describe.
-is_whole_pairwise <- function(x) {
-  columns <- c(
-    "group1", "group2", "n1", "n2", "method", "cluster_index", "p_value", "p_norm", "p_adjusted"
-  )
-  identical(names(x), columns) && nrow(x) > 0 && !anyDuplicated(pair_keys(x)) &&
-    all(pair_keys(x) %in% names(attr(x, "details")$notes))
+# The rows that the call returned for the pairs of `x`, with their notes and bounds.
+original_rows <- function(x) {
+  original <- attr(x, "details")$table
+  original[match(pair_keys(x), pair_keys(original)), ]
 }
 
-pairwise_details <- function(x) {
-  if (!is_whole_pairwise(x)) {
+# Editing a result, or binding several together, leaves a table that the details do not describe.
+is_original_pairwise <- function(x) {
+  columns <- setdiff(names(attr(x, "details")$table), c("note", "bound"))
+  length(columns) > 0 && all(columns %in% names(x)) && nrow(x) > 0 &&
+    !anyDuplicated(pair_keys(x)) &&
+    all(mapply(identical, unclass(x)[columns], original_rows(x)[columns]))
+}
+
+# The groups of a table that is to be laid out as a square, in their first order.
+pairwise_groups <- function(x, value) {
+  absent <- setdiff(c("group1", "group2", "method", value), names(x))
+  fault <- if (length(absent) > 0) {
+    paste("lacks", enumerate(code(absent)))
+  } else if (nrow(x) == 0) {
+    "has no rows"
+  } else if (anyDuplicated(pair_keys(x))) {
+    "has a pair twice under one method"
+  }
+  if (!is.null(fault)) {
     stop_input(
-      "This table has been changed since `sigclust_pairwise()` returned it.",
-      mend = "Use the result itself, or some of its rows with all columns."
+      "This table ", fault, ".",
+      mend = "Use one result of `sigclust_pairwise()`, or at least one of its rows."
     )
   }
-  attr(x, "details")
+  present <- unique(c(as.character(x$group1), as.character(x$group2)))
+  union(intersect(attr(x, "details")$groups, present), present)
 }
 
 pairwise_p_text <- function(x, value, error) {
@@ -67,7 +90,7 @@ pairwise_p_text <- function(x, value, error) {
     p_value = format_empirical(x$p_value, details$nsim, error),
     p_norm = format_normal(x$p_norm, details$nsim, error),
     p_adjusted = ifelse(
-      x$p_adjusted == 0, format_bound(details$bounds[pair_keys(x)]), format_number(x$p_adjusted, 2)
+      x$p_adjusted == 0, format_bound(original_rows(x)$bound), format_number(x$p_adjusted, 2)
     )
   )
 }
@@ -76,15 +99,15 @@ pairwise_p_text <- function(x, value, error) {
 #' @export
 as.matrix.sigclust_pairwise <- function(x, value = "p_value", method = NULL, ...) {
   check_dots_empty(...)
-  groups <- intersect(pairwise_details(x)$groups, c(x$group1, x$group2))
   value <- check_choice(value, c("p_value", "p_adjusted", "p_norm", "cluster_index"), "value")
-  methods <- unique(x$method)
+  groups <- pairwise_groups(x, value)
+  methods <- unique(as.character(x$method))
   if (is.null(method) && length(methods) > 1) {
     note_input("Showing the method ", quoted(methods[1]), "; choose another with `method`.")
   }
   rows <- x$method == check_choice(method %||% methods[1], methods, "method")
   table <- matrix(NA_real_, length(groups), length(groups), dimnames = list(groups, groups))
-  cells <- cbind(x$group1, x$group2)[rows, , drop = FALSE]
+  cells <- cbind(as.character(x$group1), as.character(x$group2))[rows, , drop = FALSE]
   table[rbind(cells, cells[, 2:1])] <- x[[value]][rows]
   table
 }
@@ -92,7 +115,12 @@ as.matrix.sigclust_pairwise <- function(x, value = "p_value", method = NULL, ...
 #' @rdname plot.sigclust_pairwise
 #' @export
 print.sigclust_pairwise <- function(x, ...) {
-  if (is_whole_pairwise(x)) cat(pairwise_report(x), sep = "\n") else print(as_plain_frame(x), ...)
+  # The report has no place for a column that the user has added.
+  if (is_original_pairwise(x) && all(names(x) %in% setdiff(names(original_rows(x)), "note"))) {
+    cat(pairwise_report(x), sep = "\n")
+  } else {
+    print(as_plain_frame(x), ...)
+  }
   invisible(x)
 }
 
@@ -100,19 +128,26 @@ print.sigclust_pairwise <- function(x, ...) {
 #' @export
 summary.sigclust_pairwise <- function(object, ...) {
   check_dots_empty(...)
+  plain <- as_plain_frame(object)
+  if (!is_original_pairwise(object)) {
+    return(new_summary(plain, utils::capture.output(print(plain))))
+  }
   method <- factor(object$method, unique(object$method))
-  new_summary(as_plain_frame(object), c(
+  unresolved <- object$p_adjusted == 0 & original_rows(object)$bound > 0.05
+  below <- tapply(object$p_adjusted < 0.05 & !unresolved, method, sum)
+  open <- tapply(unresolved, method, sum)
+  new_summary(plain, c(
     pairwise_report(object), "",
     paste0(
-      "  ", format(levels(method)), "  ", tapply(object$p_adjusted < 0.05, method, sum), " of ",
-      count_of(c(table(method)), "pair"), " below 0.05 after adjustment"
+      "  ", format(levels(method)), "  ", below, " of ", count_of(c(table(method)), "pair"),
+      " below 0.05 after adjustment",
+      ifelse(open > 0, paste0("; too few replicates to tell for ", open), "")
     )
   ))
 }
 
 pairwise_report <- function(x) {
-  details <- pairwise_details(x)
-  notes <- unname(details$notes[pair_keys(x)])
+  details <- attr(x, "details")
   pair <- paste0(x$group1, " (", x$n1, ") - ", x$group2, " (", x$n2, ")")
   c(
     paste0(
@@ -127,7 +162,7 @@ pairwise_report <- function(x) {
       row = seq_along(pair), pair = pair, method = x$method, index = format_number(x$cluster_index),
       "p-value" = pairwise_p_text(x, "p_value", TRUE), adjusted = pairwise_p_text(x, "p_adjusted")
     )),
-    note_lines(notes, function(at) locate(which(at), "row"))
+    note_lines(original_rows(x)$note, function(at) locate(which(at), "row"))
   )
 }
 

@@ -30,9 +30,8 @@
 sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "holm", ...,
                               nsim = 1000, n_sim = NULL, nrep = NULL, n_start = NULL,
                               icovest = NULL, bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL,
-                              weight = 0, ndim = NULL,
-                              assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
-                              progress = interactive()) {
+                              weight = 0, ndim = NULL, assay.type = NULL, dimred = NULL,
+                              threads = NULL, BPPARAM = NULL, progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
@@ -58,15 +57,11 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
   exec <- plan_memory(exec, memory, fewer_features)
   table <- test_pairs(data, groups, by_method, exec)
   table$p_adjusted <- adjust_by_method(table$p_value, table$method, adjustment)
+  nsim <- by_method[[1]]$nsim
+  bound <- adjust_by_method(pmax(table$p_value, 1 / nsim), table$method, adjustment)
   details <- list(
-    format = result_format, groups = levels(groups), nsim = by_method[[1]]$nsim,
-    adjustment = adjustment, weight = by_method[[1]]$weight, ndim = by_method[[1]]$ndim,
-    # By key, so that they stay right in a subset of the rows.
-    notes = stats::setNames(table$note, pair_keys(table)),
-    bounds = stats::setNames(
-      adjust_by_method(pmax(table$p_value, 1 / by_method[[1]]$nsim), table$method, adjustment),
-      pair_keys(table)
-    )
+    format = result_format, groups = levels(groups), nsim = nsim, adjustment = adjustment,
+    weight = by_method[[1]]$weight, ndim = by_method[[1]]$ndim, table = cbind(table, bound)
   )
   table$note <- NULL
   structure(table, details = details, class = c("sigclust_pairwise", "data.frame"))

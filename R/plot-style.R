@@ -23,15 +23,25 @@ draw_plots <- function(plots) {
     print(plots[[1]])
     return(invisible(plots[[1]]))
   }
-  grid::grid.newpage()
-  grid::pushViewport(grid::viewport(layout = grid::grid.layout(ceiling(length(plots) / 2), 2)))
-  on.exit(grid::popViewport())
-  for (i in seq_along(plots)) {
-    cell <- grid::viewport(layout.pos.row = (i + 1) %/% 2, layout.pos.col = 2 - i %% 2)
-    print(plots[[i]], vp = cell)
-  }
-  invisible(plots)
+  print(structure(plots, class = c("sigclustr_plots", "list")))
 }
+
+#' @export
+print.sigclustr_plots <- function(x, ...) {
+  grid::grid.newpage()
+  grid::pushViewport(grid::viewport(layout = grid::grid.layout(ceiling(length(x) / 2), 2)))
+  on.exit(grid::popViewport())
+  for (i in seq_along(x)) {
+    cell <- grid::viewport(layout.pos.row = (i + 1) %/% 2, layout.pos.col = 2 - i %% 2)
+    print(x[[i]], vp = cell)
+  }
+  invisible(x)
+}
+
+# For ggsave().
+#' @importFrom grid grid.draw
+#' @export
+grid.draw.sigclustr_plots <- function(x, recording = TRUE) print(x)
 
 # A grid of labelled cells, shaded by `shade` from 0 to 1, with the first row at the top.
 heat_map <- function(x, y, shade, label, legend, ..., panel = "") {

@@ -59,7 +59,7 @@ check_tested <- function(fit, nodes) {
   untested <- nodes[fit$p_emp[nodes, 1] > 1]
   if (length(untested) > 0) {
     stop_input(
-      "Node ", untested[1], " in `K` was not tested: ", fit$reason[untested[1]], ".",
+      "Node ", untested[1], " in `K` was not tested: ", node_reasons(fit)[untested[1]], ".",
       mend = paste0("Choose from ", locate(which(fit$p_emp[, 1] <= 1), "node"), ".")
     )
   }

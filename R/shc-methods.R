@@ -28,7 +28,7 @@ tidy.shc <- function(x, ci_idx = NULL, ...) {
     n1 = lengths(x$idx_hc[, 1]), n2 = lengths(x$idx_hc[, 2]), height = rev(x$hc_dat$height),
     statistic = x$ci_dat[, ci_idx], p_value = p(TRUE), p_norm = p(FALSE),
     cutoff = if (args$alpha < 1) fwer_cutoff(x) else NA_real_, type = x$nd_type,
-    reason = x$reason %||% NA_character_, note = x$note %||% NA_character_, row.names = NULL
+    reason = node_reasons(x), note = x$note %||% NA_character_, row.names = NULL
   )
 }
 

@@ -18,7 +18,8 @@
 #' table(shcutree(fit, alpha = 0.01), leukaemia$lineage)
 #' head(fwer_cutoff(fit, alpha = 0.01))
 #' @export
-shcutree <- function(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE) {
+shcutree <- function(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE, ...) {
+  check_dots_empty(...)
   check_shc(obj)
   # A fit that tested every node does not bind the defaults.
   sequential <- obj$in_args$alpha < 1
@@ -95,13 +96,19 @@ deciding_p <- function(fit, rule) {
   replace(p, which(p > 1), NA)
 }
 
+# Why each node was not tested. A fit by sigclust2 records only the types.
+node_reasons <- function(fit) {
+  known <- c(n_small = too_small(fit$in_args$n_min), no_test = reasons[["parent"]])
+  fit$reason %||% unname(known[fit$nd_type])
+}
+
 # Each node's p-value, cut-off, type and reason under `rule`.
 decide_nodes <- function(fit, rule, fwer = TRUE) {
   layout <- tree_layout(fit$hc_dat)
   p <- deciding_p(fit, rule)
   cutoff <- if (fwer) node_cutoffs(layout$size, rule$alpha, fit$in_args$fwer_rule) else rule$alpha
   type <- judge(p, cutoff)
-  reason <- fit$reason %||% rep(NA_character_, length(p))
+  reason <- node_reasons(fit)
   reason[is.na(p) & is.na(reason)] <- reasons[["no_fit"]]
   for (node in if (fwer) which(!is.na(p) | reason %in% reasons[["no_fit"]])) {
     if (node > 1 && type[layout$parent[node]] != "sig") {

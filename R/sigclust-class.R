@@ -1,8 +1,8 @@
 #' The result of a SigClust test
 #'
-#' An S4 object with the slots of the package sigclust. `$` and `[[` also read it under the
-#' names of the package sigclust2. It holds only plain R data, so it can be saved with
-#' [saveRDS()].
+#' An S4 object with the slots of the package sigclust. `$`, `[[`, `[`, `with()` and `as.list()`
+#' also read it under the names of the package sigclust2. It holds only plain R data, so it can be
+#' saved with [saveRDS()]; call `library(sigclustr)` before you use it in another R process.
 #'
 #' | `@` slot | `$` name | content |
 #' |---|---|---|
@@ -27,8 +27,9 @@
 #' `print()` and `summary()` give each p-value with its Monte Carlo standard error (SE): how much
 #' it would vary with another seed. An empirical p-value of 0 prints as less than `1 / nsim`.
 #'
-#' @param x,object An object of class `sigclust`.
-#' @param name,i A string: the field to read.
+#' @param x,object,data An object of class `sigclust`.
+#' @param name,i A string: the field to read. `[` takes several.
+#' @param expr An expression, in which the fields are variables.
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... Must be empty.
 #' @return `tidy()` and `as.data.frame()` return a data frame of one row, with `method`,

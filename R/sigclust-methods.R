@@ -102,3 +102,15 @@ as_test_fields <- function(x) {
   }
   sigclust_fields(x)
 }
+
+#' @rdname sigclust-class
+#' @export
+as.list.sigclust <- function(x, ...) if (isS4(x)) sigclust_fields(x) else NextMethod()
+
+#' @rdname sigclust-class
+#' @export
+`[.sigclust` <- function(x, i) as.list(if (isS4(x)) x else unclass(x))[i]
+
+#' @rdname sigclust-class
+#' @export
+with.sigclust <- function(data, expr, ...) eval(substitute(expr), as.list(data), parent.frame())

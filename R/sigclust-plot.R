@@ -15,8 +15,8 @@
 #' @param y A string: `arg` given by position.
 #' @param arg A string: one of the four plots. `plot()` also takes `"all"`, for all on one page.
 #' @param ... Must be empty.
-#' @return `plot()` draws, and invisibly returns a ggplot or a named list of four. `autoplot()`
-#'   returns a ggplot without drawing it.
+#' @return `plot()` draws, and invisibly returns a ggplot or a named list of four, either of
+#'   which [ggplot2::ggsave()] takes. `autoplot()` returns a ggplot without drawing it.
 #' @examples
 #' fit <- sigclust(leukaemia$expression, labels = leukaemia$lineage)
 #' plot(fit)

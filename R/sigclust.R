@@ -51,6 +51,7 @@
 #' * `sigclustr_no_background`: soft or hard thresholding of principal coordinates.
 #' * `sigclustr_distances`: `x` looks like a distance matrix.
 #' * `sigclustr_identifiers`: the first column of a data frame looks like identifiers.
+#' * `sigclustr_ignored`: `label` lacks its `labflag`, or `labels` is a column that does not exist.
 #' * `sigclustr_totals`: the last row or column of a data frame is the sum of the others.
 #' * `sigclustr_reordered`: the labels are named in another order than the samples.
 #'
@@ -73,7 +74,7 @@
 #'   component scores over `sqrt(d / (n - 1))`, if that is smaller. The value depends on the signs
 #'   of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.
 #' @param center `TRUE` or `FALSE`: whether to centre each feature before the noise level is
-#'   estimated. Nothing else depends on the features' means.
+#'   estimated. The data are clustered as they are either way.
 #' @param eigenvalues A numeric vector with one value a feature: a known null spectrum, used in
 #'   place of an estimate.
 #' @param k A whole number: the number of clusters to test against one. `labels` then has `k`
@@ -120,6 +121,7 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
                      progress = interactive()) {
   # nolint end
   check_dots_empty(...)
+  warn_if_absent_column(labels, substitute(labels), "labels")
   exec <- execution(threads, progress, BPPARAM)
   settings <- test_settings(
     nsim = if (!missing(nsim)) nsim, n_sim = n_sim,

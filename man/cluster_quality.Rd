@@ -29,7 +29,7 @@ cluster_quality(
 
 cluster_centroids(Data, labels, ..., assay.type = NULL, dimred = NULL)
 
-\method{print}{cluster_quality}(x, ...)
+\method{print}{cluster_quality}(x, digits = 3, ...)
 
 \method{summary}{cluster_quality}(object, ...)
 
@@ -76,6 +76,8 @@ started with \code{bpstart()} saves starting the workers for each round of a seq
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 
 \item{x, object}{A result of \code{cluster_quality()}.}
+
+\item{digits}{A whole number: the significant digits to print.}
 
 \item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 }

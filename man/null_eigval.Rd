@@ -37,7 +37,7 @@ of the components, so this step uses R's own SVD, which is slower and cannot be 
 \item{method}{A string: \code{"soft"} (the default), \code{"sample"} or \code{"hard"}.}
 
 \item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
-estimated. Nothing else depends on the features' means.}
+estimated. The data are clustered as they are either way.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first.}

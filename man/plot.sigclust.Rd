@@ -19,8 +19,8 @@
 \item{...}{Must be empty.}
 }
 \value{
-\code{plot()} draws, and invisibly returns a ggplot or a named list of four. \code{autoplot()}
-returns a ggplot without drawing it.
+\code{plot()} draws, and invisibly returns a ggplot or a named list of four, either of
+which \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}} takes. \code{autoplot()} returns a ggplot without drawing it.
 }
 \description{
 \itemize{

@@ -42,7 +42,10 @@
 returns the ggplot invisibly; \code{autoplot()} only returns it.
 }
 \description{
-Tables and the heat map of pairwise tests
+An empirical p-value of 0 stays 0 when adjusted, but only means that it is below \code{1 / nsim}. The
+print-out and the heat map show the bound that this gives after adjustment, and \code{summary()}
+counts a pair only if that bound is low enough. A table whose figures or groups have been edited
+is shown with its plain numbers.
 }
 \examples{
 pairs <- sigclust_pairwise(scale(iris[1:4]), iris$Species, method = "sample")

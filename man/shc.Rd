@@ -79,7 +79,7 @@ the same replicates.}
 \item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"} or \code{"rotation"}.}
 
 \item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
-estimated. Nothing else depends on the features' means.}
+estimated. The data are clustered as they are either way.}
 
 \item{eigenvalues}{A numeric vector with one value a feature: a known null spectrum, used at
 every node in place of an estimate.}

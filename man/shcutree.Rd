@@ -6,7 +6,7 @@
 \alias{fwer_cutoff.shc}
 \title{Clusters and cut-offs of a tested dendrogram}
 \usage{
-shcutree(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE)
+shcutree(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE, ...)
 
 fwer_cutoff(obj, ...)
 

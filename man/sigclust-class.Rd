@@ -9,6 +9,9 @@
 \alias{tidy.sigclust}
 \alias{glance.sigclust}
 \alias{as.data.frame.sigclust}
+\alias{as.list.sigclust}
+\alias{[.sigclust}
+\alias{with.sigclust}
 \alias{$,sigclust-method}
 \alias{[[,sigclust-method}
 \alias{names,sigclust-method}
@@ -25,6 +28,12 @@
 
 \method{as.data.frame}{sigclust}(x, row.names = NULL, optional = FALSE, ...)
 
+\method{as.list}{sigclust}(x, ...)
+
+\method{[}{sigclust}(x, i)
+
+\method{with}{sigclust}(data, expr, ...)
+
 \S4method{$}{sigclust}(x, name)
 
 \S4method{[[}{sigclust}(x, i, j, ...)
@@ -34,13 +43,15 @@
 \S4method{show}{sigclust}(object)
 }
 \arguments{
-\item{x, object}{An object of class \code{sigclust}.}
+\item{x, object, data}{An object of class \code{sigclust}.}
 
 \item{...}{Must be empty.}
 
 \item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 
-\item{name, i}{A string: the field to read.}
+\item{expr}{An expression, in which the fields are variables.}
+
+\item{name, i}{A string: the field to read. \code{[} takes several.}
 }
 \value{
 \code{tidy()} and \code{as.data.frame()} return a data frame of one row, with \code{method},
@@ -48,9 +59,9 @@
 \code{d}, \code{nsim}, \code{noise_variance} and \code{tau}.
 }
 \description{
-An S4 object with the slots of the package sigclust. \code{$} and \code{[[} also read it under the
-names of the package sigclust2. It holds only plain R data, so it can be saved with
-\code{\link[=saveRDS]{saveRDS()}}.
+An S4 object with the slots of the package sigclust. \code{$}, \code{[[}, \code{[}, \code{with()} and \code{as.list()}
+also read it under the names of the package sigclust2. It holds only plain R data, so it can be
+saved with \code{\link[=saveRDS]{saveRDS()}}; call \code{library(sigclustr)} before you use it in another R process.
 }
 \details{
 \tabular{lll}{

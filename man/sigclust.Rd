@@ -61,7 +61,7 @@ component scores over \code{sqrt(d / (n - 1))}, if that is smaller. The value de
 of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.}
 
 \item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
-estimated. Nothing else depends on the features' means.}
+estimated. The data are clustered as they are either way.}
 
 \item{eigenvalues}{A numeric vector with one value a feature: a known null spectrum, used in
 place of an estimate.}
@@ -156,6 +156,7 @@ subset of centred samples is no longer centred.
 \item \code{sigclustr_no_background}: soft or hard thresholding of principal coordinates.
 \item \code{sigclustr_distances}: \code{x} looks like a distance matrix.
 \item \code{sigclustr_identifiers}: the first column of a data frame looks like identifiers.
+\item \code{sigclustr_ignored}: \code{label} lacks its \code{labflag}, or \code{labels} is a column that does not exist.
 \item \code{sigclustr_totals}: the last row or column of a data frame is the sum of the others.
 \item \code{sigclustr_reordered}: the labels are named in another order than the samples.
 }

@@ -59,7 +59,7 @@ component scores over \code{sqrt(d / (n - 1))}, if that is smaller. The value de
 of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.}
 
 \item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
-estimated. Nothing else depends on the features' means.}
+estimated. The data are clustered as they are either way.}
 
 \item{eigenvalues}{A numeric vector with one value a feature: a known null spectrum, used in
 place of an estimate.}

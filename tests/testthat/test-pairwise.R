@@ -53,3 +53,27 @@ test_that("the table is shown as a matrix, in print and as a heat map", {
   cells <- ggplot2::layer_data(drawn(plot(pairs)), 2)
   expect_identical(c(table(cells$PANEL)), c("1" = 6L, "2" = 6L))
 })
+
+test_that("a summary does not count what the replicates cannot resolve", {
+  coarse <- seeded(sigclust_pairwise(x, groups, nsim = 20, center = TRUE))
+  expect_match(printed(summary(coarse)), "0 of 6 pairs.*too few replicates to tell for 5")
+})
+
+test_that("an edited table is shown with its own numbers", {
+  edited <- pairs
+  edited$p_adjusted <- 0.25
+  expect_false(grepl("holm", printed(summary(edited))))
+  expect_identical(unique(ggplot2::layer_data(autoplot(edited), 2)$label), "0.25")
+  edited[1:2] <- lapply(edited[1:2], function(group) factor(toupper(group)))
+  expect_identical(
+    as.matrix(edited, method = "soft")["B", "A"], as.matrix(pairs, method = "soft")["b", "a"]
+  )
+  wider <- pairs
+  wider$remark <- "checked"
+  expect_match(printed(wider), "checked")
+  expect_identical(ggplot2::layer_data(autoplot(wider), 2), ggplot2::layer_data(autoplot(pairs), 2))
+  expect_match(printed(summary(pairs[0, ])), "0 rows")
+  expect_refusal(plot(pairs[0, ]), "no rows")
+  expect_refusal(plot(rbind(pairs, pairs)), "twice")
+  expect_refusal(plot(pairs[1:5]), "lacks `p_adjusted`")
+})

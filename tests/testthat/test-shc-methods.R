@@ -66,3 +66,11 @@ test_that("shcutree() says when its defaults are not the fit's settings", {
   expect_message(shcutree(fit), "`ci_idx = 1`")
   expect_silent(shcutree(fit, ci_idx = 1))
 })
+
+test_that("a fit with only sigclust2's fields is cut without a false alarm", {
+  ours <- seeded(shc(clusters(c(6, 24), 40, 15), alpha = 0.05, center = TRUE))
+  older <- structure(unclass(ours)[1:12], class = "shc")
+  expect_identical(expect_silent(shcutree(older)), shcutree(ours))
+  expect_identical(tidy(older)$reason, tidy(ours)$reason)
+  expect_refusal(shcutree(ours, k = 2), "Unknown argument: `k`")
+})

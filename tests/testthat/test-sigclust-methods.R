@@ -65,3 +65,24 @@ test_that("degenerate fits can be plotted", {
     for (arg in diagnostic_panels) expect_drawable(autoplot(odd, arg))
   }
 })
+
+test_that("the result reads like a list, and the four plots can be saved as one", {
+  expect_identical(fit[c("p_emp", "backvar")], list(p_emp = fit@pval, backvar = fit@simbackvar))
+  expect_identical(lapply(fit, length)$ci_sim, 400L)
+  expect_identical(with(fit, mean(ci_sim <= ci_dat)), fit@pval)
+  foreign <- structure(list(a = 1, b = 2), class = "sigclust")
+  expect_identical(foreign["b"], list(b = 2))
+  expect_identical(c(with(foreign, b), lapply(foreign, sqrt)$a), c(2, 1))
+  path <- withr::local_tempfile(fileext = ".pdf")
+  plots <- drawn(plot(fit))
+  ggplot2::ggsave(path, plots, width = 7, height = 6, compress = FALSE, useKerning = FALSE)
+  text <- readLines(path, warn = FALSE)
+  expect_identical(sum(grepl("\\((Eigenvalues|Null distribution)\\)", text, useBytes = TRUE)), 2L)
+})
+
+test_that("a misspelt argument or column does not lead to another test unnoticed", {
+  samples <- data.frame(lineage = rep(1:2, 15))
+  expect_refusal(sigclust(fit@raw.data, lables = samples$lineage), "mean `labels`")
+  expect_warning(sigclust(fit@raw.data, 5, labels = samples$linage), "linage` is NULL")
+  expect_silent(sigclust(fit@raw.data, 5, labels = NULL))
+})
