@@ -44,6 +44,7 @@ recovery <- function(setting, seed, centres) {
 
 triangle <- function(k) cbind(c(0, 1, 0.5), c(0, 0, sqrt(3) / 2))
 
+# The design of Table 3. It is tried on Table 2 too, whose stated design does not give its figures.
 in_unit_ball <- function(k) {
   directions <- spiked(k, k - 1)
   directions / sqrt(rowSums(directions^2)) * runif(k)^(1 / (k - 1))
