@@ -56,10 +56,9 @@ measure_path <- function(name, path) {
   whole <- median_seconds(path$call)
   drawing <- if (is.null(path$draw)) 0 else median_seconds(function() path$draw(2))
   floor <- drawing + path$flops / blas_rate
-  # In turns, as a machine's speed drifts. Five in a row, as waking an idle core takes a noticeable
-  # part of the shortest simulation.
-  five_times <- function(threads) seconds(function() replicate(5, path$simulate(threads)))
-  gain <- median(replicate(11, five_times(1) / five_times(2)))
+  # In turns, as a machine's speed drifts.
+  time_on <- function(threads) seconds(function() path$simulate(threads))
+  gain <- median(replicate(21, time_on(1) / time_on(2)))
   data.frame(
     path = name, call_s = whole, drawing_s = drawing, products_s = path$flops / blas_rate,
     times_floor = whole / floor, second_thread_gain = gain
