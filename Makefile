@@ -51,4 +51,5 @@ vignettes: setup-dev install
 	Rscript tools/knit.R
 
 site: setup-site install
-	Rscript -e 'pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)'
+	Rscript -e 'options(pkgdown.internet = FALSE)' \
+	  -e 'pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)'
