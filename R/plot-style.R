@@ -41,7 +41,7 @@ print.sigclustr_plots <- function(x, ...) {
 # For ggsave().
 #' @importFrom grid grid.draw
 #' @export
-grid.draw.sigclustr_plots <- function(x, recording = TRUE) print(x)
+grid.draw.sigclustr_plots <- function(x, recording = TRUE) print(x) # nolint
 
 # A grid of labelled cells, shaded by `shade` from 0 to 1, with the first row at the top.
 heat_map <- function(x, y, shade, label, legend, ..., panel = "") {
