@@ -61,13 +61,15 @@
 #' @references Kapp AV, Tibshirani R (2007). Are clusters found in one dataset present in another
 #'   dataset? *Biostatistics*.
 #' @examples
-#' genes <- t(leukaemia$expression)
-#' old <- seq(1, 128, by = 2)
-#' centroids <- cluster_centroids(genes[, old], leukaemia$lineage[old])
-#' IGP.clusterRepro(genes[, -old], centroids)$IGP
+#' group <- ifelse(leukaemia$lineage == "T", "T cell", as.character(leukaemia$subtype))
+#' common <- which(group %in% c("ALL1/AF4", "BCR/ABL", "NEG", "T cell"))
+#' old <- common[common %% 2 == 1]
+#' centroids <- cluster_centroids(t(leukaemia$expression[old, ]), group[old])
+#' cohort <- t(leukaemia$expression[setdiff(common, old), ])
+#' IGP.clusterRepro(cohort, centroids)$IGP
 #'
 #' set.seed(1)
-#' fit <- clusterRepro(centroids, genes[, -old], min_matches = 100)
+#' fit <- clusterRepro(centroids, cohort, min_matches = 100)
 #' fit
 #' plot(fit)
 #' @export

@@ -10,10 +10,12 @@
 #'   result's four vectors. `glance()`: the settings and the number of `permutations` done.
 #'   `plot()` draws a ggplot and returns it invisibly; `autoplot()` only returns it.
 #' @examples
-#' genes <- t(leukaemia$expression)
-#' old <- seq(1, 128, by = 2)
-#' centroids <- cluster_centroids(genes[, old], leukaemia$lineage[old])
-#' fit <- clusterRepro(centroids, genes[, -old], measure = "silhouette", min_matches = 100)
+#' group <- ifelse(leukaemia$lineage == "T", "T cell", as.character(leukaemia$subtype))
+#' common <- which(group %in% c("ALL1/AF4", "BCR/ABL", "NEG", "T cell"))
+#' old <- common[common %% 2 == 1]
+#' centroids <- cluster_centroids(t(leukaemia$expression[old, ]), group[old])
+#' cohort <- t(leukaemia$expression[setdiff(common, old), ])
+#' fit <- clusterRepro(centroids, cohort, measure = "silhouette", min_matches = 100)
 #' tidy(fit)
 #' summary(fit)
 #' @export

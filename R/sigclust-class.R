@@ -31,6 +31,7 @@
 #' @param name,i A string: the field to read. `[` takes several.
 #' @param expr An expression, in which the fields are variables.
 #' @param row.names,optional As in [as.data.frame()].
+#' @param j Not used.
 #' @param ... Must be empty.
 #' @return `tidy()` and `as.data.frame()` return a data frame of one row, with `method`,
 #'   `cluster_index`, `p_value`, its standard error `p_se`, `p_norm` and `z`. `glance()` adds `n`,

@@ -42,6 +42,9 @@ cluster_centroids(Data, labels, ..., assay.type = NULL, dimred = NULL)
 \method{autoplot}{cluster_quality}(object, ...)
 }
 \arguments{
+\item{Data}{A numeric matrix or data frame with features in rows and samples in columns, or a
+container as for \code{\link[=sigclust]{sigclust()}}. Values may be missing.}
+
 \item{Centroids}{A numeric matrix or data frame with features in rows and a column a cluster, as
 from \code{\link[=cluster_centroids]{cluster_centroids()}}.}
 

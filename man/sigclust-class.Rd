@@ -52,6 +52,8 @@
 \item{expr}{An expression, in which the fields are variables.}
 
 \item{name, i}{A string: the field to read. \code{[} takes several.}
+
+\item{j}{Not used.}
 }
 \value{
 \code{tidy()} and \code{as.data.frame()} return a data frame of one row, with \code{method},
