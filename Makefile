@@ -37,7 +37,7 @@ check: setup-dev
 	sh tools/check.sh
 
 dist: setup-dev
-	sh tools/build.sh dist --vendor
+	sh tools/build.sh dist
 
 bench: setup-run install
 	Rscript inst/bench/speed.R

@@ -19,3 +19,31 @@ read_data <- function(x, part, exec) {
   }
   list(distances = distances, n = n, names = attr(x, "Labels"))
 }
+
+new_dist <- function(values, n) {
+  structure(values, Size = n, Diag = FALSE, Upper = FALSE, class = "dist")
+}
+
+check_distances <- function(distances, source) {
+  limits <- c(min(distances), max(distances))
+  # One minus a correlation can fall just below zero by rounding.
+  if (all(is.finite(limits)) && limits[1] >= -1e-10 * max(limits[2], 1e-4)) {
+    if (limits[1] < 0) distances[distances < 0] <- 0
+    return(distances)
+  }
+  n <- attr(distances, "Size")
+  first <- which(!is.finite(distances) | distances == min(distances, -1e-300, na.rm = TRUE))[1]
+  ends <- cumsum(rev(seq_len(n - 1)))
+  row <- which(ends >= first)[1]
+  stop_input(
+    "Distances must be finite and not negative, but ", source, " gives ", format(distances[first]),
+    " between samples ", row, " and ", n - (ends[row] - first), ".",
+    mend = "Remove one of those samples, or use another distance."
+  )
+}
+
+# The tolerance admits the diagonal that rounding leaves in sqrt(1 - cor(x)).
+is_distance_matrix <- function(x) {
+  is.matrix(x) && is.numeric(x) && nrow(x) == ncol(x) &&
+    isTRUE(all(abs(diag(x)) <= 1e-6 * max(x))) && isSymmetric(unname(x), tol = 1e-8)
+}

@@ -69,3 +69,43 @@ note_unlabelled <- function(labels, arg, sample_names) {
     )
   }
 }
+
+# The clustering to test as a factor of `k` levels, or NULL if it is to be found.
+resolve_labels <- function(labels, label, labflag, data, k) {
+  read <- function(given, arg) {
+    check_cluster_count(read_labels(given, data, arg), k, arg)
+  }
+  label_given <- !is.null(label) && !(is_number(label) && label == 0)
+  flagged <- check_flag(labflag, "labflag")
+  if (label_given && !flagged) {
+    warn_input(
+      "`label` is ignored, because `labflag` is not 1.",
+      mend = "To test those labels, pass them as `labels`, or add `labflag = 1`.",
+      class = "sigclustr_ignored"
+    )
+  }
+  older <- if (label_given && flagged) read(label, "label")
+  newer <- if (!is.null(labels)) read(labels, "labels")
+  if (flagged && is.null(older %||% newer)) {
+    stop_input("`labflag` is 1, but there are no labels.", mend = "Pass them as `labels`.")
+  }
+  if (!is.null(older) && !is.null(newer) && sum(table(older, newer) > 0) != k) {
+    stop_disagreement("label", "labels", "they split the samples differently")
+  }
+  newer %||% older
+}
+
+check_cluster_count <- function(labels, k, arg) {
+  check_several_groups(labels, arg)
+  if (nlevels(labels) != k) {
+    stop_input(
+      code(arg), " has ", nlevels(labels), " distinct values (", enumerate(quoted(levels(labels))),
+      "), but the test is for ", k, " clusters.",
+      mend = paste0(
+        "Use ", if (nlevels(labels) > 2) "`sigclust_pairwise()` to test each pair, or ",
+        "`k = ", nlevels(labels), "` to test them all at once."
+      )
+    )
+  }
+  labels
+}

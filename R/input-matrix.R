@@ -108,9 +108,7 @@ stop_magnitude <- function(arg, size) {
 }
 
 warn_if_distances <- function(values) {
-  square <- nrow(values) == ncol(values) && nrow(values) > 2
-  if (square && all(abs(diag(values)) < 1e-8 * max(values)) &&
-    isSymmetric(unname(values), tol = 1e-8)) {
+  if (nrow(values) > 2 && is_distance_matrix(values)) {
     warn_input(
       "`x` looks like a distance matrix: it is symmetric, with zeros on its diagonal. ",
       "It is taken as samples by features, for which the test has no meaning.",

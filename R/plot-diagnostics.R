@@ -10,35 +10,16 @@ diagnostic_panel <- function(test, panel) {
   draw(test) + plot_theme()
 }
 
-diagnostic_panels <- c("background", "qq", "diag", "pvalue")
-
-# The entries that the noise level comes from, and the normal distribution fitted to them. The
-# rotation null has no noise level, and assumes only that every feature is normal.
-noise_entries <- function(test) {
+# Evenly spread entries stand in for a matrix too large to sort quickly.
+shown_entries <- function(test) {
   x <- test$in_mat
-  # Evenly spread entries stand in for a matrix too large to sort quickly.
   picked <- if (length(x) <= 2e6) seq_along(x) else
     1 + floor(length(x) * ((seq_len(2e6) * (sqrt(5) - 1) / 2) %% 1))
-  feature <- (picked - 1) %/% nrow(x) + 1
-  if (identical(test$in_args$method, "rotation")) {
-    moments <- engine("moments", x = x)
-    values <- (x[picked] - moments$means[feature]) / sqrt(moments$variances[feature])
-    return(list(
-      values = values[is.finite(values)], centre = 0, sd = 1, name = "Standardised entry",
-      title = "Shape of the features", advice = "Heavy tails make the p-value too small"
-    ))
-  }
-  centred <- isTRUE(test$in_args$center)
-  values <- if (centred) x[picked] - colMeans(x)[feature] else x[picked]
-  list(
-    values = values, centre = stats::median(values), sd = sqrt(test$backvar),
-    name = if (centred) "Centred entry" else "Entry", title = "Background noise",
-    advice = "The middle should follow the line"
-  )
+  method_of(test$in_args)$entries(test, picked, (picked - 1) %/% nrow(x) + 1)
 }
 
 background_plot <- function(test) {
-  entries <- noise_entries(test)
+  entries <- shown_entries(test)
   limits <- range(
     stats::quantile(entries$values, c(0.001, 0.999)), entries$centre + c(-3.5, 3.5) * entries$sd
   )
@@ -85,7 +66,7 @@ normal_curve <- function(mean, sd, limits) {
 }
 
 qq_plot <- function(test) {
-  entries <- noise_entries(test)
+  entries <- shown_entries(test)
   n <- length(entries$values)
   # Evenly spaced on the normal scale, so that the tails get their share of the points.
   ranks <- ceiling(n * stats::pnorm(seq(-1, 1, length.out = 200) * stats::qnorm(1 - 0.5 / n)))
@@ -104,10 +85,10 @@ eigenvalue_plot <- function(test) {
   rank <- seq_along(test$eigval_dat)
   spectrum <- function(values, name) data.frame(rank, values, name)[values > 0, ]
   null <- spectrum(test$eigval_sim, "Null")
-  thresholded <- uses_noise(test$in_args$method) && test$backvar > 0
+  method <- method_of(test$in_args)
+  thresholded <- method$noise == "used" && test$backvar > 0
   subtitle <- paste0(
-    "Null: ", describe_null(test$in_args$method),
-    if (identical(test$in_args$method, "rotation")) ", which keep the eigenvalues",
+    "Null: ", method$label,
     if (thresholded) paste0("; dashed: noise variance ", format_number(test$backvar))
   )
   ggplot2::ggplot(mapping = ggplot2::aes(.data$rank, .data$values, colour = .data$name)) +

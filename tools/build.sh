@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds the source tarball into the folder given. With --vendor, the crates are bundled.
+# Builds the source tarball into the folder given, with the crates bundled.
 set -eu
 out=$(mkdir -p "$1" && cd "$1" && pwd)
 work=$(mktemp -d)
@@ -11,16 +11,14 @@ tar -cf - --exclude=./.cache --exclude=./.git --exclude=./dist --exclude=./docs 
   tar -xf - -C "$work/sigclustr"
 cd "$work"
 
-if [ "${2:-}" = --vendor ]; then
-  cargo vendor --quiet --locked --manifest-path sigclustr/src/rust/Cargo.toml vendor >/dev/null
-  # Nothing here builds a crate's own tests and benchmarks. Their checksums go with them.
-  for crate in vendor/*; do
-    rm -rf "$crate/tests" "$crate/benches" "$crate/examples" "$crate/data" "$crate/.github"
-    sed 's/"files":{[^}]*}/"files":{}/' "$crate/.cargo-checksum.json" >checksum
-    mv checksum "$crate/.cargo-checksum.json"
-  done
-  tar -cf - vendor | xz -9 >sigclustr/src/rust/vendor.tar.xz
-fi
+cargo vendor --quiet --locked --manifest-path sigclustr/src/rust/Cargo.toml vendor >/dev/null
+# Nothing here builds a crate's own tests and benchmarks. Their checksums go with them.
+for crate in vendor/*; do
+  rm -rf "$crate/tests" "$crate/benches" "$crate/examples" "$crate/data" "$crate/.github"
+  sed 's/"files":{[^}]*}/"files":{}/' "$crate/.cargo-checksum.json" >checksum
+  mv checksum "$crate/.cargo-checksum.json"
+done
+tar -cf - vendor | xz -9 >sigclustr/src/rust/vendor.tar.xz
 
 R CMD build sigclustr
 mv sigclustr_*.tar.gz "$out"

@@ -65,3 +65,18 @@ report <- function(table, name) {
     write.csv(table, file.path(folder, paste0(name, ".csv")), row.names = FALSE)
   }
 }
+
+# A table of ours, or one from a paper.
+result <- function(name, folder = "results") {
+  path <- system.file("bench", folder, paste0(name, ".csv"), package = "sigclustr")
+  read.csv(path, comment.char = "#")
+}
+
+published <- function(name) result(name, "published")
+
+# Hubert and Arabie's agreement between two labellings: 1 if they are equal, 0 by chance.
+adjusted_rand <- function(a, b) {
+  pairs <- function(...) sum(choose(table(...), 2))
+  chance <- pairs(a) * pairs(b) / choose(length(a), 2)
+  (pairs(a, b) - chance) / ((pairs(a) + pairs(b)) / 2 - chance)
+}

@@ -21,7 +21,7 @@ simulation <- function(nulls, statistics, nsim) {
 }
 
 gaussian_null <- function(n, eigenvalues) {
-  internal$null_model(list(eigval_sim = eigenvalues), "soft", n)
+  internal$gaussian_null(list(rows = seq_len(n), eigval_sim = eigenvalues))
 }
 
 sigclust_path <- function(x) {

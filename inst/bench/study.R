@@ -24,11 +24,6 @@ by_setting <- function(settings, first_seed, study) {
   do.call(rbind, rows)
 }
 
-published <- function(name) {
-  path <- system.file("bench", "published", paste0(name, ".csv"), package = "sigclustr")
-  read.csv(path, comment.char = "#")
-}
-
 # Huang et al., sections 3.2 and 3.3: half of the samples, at random, are shifted.
 huang_mixture <- function(shift, spike = 30) {
   spiked(100, 1000, spike) + outer(rbinom(100, 1, 0.5), c(shift, numeric(1000 - length(shift))))
@@ -37,11 +32,4 @@ huang_mixture <- function(shift, spike = 30) {
 run_studies <- function(studies) {
   studies <- chosen(studies)
   for (name in names(studies)) report(studies[[name]](), name)
-}
-
-# Hubert and Arabie's agreement between two labellings: 1 if they are equal, 0 by chance.
-adjusted_rand <- function(a, b) {
-  pairs <- function(...) sum(choose(table(...), 2))
-  chance <- pairs(a) * pairs(b) / choose(length(a), 2)
-  (pairs(a, b) - chance) / ((pairs(a) + pairs(b)) / 2 - chance)
 }

@@ -52,11 +52,13 @@ test_that("a long run shows a progress bar only if asked to", {
 test_that("a malformed request or a panic is an R error", {
   expect_refusal(engine("no such task"), "malformed `task`")
   expect_refusal(engine("moments", x = "100%s"), "malformed `x`")
+  split <- function(cluster) {
+    engine("split", subsets = list(list(x = diag(3), rows = 1:3, cluster = cluster)), weight = 0)
+  }
+  expect_refusal(split(9L), "malformed `cluster`")
+  subsets <- list(list(x = diag(3), rows = 1:3, center = FALSE))
   expect_refusal(
-    engine("cluster_index", x = diag(3), rows = 1:3, labels = 9L, weight = 0), "malformed `labels`"
-  )
-  expect_refusal(
-    engine("eigenvalues", x = diag(3), subsets = as_subsets(list(1:3)), gram = 1), "Internal error"
+    engine("spectra", subsets = subsets, gram = 1, noise = FALSE, soft = FALSE), "Internal error"
   )
 })
 

@@ -49,7 +49,7 @@ test_that("the tree is hclust()'s, ties included", {
 })
 
 test_that("each replicate's statistics are those of R's own clustering of it", {
-  null <- null_model(list(eigval_sim = c(400, 90, rep(25, 19))), "soft", 18, samples = diag(18))
+  null <- gaussian_null(list(rows = 1:18, eigval_sim = c(400, 90, rep(25, 19))), features = TRUE)
   for (metric in setdiff(metrics, "spearman")) {
     for (linkage in linkages) {
       top_merge <- list(kind = "top_merge", metric = metric, power = 3, linkage = linkage)

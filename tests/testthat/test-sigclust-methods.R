@@ -62,7 +62,7 @@ test_that("degenerate fits can be plotted", {
   withr::local_seed(1)
   sparse <- suppressWarnings(sigclust(diag(6) + 0, 10))
   for (odd in list(sigclust(rnorm(9), 1), sparse, sigclust(spiked(9, 4), 9, center = TRUE))) {
-    for (arg in diagnostic_panels) expect_drawable(autoplot(odd, arg))
+    for (arg in test_methods$soft$panels) expect_drawable(autoplot(odd, arg))
   }
 })
 

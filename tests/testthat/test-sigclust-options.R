@@ -58,7 +58,7 @@ test_that("options without a joint meaning are refused", {
   expect_refusal(sigclust(x, weight = 0.5, k = 3), "`k` has no meaning with `weight`")
   expect_refusal(sigclust(x, weight = 0.5, n_start = 3), "`n_start` has no meaning")
   expect_refusal(sigclust(x, weight = -1), "`weight`")
-  expect_refusal(sigclust(x, ndim = 6), "at most 5")
+  expect_refusal(sigclust(x, ndim = 6), "only 5 principal")
   expect_refusal(sigclust(x, ndim = 2, eigenvalues = 1:5), "`eigenvalues` has no meaning")
   expect_refusal(sigclust(dist(x), bkgd_pca = TRUE), "`bkgd_pca` has no meaning")
   expect_refusal(sigclust(x, method = "rotation", icovest = 1), "disagree")

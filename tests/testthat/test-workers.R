@@ -65,10 +65,14 @@ test_that("a worker that dies gives an error, not fewer replicates", {
 
 test_that("workers get the null model, not the data", {
   x <- seeded(spiked(200, 300))
-  settings <- test_settings()
-  view <- view_subsets(list(values = x), list(1:200), NULL, settings$null, execution())[[1]]
-  job <- prepare_test(view, NULL, settings, 1:4, 1, execution())$job
-  expect_lt(length(serialize(job, NULL)), 4000)
+  sent <- tempfile()
+  suppressMessages(trace(
+    "spread", bquote(saveRDS(task, .(sent), compress = FALSE)),
+    where = asNamespace("sigclustr"), print = FALSE
+  ))
+  withr::defer(suppressMessages(untrace("spread", where = asNamespace("sigclustr"))))
+  sigclust(x, 5)
+  expect_lt(file.size(sent), 4000)
 })
 
 test_that("forked children can use threads after the parent has", {

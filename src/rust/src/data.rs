@@ -1,14 +1,14 @@
 //! Requests about the observed data.
 
-use extendr_api::prelude::{List, Robj, list};
+use extendr_api::prelude::{Robj, list};
 use sigclustr_core::hierarchy::distance;
-use sigclustr_core::spectrum::sample::{self, SharedGram};
-use sigclustr_core::spectrum::{coordinates, noise, threshold};
+use sigclustr_core::spectrum::sample::SharedGram;
+use sigclustr_core::spectrum::{coordinates, noise};
 use sigclustr_core::statistic::index;
 use sigclustr_core::{Result, Run};
 
-use crate::bridge::{columns, execute, positions};
-use crate::jobs::{read_metric, read_search};
+use crate::bridge::{columns, execute};
+use crate::jobs::read_metric;
 use crate::request::{Matrix, Request};
 
 pub fn moments(request: &Request) -> Result<Robj> {
@@ -36,59 +36,6 @@ pub fn column_ranges(request: &Request) -> Result<Robj> {
 pub fn gram(request: &Request) -> Result<Robj> {
     let x = request.matrix("x")?;
     Ok(columns(&execute(request, |run| SharedGram::compute(x.samples(&x.all_rows()), run))?))
-}
-
-/// Applies `work` to each of the request's `subsets` of rows, in parallel.
-fn by_subset<T: Send>(
-    request: &Request,
-    x: Matrix<'_>,
-    work: impl Fn(sigclustr_core::Samples<'_>, &Run) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    let subsets = request.parts("subsets")?;
-    let subsets: Vec<_> =
-        subsets.iter().map(|subset| subset.indices("rows", x.height)).collect::<Result<_>>()?;
-    execute(request, |run| {
-        run.expect_work(subsets.iter().map(|rows| rows.len() as u64).sum());
-        run.map(subsets.len(), |(), subset| {
-            let result = work(x.samples(&subsets[subset]), run);
-            run.finish_work(subsets[subset].len() as u64);
-            result
-        })
-    })
-}
-
-pub fn noise(request: &Request) -> Result<Robj> {
-    let (x, centre) = (request.matrix("x")?, request.flag("center")?);
-    Ok(by_subset(request, x, |samples, run| noise::variance(samples, centre, run))?.into())
-}
-
-pub fn eigenvalues(request: &Request) -> Result<Robj> {
-    let x = request.matrix("x")?;
-    let shared = request.optional("gram", Request::numbers)?;
-    let shared = shared.map(|values| SharedGram { values, order: x.height });
-    let spectra = by_subset(request, x, |samples, run| sample::eigenvalues(samples, shared, run))?;
-    Ok(List::from_values(spectra).into())
-}
-
-pub fn soft_threshold(request: &Request) -> Result<Robj> {
-    Ok(threshold::soft(request.numbers("eigenvalues")?, request.number("noise")?).into())
-}
-
-pub fn cluster_index(request: &Request) -> Result<Robj> {
-    let x = request.matrix("x")?;
-    let (rows, exponent) = (request.indices("rows", x.height)?, request.number("weight")?);
-    let labels = request.indices("labels", rows.len())?;
-    Ok(execute(request, |_| Ok(index::cluster_index(x.samples(&rows), &labels, exponent)))?.into())
-}
-
-pub fn partition(request: &Request) -> Result<Robj> {
-    let x = request.matrix("x")?;
-    let rows = request.indices("rows", x.height)?;
-    let (search, seed) = (read_search(&request.part("search")?)?, request.seed()?);
-    let partition = execute(request, |run| {
-        search.partition(&x.samples(&rows).centred(run)?, &mut seed.data_stream(), run)
-    })?;
-    Ok(positions(&partition.labels).into())
 }
 
 /// Of the matrix `x`, or else of `distances` between `n` samples.

@@ -5,6 +5,7 @@ mod data;
 mod jobs;
 mod repro;
 mod request;
+mod subsets;
 
 use extendr_api::prelude::*;
 
@@ -12,27 +13,24 @@ use crate::request::Request;
 
 type Handler = fn(&Request) -> sigclustr_core::Result<Robj>;
 
-// The one entry point. `engine()` in R/engine.R is its other half.
+// The one entry point. `engine()` in R/engine-call.R is its other half.
 #[extendr]
 fn engine_call(task: &str, request: List) -> List {
     let handler: Handler = match task {
-        "cluster_index" => data::cluster_index,
         "column_mads" => data::column_mads,
         "column_ranges" => data::column_ranges,
         "coordinates" => data::coordinates,
         "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),
         "distances" => data::distances,
         "draw" => jobs::draw,
-        "eigenvalues" => data::eigenvalues,
         "gram" => data::gram,
         "moments" => data::moments,
         "neighbours" => repro::neighbours,
-        "noise" => data::noise,
-        "partition" => data::partition,
         "permute" => repro::permute,
         "quality" => repro::quality,
         "simulate" => jobs::simulate,
-        "soft_threshold" => data::soft_threshold,
+        "spectra" => subsets::spectra,
+        "split" => subsets::split,
         "tree_scatter" => data::tree_scatter,
         _ => |_| Err(request::malformed("task")),
     };

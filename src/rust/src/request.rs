@@ -85,6 +85,11 @@ impl Request {
         indices.filter(|indices| !indices.is_empty()).ok_or_else(|| malformed(name))
     }
 
+    /// Each sample's cluster, from 0.
+    pub fn labels(&self, name: &str) -> Result<Vec<usize>> {
+        self.indices(name, self.integers(name)?.len())
+    }
+
     pub fn matrix(&self, name: &str) -> Result<Matrix<'_>> {
         self.read(name, |value| {
             let height = *value.get_attrib("dim")?.as_integer_slice()?.first()? as usize;
@@ -104,7 +109,11 @@ impl Request {
     }
 
     pub fn seed(&self) -> Result<Seed> {
+        self.seed_of(self.count("test")?)
+    }
+
+    pub fn seed_of(&self, test: usize) -> Result<Seed> {
         let words: [i32; 4] = self.integers("seed")?.try_into().map_err(|_| malformed("seed"))?;
-        Ok(Seed { words: words.map(|word| word as u32), test: self.count("test")? as u64 })
+        Ok(Seed { words: words.map(|word| word as u32), test: test as u64 })
     }
 }

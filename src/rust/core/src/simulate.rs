@@ -49,10 +49,14 @@ impl Job {
 }
 
 /// For each job, the values of its statistics, replicate after replicate. A replicate's values
-/// depend on its number alone, so ranges computed apart can be joined.
+/// depend on its number alone, so ranges computed apart can be joined. A job whose
+/// statistics do not resolve its null has no values.
 pub fn simulate(jobs: &[Job], numbers: Range<usize>, run: &Run) -> Result<Vec<Vec<f64>>> {
     let mut tasks = Vec::new();
     for (position, job) in jobs.iter().enumerate() {
+        if !job.statistics.iter().all(|statistic| statistic.resolves(&*job.null)) {
+            continue;
+        }
         run.expect_work(job.cost(numbers.len()));
         let least = LEAST_TASK_SAMPLES.div_ceil(job.null.samples());
         let size = numbers.len().div_ceil(TASKS_PER_JOB).max(least);

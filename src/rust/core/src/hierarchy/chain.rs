@@ -4,7 +4,7 @@
 //! operations. kodama's condensed matrix makes half of those accesses strided; see the example
 //! `linkage_speed`.
 
-use super::tree::Merge;
+use super::Merge;
 use crate::points::Points;
 use crate::simd::{LANES, padded, reduce};
 use crate::{Error, Real, Result, Run};

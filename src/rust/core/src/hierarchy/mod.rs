@@ -38,3 +38,11 @@ pub enum Linkage {
     Median,
     Centroid,
 }
+
+/// A cluster is known by its first point, so `kept` is less than `gone`.
+#[derive(Clone, Copy, Debug)]
+pub struct Merge {
+    pub kept: usize,
+    pub gone: usize,
+    pub height: f32,
+}

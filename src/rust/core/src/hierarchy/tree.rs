@@ -1,17 +1,9 @@
 //! Agglomerative clustering of replicates.
 
-use super::Linkage;
 use super::chain::{self, Update};
+use super::{Linkage, Merge};
 use crate::points::Points;
 use crate::{Error, Real, Result, Run, gram};
-
-/// A cluster is known by its first point, so `kept` is less than `gone`.
-#[derive(Clone, Copy, Debug)]
-pub struct Merge {
-    pub kept: usize,
-    pub gone: usize,
-    pub height: f32,
-}
 
 /// Merges in the order of R's `hclust()`.
 pub struct Tree {

@@ -28,6 +28,18 @@ pub fn cluster_index(samples: Samples<'_>, labels: &[usize], exponent: f64) -> f
     within.iter().sum::<f64>() / total.iter().sum::<f64>()
 }
 
+/// The same clusters, numbered in the order in which they first appear.
+pub fn in_order_of_appearance(labels: &[usize]) -> Vec<usize> {
+    let mut seen = Vec::new();
+    let number = |label: &usize| {
+        seen.iter().position(|known| known == label).unwrap_or_else(|| {
+            seen.push(*label);
+            seen.len() - 1
+        })
+    };
+    labels.iter().map(number).collect()
+}
+
 /// The sums of squares of one merge of a tree.
 #[derive(Clone, Copy, Default)]
 pub struct NodeScatter {

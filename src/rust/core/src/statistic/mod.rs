@@ -25,6 +25,11 @@ pub struct Replicate {
 }
 
 pub trait Statistic: Send + Sync {
+    /// Whether single precision keeps enough of the variation of this null's replicates.
+    fn resolves(&self, _null: &dyn NullModel) -> bool {
+        true
+    }
+
     /// Appends this statistic's values for one replicate of `null`.
     fn evaluate(
         &self,

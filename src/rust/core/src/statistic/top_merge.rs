@@ -7,7 +7,7 @@ use crate::hierarchy::tree::Tree;
 use crate::hierarchy::{Linkage, Metric, distance};
 use crate::null::NullModel;
 use crate::points::{Points, condensed_entry};
-use crate::{Error, Result, Run, Stream};
+use crate::{Result, Run, Stream};
 
 pub enum Dissimilarity {
     Metric(Metric),
@@ -22,6 +22,15 @@ pub struct TopMerge {
 }
 
 impl Statistic for TopMerge {
+    fn resolves(&self, null: &dyn NullModel) -> bool {
+        /// Beyond this many standard deviations, adding the mean blurs a replicate.
+        const FARTHEST: f64 = 1e4;
+        let shifts =
+            matches!(self.dissimilarity, Dissimilarity::Metric(metric) if !metric.is_norm());
+        let mean = null.mean().filter(|_| shifts).unwrap_or_default();
+        mean.iter().all(|mean| mean.abs() <= FARTHEST * null.unit())
+    }
+
     fn evaluate(
         &self,
         replicate: &mut Replicate,
@@ -71,14 +80,6 @@ fn expand(distances: &[f64], count: usize, square: &mut Points<f32>) -> Result<f
 
 /// Copies the points to `out`, with the null's mean added.
 fn shift(points: &Points<f32>, mean: &[f64], unit: f64, out: &mut Points<f32>) -> Result<()> {
-    /// Beyond this many standard deviations, single precision keeps too little of the variation.
-    const FARTHEST: f64 = 1e4;
-    if mean.iter().any(|mean| mean.abs() > FARTHEST * unit) {
-        return Err(Error::invalid(
-            "A feature's mean is over 10,000 times the largest standard deviation, which is too \
-             far from zero for this metric. Centre the features, or use another metric.",
-        ));
-    }
     let mean: Vec<f32> = mean.iter().map(|mean| (mean / unit) as f32).collect();
     out.reshape(points.shape())?;
     for point in 0..points.count() {

@@ -25,7 +25,7 @@ shcutree <- function(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE, ...) {
   sequential <- obj$in_args$alpha < 1
   rule <- decision_rule(
     obj, alpha, if (!(missing(ci_idx) && sequential)) ci_idx,
-    if (!(missing(ci_emp) && (sequential || identical(obj$in_args$method, "rotation")))) ci_emp
+    if (!(missing(ci_emp) && (sequential || method_of(obj$in_args)$exact))) ci_emp
   )
   differs <- c(rule$ci_idx != obj$in_args$ci_idx, rule$ci_emp != obj$in_args$ci_emp)
   if (any(differs & c(missing(ci_idx), missing(ci_emp)))) {
@@ -72,7 +72,7 @@ decision_rule <- function(fit, alpha = NULL, ci_idx = NULL, ci_emp = NULL) {
   rule <- list(
     alpha = check_level(alpha %||% if (own$alpha < 1) own$alpha else 0.05),
     ci_idx = check_count(ci_idx %||% own$ci_idx, "ci_idx", max = ncol(fit$p_emp)),
-    ci_emp = resolve_ci_emp(ci_emp %||% own$ci_emp, fit$in_args$method)
+    ci_emp = resolve_ci_emp(ci_emp %||% own$ci_emp, fit$in_args)
   )
   beyond <- own$alpha < 1 & c(
     alpha = rule$alpha > own$alpha, ci_idx = rule$ci_idx != own$ci_idx,
@@ -118,4 +118,10 @@ decide_nodes <- function(fit, rule, fwer = TRUE) {
   }
   type[fit$nd_type == "n_small"] <- "n_small"
   data.frame(p_value = p, cutoff = cutoff, type = type, reason = reason)
+}
+
+check_shc <- function(obj, arg = "obj") {
+  if (!inherits(obj, "shc")) {
+    stop_argument(arg, "a result of `shc()`", obj)
+  }
 }

@@ -9,11 +9,42 @@ reasons <- c(
 
 too_small <- function(n_min) paste("fewer than", whole(n_min), "samples")
 
-check_fwer_rule <- function(rule) check_choice(rule, c("paper", "sigclust2"), "fwer_rule")
+# Tests the `waiting` nodes, and below each significant one its `parts(node, known)`, where `known`
+# counts the nodes so far. Returns all that were reached, with their `type` and `cutoff`.
+walk_down <- function(run, waiting, parts) {
+  settings <- run$settings
+  reached <- list()
+  while (length(waiting) > 0) {
+    sizes <- lengths(lapply(waiting, `[[`, "samples"))
+    small <- sizes < settings$n_min
+    waiting[small] <- lapply(waiting[small], replace, "reason", too_small(settings$n_min))
+    nodes <- run_tests(run, waiting)
+    if (length(reached) == 0) {
+      check_whole(run, nodes[[1]])
+    }
+    cutoffs <- node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)
+    nodes <- Map(judge_node, review_tests(run, nodes), cutoffs, small, list(settings))
+    reached <- c(reached, nodes)
+    waiting <- list()
+    for (node in nodes[field_of(nodes, "type", "") == "sig"]) {
+      below <- parts(node, length(reached) + length(waiting))
+      waiting <- c(waiting, lapply(below, c, parent = node$number, center = settings$center_parts))
+    }
+  }
+  reached
+}
+
+judge_node <- function(node, cutoff, small, settings) {
+  if (!is.null(node$reason)) {
+    return(replace(node, "type", if (small) "n_small" else "no_test"))
+  }
+  p <- node[[p_field(settings)]][settings$ci_idx]
+  node$type <- if (settings$all_nodes) "cutoff_skipped" else judge(p, cutoff)
+  node$reason <- if (node$type == "no_test") reasons[["no_fit"]]
+  replace(node, "cutoff", cutoff)
+}
 
 p_field <- function(rule) if (rule$ci_emp) "p_emp" else "p_norm"
-
-check_level <- function(alpha) check_number(alpha, "alpha", min = 0, max = 1, above = TRUE)
 
 node_cutoffs <- function(size, alpha, rule, total = size[1]) {
   if (identical(rule, "paper")) alpha * (size - 1) / (total - 1) else alpha * size / total
@@ -21,18 +52,6 @@ node_cutoffs <- function(size, alpha, rule, total = size[1]) {
 
 # The type of nodes that were simulated. Without a p-value there was no test.
 judge <- function(p, cutoff) ifelse(is.na(p), "no_test", ifelse(p < cutoff, "sig", "not_sig"))
-
-resolve_ci_emp <- function(ci_emp, method) {
-  rotation <- identical(method, "rotation")
-  ci_emp <- check_flag(ci_emp %||% rotation, "ci_emp")
-  if (rotation && !ci_emp) {
-    stop_input(
-      "`ci_emp` is FALSE, but under the rotation null only the empirical p-value is exact.",
-      mend = "Leave out `ci_emp`."
-    )
-  }
-  ci_emp
-}
 
 # `nodes` has a row a node, with its type, reason and empirical p-value.
 warn_about_decisions <- function(nodes, args) {
@@ -45,7 +64,7 @@ warn_about_decisions <- function(nodes, args) {
     )
   }
   at_floor <- which(nodes$type == "not_sig" & nodes$p_value < 1.5 / (args$n_sim + 1))
-  if (identical(args$method, "rotation") && length(at_floor) > 0) {
+  if (method_of(args)$exact && length(at_floor) > 0) {
     warn_input(
       "At ", locate(at_floor, "node"), " no replicate is as extreme as the data, but ",
       count_of(args$n_sim, "replicate"), " cannot give a p-value below the cut-off.",

@@ -10,15 +10,8 @@ describe_size <- function(extent) {
   paste(count_of(extent[1], "sample"), "and", count_of(extent[2], "feature"))
 }
 
-describe_null <- function(method) {
-  switch(method,
-    soft = "soft thresholding",
-    hard = "hard thresholding",
-    sample = "sample eigenvalues",
-    known = "known eigenvalues",
-    rotation = "random rotations",
-    "one Gaussian"
-  )
+describe_null <- function(args, each = "") {
+  paste0(method_of(args)$label, ", ", count_of(args$n_sim, "replicate"), each)
 }
 
 describe_options <- function(args) {

@@ -1,18 +1,3 @@
-# Both p-values of an observed statistic. `direction` is -1 where small values are significant.
-# In an `exact` test the data count as one more replicate.
-p_values <- function(observed, simulated, direction = -1, exact = FALSE) {
-  # Replicates are in single precision, and a tie with the data must not pass for a difference.
-  rounding <- 1e-5 * abs(if (direction < 0) 1 - observed else observed)
-  simulated[abs(simulated - observed) <= rounding] <- observed
-  spread <- stats::sd(simulated)
-  z <- if (isTRUE(spread > rounding)) (observed - mean(simulated)) / spread else NA_real_
-  list(
-    simulated = simulated,
-    p_emp = mean(c(direction * simulated >= direction * observed, if (exact) TRUE)),
-    p_norm = stats::pnorm(-direction * z), z = z
-  )
-}
-
 # Monte Carlo standard errors: binomial for the empirical p, the delta method for the normal fit.
 empirical_error <- function(p, nsim) sqrt(p * (1 - p) / nsim)
 

@@ -47,9 +47,7 @@ divisive_report <- function(fit, shown) {
   c(
     paste0("Divisive SigClust of ", count_of(length(fit$cluster), "sample")),
     aligned(
-      "Null" = paste0(
-        describe_null(args$method), ", ", count_of(args$n_sim, "replicate"), " a node"
-      ),
+      "Null" = describe_null(args, " a node"),
       "Options" = describe_options(args),
       "Decided by" = describe_rule(args),
       "Clusters" = if (nodes$type[1] == "no_test") "undecided" else

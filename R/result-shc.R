@@ -64,10 +64,7 @@ shc_report <- function(fit, shown) {
     paste0("Significance of hierarchical clustering of ", describe_size(dim(fit$in_mat))),
     aligned(
       "Tree" = paste0(args$metric %||% "custom", " distance, ", args$linkage, " linkage"),
-      "Null" = paste0(
-        describe_null(args$method %||% estimators[args$icovest]), ", ",
-        count_of(args$n_sim, "replicate"), " a node"
-      ),
+      "Null" = describe_null(args, " a node"),
       "Statistic" = statistic_names(args)[rule$ci_idx],
       "Tested" = paste(sum(!is.na(nodes$p_value)), "of", count_of(nrow(nodes), "node")),
       "Decided by" = describe_rule(rule),

@@ -80,40 +80,34 @@ cgroup_files <- function(membership) {
 # A thread's stack and the packing buffers of its matrix products.
 thread_overhead <- 2e7
 
-# Fitting a null: the centred copy, and the smaller product with room to decompose it.
-fit_memory <- function(n, d, null, coordinates = FALSE) {
-  8 * n * d * (if (null$bkgd_pca) 6 else 1.2) + 8 * min(n, d)^2 * (if (coordinates) 8 else 3.5)
-}
-
-replicate_memory <- function(n, d, null) {
-  width <- if (null$method == "known") d else min(d, 2 * n)
-  8 * n * (width + 32)
-}
-
-# `subsets` tests are fitted side by side, and their replicates are kept.
-sigclust_memory <- function(data, settings, subsets = 1) {
+# `count` tests are fitted side by side, and their replicates are kept.
+tests_memory <- function(data, settings, count) {
   n <- as.numeric(data$n)
   d <- ncol(data[["values"]]) %||% n
-  fit <- fit_memory(n, d, settings$null, !is.null(settings$ndim))
-  search <- replicate_memory(n, settings$ndim %||% d, settings$null) +
-    (settings$weight > 0) * 8 * n * min(n, d, 400)
-  results <- 48 * settings$nsim * subsets
-  if (subsets == 1) {
-    return(list(shared = max(fit - search, 0) + results, thread = search + thread_overhead))
+  need <- method_of(settings)$memory(n, d, settings)
+  results <- 24 * settings$nsim * length(settings$columns) * (count + 1)
+  if (count == 1) {
+    return(list(
+      shared = max(need$fit - need$search, 0) + results, thread = need$search + thread_overhead
+    ))
   }
+  tree <- if (is.null(settings$linkage)) 0 else 24 * n^2
   list(
-    shared = 16 * min(n, d)^2 + 32 * d * subsets + results,
-    thread = max(fit, search) + thread_overhead
+    shared = max(need$gram, tree) + 24 * d * count + results,
+    thread = max(need$fit, need$search) + thread_overhead
   )
 }
 
-shc_memory <- function(data, args, null, distance) {
-  n <- as.numeric(data$n)
-  d <- ncol(data$values)
-  draw <- if (needs_features(args, distance)) 20 * n * d else replicate_memory(n, d, null)
+# Fitting a null takes the centred copy, and the smaller product with room to decompose it.
+simulation_memory <- function(n, d, settings) {
+  copies <- if (settings$bkgd_pca) 6 else 1.2
+  squares <- if (is.null(settings$ndim)) 3.5 else 8
+  width <- settings$ndim %||% if (is.null(settings$eigenvalues)) min(d, 2 * n) else d
+  draw <- if (settings$needs_features) 20 * n * d else 8 * n * (width + 32)
+  scratch <- if (!is.null(settings$linkage)) n else (settings$weight > 0) * min(n, d, 400)
   list(
-    shared = 24 * n^2 + 24 * n * d + 24 * n * args$n_sim * length(args$ci),
-    thread = max(fit_memory(n, d, null), draw + 8 * n^2) + thread_overhead
+    fit = 8 * n * d * copies + 8 * min(n, d)^2 * squares, search = draw + 8 * n * scratch,
+    gram = 16 * min(n, d)^2
   )
 }
 

@@ -24,14 +24,17 @@
 #' @export
 plot.sigclust <- function(x, y = "all", arg = y, ...) {
   check_dots_empty(...)
-  arg <- check_choice(arg, c("all", diagnostic_panels), "arg")
-  panels <- if (arg == "all") diagnostic_panels else arg
-  draw_plots(lapply(rlang::set_names(panels), diagnostic_panel, test = as_test_fields(x)))
+  test <- as_test_fields(x)
+  panels <- method_of(test$in_args)$panels
+  arg <- check_choice(arg, c("all", panels), "arg")
+  shown <- rlang::set_names(if (arg == "all") panels else arg)
+  draw_plots(lapply(shown, diagnostic_panel, test = test))
 }
 
 #' @rdname plot.sigclust
 #' @export
 autoplot.sigclust <- function(object, arg = "pvalue", ...) {
   check_dots_empty(...)
-  diagnostic_panel(as_test_fields(object), check_choice(arg, diagnostic_panels, "arg"))
+  test <- as_test_fields(object)
+  diagnostic_panel(test, check_choice(arg, method_of(test$in_args)$panels, "arg"))
 }

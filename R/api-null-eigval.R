@@ -31,15 +31,16 @@ null_eigval <- function(x, n = NULL, p = NULL, icovest = 1, bkgd_pca = FALSE, ..
                         threads = NULL) {
   # nolint end
   check_dots_empty(...)
-  method <- resolve_method(if (!missing(icovest)) icovest, method, choices = estimators)
-  options <- null_options(method, bkgd_pca, center)
+  given <- given_arguments()
+  given$dimred <- NULL
+  settings <- test_settings(given, choices = estimators)
   exec <- execution(threads)
   data <- read_samples(x, container_part(assay.type, dimred), exec, min_samples = 2)
   check_extent(n, "n", nrow(data$values), "sample")
   check_extent(p, "p", ncol(data$values), "feature")
-  check_memory(fit_memory(as.numeric(data$n), ncol(data$values), options), fewer_features)
-  fit <- fit_null(measure_spectra(data$values, list(seq_len(data$n)), options, exec)[[1]], options)
-  check_noise_level(data, fit, options, exec)
+  run <- plan_run(data, replace(settings, c("k", "nsim"), list(1, 0)), exec)
+  fit <- fit_spectra(run, list(view_samples(new_test(1, seq_len(data$n)), run)))[[1]]
+  check_whole(run, fit)
   fit[c("eigval_dat", "backvar", "eigval_sim")]
 }
 

@@ -30,17 +30,19 @@ autoplot.sigclust_pairwise <- function(object, value = "p_adjusted", ...) {
   check_dots_empty(...)
   value <- check_choice(value, c("p_adjusted", "p_value", "p_norm"), "value")
   groups <- pairwise_groups(object, value)
-  original <- is_original_pairwise(object)
+  rows <- original_rows(object)
+  details <- attr(object, "details")
   decades <- 3
   shade <- pmin(1, -log10(object[[value]]) / decades)
   caption <- switch(value,
     p_adjusted = paste0(
-      "Adjusted p-values", if (original) paste0(" (", attr(object, "details")$adjustment, ")")
+      "Adjusted p-values", if (!is.null(rows)) paste0(" (", details$adjustment, ")")
     ),
     p_value = "Unadjusted p-values",
     p_norm = "Unadjusted p-values of the normal fit"
   )
-  text <- if (original) pairwise_p_text(object, value, FALSE) else format_number(object[[value]], 2)
+  text <- if (is.null(rows)) format_number(object[[value]], 2) else
+    pairwise_p_text(rows, value, details$nsim, FALSE)
   heat_map(
     factor(object$group1, groups), factor(object$group2, groups), shade, text, "p",
     breaks = -log10(c(1, 0.05, 0.001)) / decades, labels = c("1", "0.05", "0.001"),
@@ -50,18 +52,17 @@ autoplot.sigclust_pairwise <- function(object, value = "p_adjusted", ...) {
     ggplot2::labs(x = NULL, y = NULL, caption = caption)
 }
 
-# The rows that the call returned for the pairs of `x`, with their notes and bounds.
+# The rows that the call returned for the pairs of `x`, with their notes and bounds. NULL for a
+# table that has been edited or bound to another, which the details do not describe.
 original_rows <- function(x) {
-  original <- attr(x, "details")$table
-  original[match(pair_keys(x), pair_keys(original)), ]
-}
-
-# Editing a result, or binding several together, leaves a table that the details do not describe.
-is_original_pairwise <- function(x) {
-  columns <- setdiff(names(attr(x, "details")$table), c("note", "bound"))
-  length(columns) > 0 && all(columns %in% names(x)) && nrow(x) > 0 &&
-    !anyDuplicated(pair_keys(x)) &&
-    all(mapply(identical, unclass(x)[columns], original_rows(x)[columns]))
+  table <- attr(x, "details")$table
+  columns <- setdiff(names(table), c("note", "bound"))
+  if (length(columns) == 0 || !all(columns %in% names(x)) || nrow(x) == 0) {
+    return(NULL)
+  }
+  keys <- pair_keys(x)
+  rows <- table[match(keys, pair_keys(table)), ]
+  if (!anyDuplicated(keys) && all(mapply(identical, unclass(x)[columns], rows[columns]))) rows
 }
 
 # The groups of a table that is to be laid out as a square, in their first order.
@@ -84,14 +85,12 @@ pairwise_groups <- function(x, value) {
   union(intersect(attr(x, "details")$groups, present), present)
 }
 
-pairwise_p_text <- function(x, value, error) {
-  details <- attr(x, "details")
+pairwise_p_text <- function(rows, value, nsim, error = TRUE) {
+  p <- rows[[value]]
   switch(value,
-    p_value = format_empirical(x$p_value, details$nsim, error),
-    p_norm = format_normal(x$p_norm, details$nsim, error),
-    p_adjusted = ifelse(
-      x$p_adjusted == 0, format_bound(original_rows(x)$bound), format_number(x$p_adjusted, 2)
-    )
+    p_value = format_empirical(p, nsim, error),
+    p_norm = format_normal(p, nsim, error),
+    p_adjusted = ifelse(p == 0, format_bound(rows$bound), format_number(p, 2))
   )
 }
 
@@ -115,9 +114,10 @@ as.matrix.sigclust_pairwise <- function(x, value = "p_value", method = NULL, ...
 #' @rdname plot.sigclust_pairwise
 #' @export
 print.sigclust_pairwise <- function(x, ...) {
+  rows <- original_rows(x)
   # The report has no place for a column that the user has added.
-  if (is_original_pairwise(x) && all(names(x) %in% setdiff(names(original_rows(x)), "note"))) {
-    cat(pairwise_report(x), sep = "\n")
+  if (!is.null(rows) && ncol(x) == ncol(rows) - 2) {
+    cat(pairwise_report(rows, attr(x, "details")), sep = "\n")
   } else {
     print(as_plain_frame(x), ...)
   }
@@ -129,15 +129,16 @@ print.sigclust_pairwise <- function(x, ...) {
 summary.sigclust_pairwise <- function(object, ...) {
   check_dots_empty(...)
   plain <- as_plain_frame(object)
-  if (!is_original_pairwise(object)) {
+  rows <- original_rows(object)
+  if (is.null(rows)) {
     return(new_summary(plain, utils::capture.output(print(plain))))
   }
   method <- factor(object$method, unique(object$method))
-  unresolved <- object$p_adjusted == 0 & original_rows(object)$bound > 0.05
+  unresolved <- object$p_adjusted == 0 & rows$bound > 0.05
   below <- tapply(object$p_adjusted < 0.05 & !unresolved, method, sum)
   open <- tapply(unresolved, method, sum)
   new_summary(plain, c(
-    pairwise_report(object), "",
+    pairwise_report(rows, attr(object, "details")), "",
     paste0(
       "  ", format(levels(method)), "  ", below, " of ", count_of(c(table(method)), "pair"),
       " below 0.05 after adjustment",
@@ -146,8 +147,7 @@ summary.sigclust_pairwise <- function(object, ...) {
   ))
 }
 
-pairwise_report <- function(x) {
-  details <- attr(x, "details")
+pairwise_report <- function(x, details) {
   pair <- paste0(x$group1, " (", x$n1, ") - ", x$group2, " (", x$n2, ")")
   c(
     paste0(
@@ -160,9 +160,10 @@ pairwise_report <- function(x) {
     "",
     table_lines(list(
       row = seq_along(pair), pair = pair, method = x$method, index = format_number(x$cluster_index),
-      "p-value" = pairwise_p_text(x, "p_value", TRUE), adjusted = pairwise_p_text(x, "p_adjusted")
+      "p-value" = pairwise_p_text(x, "p_value", details$nsim),
+      adjusted = pairwise_p_text(x, "p_adjusted", details$nsim)
     )),
-    note_lines(original_rows(x)$note, function(at) locate(which(at), "row"))
+    note_lines(x$note, function(at) locate(which(at), "row"))
   )
 }
 

@@ -28,7 +28,9 @@ summary.sigclust <- function(object, ...) {
         ", smallest ", format_number(min(fields$ci_sim), 4)
       ),
       "z-score" = format_number(fields$z),
-      "Noise variance" = if (uses_noise(fields$in_args$method)) format_number(fields$backvar),
+      "Noise variance" = if (method_of(fields$in_args)$noise == "used") {
+        format_number(fields$backvar)
+      },
       "Threshold" = if (!is.na(fields$tau)) format_number(fields$tau),
       "Leading sample eigenvalues" = leading(fields$eigval_dat),
       "Leading null eigenvalues" = leading(fields$eigval_sim)
@@ -44,7 +46,7 @@ sigclust_report <- function(x) {
   c(
     paste0("SigClust test of ", describe_size(dim(fields$in_mat))),
     aligned(
-      "Null" = paste0(describe_null(fields$in_args$method), ", ", count_of(x@nsim, "replicate")),
+      "Null" = describe_null(fields$in_args),
       "Options" = describe_options(fields$in_args),
       "Clusters" = describe_clusters(fields, sigclust_details(x)$cluster_names),
       "Cluster index" = format_number(fields$ci_dat, 4),

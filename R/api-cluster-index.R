@@ -26,7 +26,8 @@ cluster_index <- function(x, labels, ..., weight = 0, assay.type = NULL, dimred 
   data <- read_samples(x, container_part(assay.type, dimred), exec, min_samples = 2)
   labels <- read_labels(labels, data, "labels")
   check_several_groups(labels, "labels")
-  index_of(list(x = data$values, rows = seq_along(labels)), labels, weight, exec)
+  whole <- list(x = data$values, rows = seq_along(labels), cluster = as.integer(labels))
+  engine("split", subsets = list(whole), weight = weight, exec = exec)[[1]]$observed
 }
 
 #' @rdname cluster_index
@@ -34,23 +35,4 @@ cluster_index <- function(x, labels, ..., weight = 0, assay.type = NULL, dimred 
 theoretical_index <- function(eigenvalues) {
   eigenvalues <- check_eigenvalues(eigenvalues)
   1 - 2 / pi / sum(eigenvalues / eigenvalues[1])
-}
-
-check_weight <- function(weight) check_number(weight, "weight", min = 0, max = 1)
-
-index_of <- function(view, labels, weight, exec) {
-  engine(
-    "cluster_index",
-    x = view$x, rows = as.integer(view$rows), labels = as.integer(labels), weight = weight,
-    exec = exec
-  )
-}
-
-# The clusters that `search` finds, numbered in the order in which they first appear.
-find_clusters <- function(view, search, seed, test, exec) {
-  labels <- engine(
-    "partition",
-    x = view$x, rows = as.integer(view$rows), search = search, seed = seed, test = test, exec = exec
-  )
-  match(labels, unique(labels))
 }

@@ -36,25 +36,11 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
   adjustment <- check_choice(p.adjust.method, stats::p.adjust.methods, "p.adjust.method")
-  nsim <- resolve_nsim(if (!missing(nsim)) nsim, n_sim)
-  methods <- if (missing(method)) list(NULL) else
-    unique(check_choice(method, null_methods, "method", several = TRUE))
-  by_method <- lapply(methods, function(method) {
-    test_settings(
-      nsim = nsim, nrep = nrep, n_start = n_start, icovest = icovest, method = method,
-      # It belongs to the other methods, if there are any.
-      bkgd_pca = if (length(methods) > 1 && method == "rotation") FALSE else bkgd_pca,
-      center = center, eigenvalues = eigenvalues, weight = weight,
-      ndim = default_ndim(x, ndim), dimred = dimred
-    )
-  })
+  by_method <- settings_by_method(given_arguments(), x)
   data <- read_data(x, container_part(assay.type, dimred), exec)
   groups <- read_labels(groups, data, "groups", allow_missing = TRUE)
   note_unlabelled(groups, "groups", data$names)
   check_several_groups(groups, "groups")
-  check_fit_to_data(data, by_method[[1]])
-  memory <- sigclust_memory(data, by_method[[1]], choose(nlevels(groups), 2))
-  exec <- plan_memory(exec, memory, fewer_features)
   table <- test_pairs(data, groups, by_method, exec)
   table$p_adjusted <- adjust_by_method(table$p_value, table$method, adjustment)
   nsim <- by_method[[1]]$nsim
@@ -75,36 +61,35 @@ adjust_by_method <- function(p, method, adjustment) {
 
 test_pairs <- function(data, groups, by_method, exec) {
   pairs <- utils::combn(nlevels(groups), 2)
-  row_sets <- apply(pairs, 2, function(pair) which(as.integer(groups) %in% pair), simplify = FALSE)
   first <- levels(groups)[pairs[1, ]]
   second <- levels(groups)[pairs[2, ]]
-  check_pairs(lengths(row_sets) >= 3, first, second, "only 2 samples")
-  # The methods share the spectra, so those come from one that needs the noise level.
-  thresholds <- vapply(by_method, function(settings) uses_noise(settings$null$method), NA)
-  shared <- by_method[[which.max(thresholds)]]
-  gram <- if (is.null(shared$ndim) && length(row_sets) > 1) shared_gram(data$values, exec)
-  views <- view_subsets(data, row_sets, shared$ndim, shared$null, exec, gram)
-  check_pairs(vapply(views, has_variance, NA), first, second, "only equal samples")
-  if (any(thresholds) && is.null(shared$ndim)) {
-    everything <- view_subsets(data, list(seq_len(data$n)), NULL, shared$null, exec, gram)
-    check_whole_view(data, everything[[1]], shared, exec)
+  sizes <- matrix(tabulate(groups)[pairs], 2)
+  check_pairs(colSums(sizes) >= 3, first, second, "only 2 samples")
+  runs <- lapply(by_method, plan_run, data = data, exec = exec, count = ncol(pairs))
+  # The methods share a seed, the inner products and each pair's eigenvalues.
+  shared <- start_run(runs[[1]])[c("seed", "cache")]
+  runs <- lapply(runs, with_fields, shared)
+  tests <- lapply(seq_len(ncol(pairs)), function(pair) {
+    cluster <- match(as.integer(groups), pairs[, pair])
+    test <- new_test(pair, which(!is.na(cluster)), cluster = cluster[!is.na(cluster)])
+    view_samples(test, runs[[1]])
+  })
+  check_pairs(is_testable(tests), first, second, "only equal samples")
+  if (is.null(by_method[[1]]$ndim)) {
+    run <- runs[[which.max(vapply(by_method, function(own) method_of(own)$noise == "used", NA))]]
+    check_whole(run, view_samples(new_test(0, seq_len(data$n)), run))
   }
-  labels <- lapply(row_sets, function(rows) droplevels(groups[rows]))
-  sizes <- tabulate(groups)
-  seed <- draw_seed()
-  tables <- lapply(by_method, function(settings) {
-    prepare <- function(view, labels, number) {
-      prepare_test(view, labels, settings, seed, number, exec)
-    }
-    tests <- complete_tests(Map(prepare, views, labels, seq_along(views)), settings, exec)
+  tables <- lapply(runs, function(run) {
+    done <- review_tests(run, run_tests(run, tests))
+    tests <<- Map(function(test, done) with_fields(test, done["eigval_dat"]), tests, done)
     data.frame(
-      group1 = first, group2 = second, n1 = sizes[pairs[1, ]], n2 = sizes[pairs[2, ]],
-      method = settings$null$method, cluster_index = test_figures(tests, "observed"),
-      p_value = test_figures(tests, "p_emp"), p_norm = test_figures(tests, "p_norm"),
-      note = note_tests(data, row_sets, tests, settings, exec)
+      group1 = first, group2 = second, n1 = sizes[1, ], n2 = sizes[2, ],
+      method = run$settings$method, cluster_index = field_of(done, "observed"),
+      p_value = field_of(done, "p_emp"), p_norm = field_of(done, "p_norm"),
+      note = field_of(done, "note", NA_character_)
     )
   })
-  do.call(rbind, unname(tables))
+  do.call(rbind, tables)
 }
 
 check_pairs <- function(testable, first, second, fault) {

@@ -123,20 +123,13 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
   check_dots_empty(...)
   warn_if_absent_column(labels, substitute(labels), "labels")
   exec <- execution(threads, progress, BPPARAM)
-  settings <- test_settings(
-    nsim = if (!missing(nsim)) nsim, n_sim = n_sim,
-    nrep = if (!missing(nrep)) nrep, n_start = n_start,
-    icovest = if (!missing(icovest)) icovest, method = method,
-    bkgd_pca = bkgd_pca, center = center, eigenvalues = eigenvalues,
-    k = k, weight = weight, ndim = default_ndim(x, ndim), dimred = dimred
-  )
+  settings <- test_settings(given_arguments(), x)
   data <- read_data(x, container_part(assay.type, dimred), exec)
-  check_fit_to_data(data, settings)
-  exec <- plan_memory(exec, sigclust_memory(data, settings), fewer_features)
+  run <- plan_run(data, settings, exec)
   labels <- resolve_labels(labels, label, labflag, data, settings$k)
-  view <- view_subsets(data, list(seq_len(data$n)), settings$ndim, settings$null, exec)[[1]]
-  check_whole_view(data, view, settings, exec)
-  seed <- draw_seed()
-  test <- prepare_test(view, labels, settings, seed, 1, exec)
-  new_sigclust(view$x, complete_tests(list(test), settings, exec)[[1]], levels(labels), settings)
+  run <- start_run(run)
+  whole <- new_test(1, seq_len(data$n), cluster = if (!is.null(labels)) as.integer(labels))
+  test <- run_tests(run, list(whole))[[1]]
+  check_whole(run, test)
+  new_sigclust(test, levels(labels), settings)
 }

@@ -28,7 +28,8 @@ diagnostic.shc <- function(obj, K = 1, fname = NULL, ci_idx = 1, pty = "all", ..
   check_dots_empty(...)
   ci_idx <- check_count(ci_idx, "ci_idx", max = ncol(obj$p_emp))
   pages <- expand.grid(
-    panel = resolve_panels(pty), node = check_tested(obj, K), stringsAsFactors = FALSE
+    panel = resolve_panels(pty, method_of(obj$in_args)$panels), node = check_tested(obj, K),
+    stringsAsFactors = FALSE
   )
   page <- function(i) {
     plot <- diagnostic_panel(node_test(obj, pages$node[i], ci_idx), pages$panel[i])
@@ -44,11 +45,11 @@ diagnostic.shc <- function(obj, K = 1, fname = NULL, ci_idx = 1, pty = "all", ..
   invisible(path)
 }
 
-resolve_panels <- function(pty) {
-  choices <- c("background", "qq", "covest", "pvalue", "all")
+resolve_panels <- function(pty, panels) {
+  choices <- c(replace(panels, panels == "diag", "covest"), "all")
   part_of <- if (rlang::is_string(pty)) grep(pty, choices, fixed = TRUE, value = TRUE)
   choice <- if (length(part_of) == 1) part_of else check_choice(pty, choices, "pty")
-  if (choice == "all") diagnostic_panels else diagnostic_panels[match(choice, choices)]
+  if (choice == "all") panels else panels[match(choice, choices)]
 }
 
 check_tested <- function(fit, nodes) {
@@ -69,7 +70,6 @@ check_tested <- function(fit, nodes) {
 # One node's test, with the fields of a sigclust result.
 node_test <- function(fit, node, ci_idx) {
   args <- fit$in_args
-  args$method <- args$method %||% estimators[args$icovest]
   list(
     in_mat = fit$in_mat[node_rows(fit, node), , drop = FALSE], in_args = args,
     eigval_dat = fit$eigval_dat[node, ], eigval_sim = fit$eigval_sim[node, ],

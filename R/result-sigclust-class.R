@@ -55,17 +55,17 @@ setClass(
   prototype = list(details = list())
 )
 
-new_sigclust <- function(x, test, cluster_names, settings) {
-  in_args <- recorded_settings(settings)
+new_sigclust <- function(test, cluster_names, settings) {
+  in_args <- recorded_settings(settings, sigclust_args)
   new(
     # By its definition, as another package may have a class of this name.
     methods::getClass("sigclust", where = environment(new_sigclust)),
-    raw.data = x, veigval = test$fit$eigval_dat, vsimeigval = test$fit$eigval_sim,
-    simbackvar = test$fit$backvar, icovest = in_args$icovest, nsim = settings$nsim,
+    raw.data = test$x, veigval = test$eigval_dat, vsimeigval = test$eigval_sim,
+    simbackvar = test$backvar, icovest = in_args$icovest, nsim = settings$nsim,
     simcindex = test$simulated, pval = test$p_emp, pvalnorm = test$p_norm, xcindex = test$observed,
     details = list(
-      format = result_format, in_args = in_args, tau = test$fit$tau, z = test$z,
-      cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(x))
+      format = result_format, in_args = in_args, tau = test$tau, z = test$z,
+      cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(test$x))
     )
   )
 }

@@ -5,7 +5,8 @@ new_job <- function(null, statistics, seed, test = 1) {
 
 kmeans_search <- function(k, starts) list(kind = "kmeans", k = k, starts = starts)
 
-# For each job, a matrix with a row a replicate and a column a value.
+# For each job, a matrix with a row a replicate and a column a value. It has no columns if single
+# precision cannot hold the replicates.
 simulate_jobs <- function(jobs, nsim, exec) {
   shares <- spread("simulate_range", jobs, nsim, exec)
   lapply(seq_along(jobs), function(job) {
@@ -16,7 +17,7 @@ simulate_jobs <- function(jobs, nsim, exec) {
 # For each job, the values of `count` replicates after the first `skip`.
 simulate_range <- function(jobs, skip, count, exec) {
   stage <- "Simulating the null"
-  if (is.null(jobs[[1]]$custom_distance)) {
+  if (is.null(jobs[[1]]$custom)) {
     return(engine("simulate", jobs = jobs, skip = skip, count = count, exec = exec, stage = stage))
   }
   bar <- if (exec$progress) cli::cli_progress_bar(stage, total = length(jobs) * count)
@@ -31,6 +32,6 @@ simulate_range <- function(jobs, skip, count, exec) {
 # R computes the replicate's distances; the engine draws it again and does the rest.
 custom_replicate <- function(job, number) {
   x <- matrix(engine("draw", job = job, skip = number), job$null$n)
-  job$statistics[[1]]$distances <- job$custom_distance(x, simulated = TRUE)
+  job$statistics[[1]]$distances <- custom_distances(x, job$custom, simulated = TRUE)
   engine("simulate", jobs = list(job), skip = number, count = 1)[[1]]
 }

@@ -93,63 +93,35 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
-  null <- resolve_null(
-    if (!missing(icovest)) icovest, method, bkgd_pca, center, eigenvalues, !is.null(dimred)
-  )
-  distance <- resolve_distance(if (!missing(metric)) metric, vecmet, matmet, l)
-  statistics <- resolve_statistics(ci, null_alg)
-  if (missing(n_sim) && null$method == "rotation") {
-    n_sim <- 1000
-  }
-  args <- list(
-    metric = distance$name, linkage = resolve_linkage(linkage, rcpp), alpha = check_level(alpha),
-    l = distance$power, bkgd_pca = null$bkgd_pca, n_sim = check_count(n_sim, "n_sim"),
-    n_min = check_count(n_min, "n_min", min = 3),
-    icovest = as.numeric(match(null$method, estimators)),
-    ci = statistics$ci, null_alg = statistics$null_alg,
-    ci_idx = check_count(ci_idx, "ci_idx", max = length(statistics$ci)),
-    ci_emp = resolve_ci_emp(if (!missing(ci_emp)) ci_emp, null$method),
-    method = null$method, center = null$center, fwer_rule = check_fwer_rule(fwer_rule)
-  )
+  settings <- tree_settings(given_arguments())
   data <- read_samples(x, container_part(assay.type, dimred), exec)
-  check_node_minimum(args$n_min, nrow(data$values))
-  check_spectrum_length(null$eigenvalues, ncol(data$values))
-  exec <- plan_memory(exec, shc_memory(data, args, null, distance), fewer_features)
-  hc <- data_tree(data$values, distance, args$linkage, tree, exec)
-  fit <- test_nodes(new_shc(data, hc, args, exec), data, null, distance, exec)
+  run <- plan_run(data, settings, exec, data$n)
+  hc <- data_tree(data$values, settings$distance, settings$linkage, tree, run$exec)
+  fit <- new_shc(data, hc, settings, run$exec)
+  children <- tree_layout(hc)$children
+  testable <- which(fit$reason == reasons[["parent"]])
+  nodes <- function(numbers) {
+    lapply(intersect(numbers, testable), function(node) {
+      new_test(node, node_rows(fit, node), observed = fit$ci_dat[node, ], note = fit$note[node])
+    })
+  }
+  first <- nodes(if (settings$all_nodes) testable else 1)
+  branches <- function(node, known) nodes(children[node$number, ])
+  fit <- add_tests(fit, walk_down(start_run(run), first, branches))
   warn_about_nodes(fit)
   fit
 }
 
-# The result before any node is tested. test_nodes() fills in the empty fields.
-new_shc <- function(data, hc, args, exec) {
-  layout <- tree_layout(hc)
-  scatter <- node_scatter(data$values, hc, exec)
-  small <- layout$size < args$n_min
-  reason <- ifelse(scatter$total == 0, reasons[["equal"]], reasons[["parent"]])
-  reason[small] <- too_small(args$n_min)
-  observed <- cbind("2CI" = scatter$within / scatter$total, linkage = rev(hc$height))
-  structure(
-    list(
-      in_mat = data$values, in_args = args, eigval_dat = NULL, eigval_sim = NULL, backvar = NULL,
-      nd_type = ifelse(small, "n_small", "no_test"),
-      ci_dat = unname(observed[, args$ci, drop = FALSE]), ci_sim = NULL, p_emp = NULL,
-      p_norm = NULL, idx_hc = branch_rows(hc), hc_dat = hc, reason = reason,
-      note = structural_notes(layout, scatter$total), sample_data = data$sample_data,
-      format = result_format
-    ),
-    class = "shc"
-  )
-}
-
-statistic_names <- function(args) paste(args$null_alg, args$ci, sep = "_")
-
-structural_notes <- function(layout, total_scatter) {
-  duplicates <- total_scatter == 0
-  for (node in rev(seq_along(duplicates)[-1])) {
-    parent <- layout$parent[node]
-    duplicates[parent] <- duplicates[parent] || duplicates[node]
+warn_about_nodes <- function(fit) {
+  args <- fit$in_args
+  if (identical(args$metric, "binary") && "hclust" %in% args$null_alg) {
+    warn_input(
+      "Under the metric \"binary\" all distances of a Gaussian null are 0, so the p-values ",
+      "of its trees have no meaning.",
+      mend = "Use another metric.", class = "sigclustr_binary"
+    )
   }
-  notes <- add_note(NA_character_, rowSums(is.na(layout$children)) == 1, "splits off one sample")
-  add_note(notes, duplicates, "holds duplicate samples")
+  if (args$alpha < 1) {
+    warn_about_decisions(decide_nodes(fit, decision_rule(fit)), args)
+  }
 }

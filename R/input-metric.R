@@ -1,5 +1,5 @@
 # A distance is a list: its `name` for the user and its `metric` for the engine, or else `custom`,
-# the user's function of a matrix.
+# the user's function in a list named by its argument.
 resolve_distance <- function(metric, vecmet, matmet, l) {
   power <- check_number(l, "l", min = 0, above = TRUE)
   functions <- Filter(Negate(is.null), list(vecmet = vecmet, matmet = matmet))
@@ -11,7 +11,10 @@ resolve_distance <- function(metric, vecmet, matmet, l) {
       warn_input("`metric` is ignored, because ", code(names(functions)), " is given.",
                  mend = "Leave out `metric`.", class = "sigclustr_ignored")
     }
-    return(list(power = power, custom = custom_distance(functions[[1]], names(functions))))
+    if (!is.function(functions[[1]])) {
+      stop_argument(names(functions), "a function", functions[[1]])
+    }
+    return(list(metric = NULL, power = power, custom = functions))
   }
   if (is.null(metric) || identical(metric, "euclidian")) {
     metric <- "euclidean"
@@ -27,16 +30,11 @@ resolve_distance <- function(metric, vecmet, matmet, l) {
   )
 }
 
-custom_distance <- function(fun, arg) {
-  if (!is.function(fun)) {
-    stop_argument(arg, "a function", fun)
-  }
-  force(arg)
-  function(x, simulated = FALSE) {
-    result <- if (arg == "vecmet") all_pairs(x, fun) else fun(x)
-    source <- paste0(code(arg), if (simulated) ", on a null data set,")
-    check_distances(as_condensed(result, nrow(x), arg), source)
-  }
+custom_distances <- function(x, custom, simulated = FALSE) {
+  arg <- names(custom)
+  result <- if (arg == "vecmet") all_pairs(x, custom[[1]]) else custom[[1]](x)
+  source <- paste0(code(arg), if (simulated) ", on a null data set,")
+  check_distances(as_condensed(result, nrow(x), arg), source)
 }
 
 all_pairs <- function(x, vecmet) {
@@ -53,17 +51,8 @@ all_pairs <- function(x, vecmet) {
   new_dist(unlist(lapply(seq_len(nrow(x)), to_later)), nrow(x))
 }
 
-new_dist <- function(values, n) {
-  structure(values, Size = n, Diag = FALSE, Upper = FALSE, class = "dist")
-}
-
-is_distance_matrix <- function(x, n) {
-  is.matrix(x) && is.numeric(x) && all(dim(x) == n) && isSymmetric(unname(x), tol = 1e-8) &&
-    isTRUE(all(abs(diag(x)) <= 1e-6 * max(x)))
-}
-
 as_condensed <- function(result, n, arg) {
-  if (is_distance_matrix(result, n)) {
+  if (is_distance_matrix(result)) {
     result <- stats::as.dist(result)
   }
   if (!inherits(result, "dist") || length(result) != n * (n - 1) / 2) {
@@ -76,27 +65,9 @@ as_condensed <- function(result, n, arg) {
   new_dist(as.double(result), n)
 }
 
-check_distances <- function(distances, source) {
-  limits <- c(min(distances), max(distances))
-  # One minus a correlation can fall just below zero by rounding.
-  if (all(is.finite(limits)) && limits[1] >= -1e-10 * max(limits[2], 1e-4)) {
-    if (limits[1] < 0) distances[distances < 0] <- 0
-    return(distances)
-  }
-  n <- attr(distances, "Size")
-  first <- which(!is.finite(distances) | distances == min(distances, -1e-300, na.rm = TRUE))[1]
-  ends <- cumsum(rev(seq_len(n - 1)))
-  row <- which(ends >= first)[1]
-  stop_input(
-    "Distances must be finite and not negative, but ", source, " gives ", format(distances[first]),
-    " between samples ", row, " and ", n - (ends[row] - first), ".",
-    mend = "Remove one of those samples, or use another distance."
-  )
-}
-
 all_distances <- function(x, distance, exec) {
   if (!is.null(distance$custom)) {
-    return(distance$custom(x))
+    return(custom_distances(x, distance$custom))
   }
   if (is_correlation(distance)) {
     check_profiles_vary(x, distance$name)

@@ -1,0 +1,31 @@
+# The table of methods. Each is added by its own `method-` file, which R reads after this one.
+test_methods <- list()
+
+new_method <- function(
+    label, # what print-outs call the null
+    test = function(run, tests) simulate_tests(run, tests), # adds the figures: see run-tests.R
+    null = NULL, # function(test, features): the engine's model for simulate_tests()
+    memory = function(n, d, settings) simulation_memory(n, d, settings),
+    noise = "none", # whether a noise level is "reported", or also "used" to threshold
+    unused = character(), # the arguments that have no meaning
+    node_nsim = 100, # shc()'s default
+    starts = NULL, # if set, the data and each replicate get as many starts: by default these
+    exact = FALSE, # whether the data count as a replicate, and only the empirical p-value holds
+    check = function(run, whole) NULL, # warns about the test of all the samples
+    review = function(run, tests) tests, # adds notes to tests of subsets
+    panels = c("background", "qq", "diag", "pvalue"), # what plot() shows
+    entries = NULL) { # function(test, picked, feature): the values for the first two panels
+  as.list(environment())
+}
+
+# In the order of the `icovest` codes.
+estimators <- c("soft", "sample", "hard")
+
+# "known" is chosen by giving `eigenvalues`.
+method_names <- function() setdiff(names(test_methods), "known")
+
+# The row for some settings. Results that other packages made have only `icovest`, if that.
+method_of <- function(settings) {
+  name <- settings$method %||% estimators[settings$icovest][1]
+  test_methods[[name]] %||% replace(test_methods$known, "label", "one Gaussian")
+}

@@ -1,0 +1,26 @@
+# The data, turned at random about their mean: exact for any Gaussian, provided that the data and
+# the replicates are treated alike.
+
+rotation_null <- function(test, features = FALSE) {
+  n <- length(test$rows)
+  if (features) {
+    return(list(kind = "rotation_full", n = n, x = test$x[test$rows, , drop = FALSE]))
+  }
+  list(kind = "rotation", n = n, eigenvalues = test$eigval_sim)
+}
+
+# There is no noise level, only the assumption that every feature is normal.
+standardised_entries <- function(test, picked, feature) {
+  moments <- engine("moments", x = test$in_mat)
+  values <- (test$in_mat[picked] - moments$means[feature]) / sqrt(moments$variances[feature])
+  list(
+    values = values[is.finite(values)], centre = 0, sd = 1, name = "Standardised entry",
+    title = "Shape of the features", advice = "Heavy tails make the p-value too small"
+  )
+}
+
+test_methods$rotation <- new_method(
+  "random rotations",
+  null = rotation_null, unused = "bkgd_pca", node_nsim = 1000, starts = 10, exact = TRUE,
+  entries = standardised_entries
+)

@@ -1,0 +1,66 @@
+# The result of shc(), laid out as sigclust2's.
+
+# Before any node is tested. add_tests() fills in the empty fields.
+new_shc <- function(data, hc, settings, exec) {
+  args <- recorded_settings(settings, c(
+    "metric", "linkage", "alpha", "l", "bkgd_pca", "n_sim", "n_min", "icovest", "ci", "null_alg",
+    "ci_idx", "ci_emp", "method", "center", "fwer_rule"
+  ))
+  layout <- tree_layout(hc)
+  scatter <- node_scatter(data$values, hc, exec)
+  small <- layout$size < args$n_min
+  reason <- ifelse(scatter$total == 0, reasons[["equal"]], reasons[["parent"]])
+  reason[small] <- too_small(args$n_min)
+  observed <- cbind("2CI" = scatter$within / scatter$total, linkage = rev(hc$height))
+  structure(
+    list(
+      in_mat = data$values, in_args = args, eigval_dat = NULL, eigval_sim = NULL, backvar = NULL,
+      nd_type = ifelse(small, "n_small", "no_test"),
+      ci_dat = unname(observed[, args$ci, drop = FALSE]), ci_sim = NULL, p_emp = NULL,
+      p_norm = NULL, idx_hc = branch_rows(hc), hc_dat = hc, reason = reason,
+      note = structural_notes(layout, scatter$total), sample_data = data$sample_data,
+      format = result_format
+    ),
+    class = "shc"
+  )
+}
+
+structural_notes <- function(layout, total_scatter) {
+  duplicates <- total_scatter == 0
+  for (node in rev(seq_along(duplicates)[-1])) {
+    parent <- layout$parent[node]
+    duplicates[parent] <- duplicates[parent] || duplicates[node]
+  }
+  notes <- add_note(NA_character_, rowSums(is.na(layout$children)) == 1, "splits off one sample")
+  add_note(notes, duplicates, "holds duplicate samples")
+}
+
+# Nodes without a test get sigclust2's markers.
+add_tests <- function(fit, nodes) {
+  args <- fit$in_args
+  count <- length(fit$nd_type)
+  reached <- field_of(nodes, "number")
+  fit$nd_type[reached] <- field_of(nodes, "type", "")
+  fit$reason[reached] <- field_of(nodes, "reason", NA_character_)
+  fit$note[reached] <- field_of(nodes, "note", NA_character_)
+  fit$note[!is.na(fit$reason)] <- NA
+  tested <- Filter(function(node) !is.null(node$p_emp), nodes)
+  by_node <- function(field, untested, width) {
+    table <- matrix(untested, count, width)
+    for (node in tested) table[node$number, ] <- node[[field]]
+    table
+  }
+  statistics <- length(args$ci)
+  for (field in c("eigval_dat", "eigval_sim")) {
+    fit[[field]] <- by_node(field, -1, ncol(fit$in_mat))
+  }
+  fit$backvar <- by_node("backvar", -1, 1)[, 1]
+  fit$ci_sim <- array(
+    by_node("simulated", -1, args$n_sim * statistics), c(count, args$n_sim, statistics)
+  )
+  for (field in c("p_emp", "p_norm")) {
+    fit[[field]] <- by_node(field, 2, statistics)
+    colnames(fit[[field]]) <- statistic_names(args)
+  }
+  fit
+}

@@ -1,0 +1,91 @@
+# The test of every method that has replicates: spectrum, null model, replicates, p-values.
+
+simulate_tests <- function(run, tests) {
+  settings <- run$settings
+  method <- method_of(settings)
+  tests <- split_samples(run, fit_spectra(run, tests))
+  jobs <- lapply(tests, function(test) {
+    null <- method$null(test, settings$needs_features)
+    c(new_job(null, settings$statistics, run$seed, test$number), custom = list(settings$custom))
+  })
+  complete <- function(test, values) {
+    if (ncol(values) == 0) {
+      return(replace(test, "reason", reasons[["blurred"]]))
+    }
+    p <- Map(
+      function(observed, column, sign) p_values(observed, values[, column], sign, method$exact),
+      test$observed, settings$columns, settings$directions
+    )
+    with_fields(test, do.call(Map, c(c, p)))
+  }
+  Map(complete, tests, simulate_jobs(jobs, settings$nsim, run$exec))
+}
+
+# Adds all d sample eigenvalues, unless a test has them, the noise level and the null eigenvalues.
+fit_spectra <- function(run, tests) {
+  if (length(tests) == 0) {
+    return(tests)
+  }
+  settings <- run$settings
+  noise <- method_of(settings)$noise
+  if (settings$bkgd_pca) {
+    lowered <- function(test) replace(test, "most_noise", pca_noise(test$x[test$rows, ]))
+    tests <- lapply(tests, lowered)
+  }
+  fits <- engine(
+    "spectra",
+    subsets = tests, gram = shared_gram(run), noise = noise != "none",
+    soft = settings$method == "soft", exec = run$exec, stage = "Fitting the null"
+  )
+  complete <- function(test, fit) {
+    fit$tau <- if (noise == "used") fit$tau else NA_real_
+    fit$eigval_sim <- settings$eigenvalues %||%
+      if (noise == "used") pmax(fit$eigval_dat - fit$tau, fit$backvar) else fit$eigval_dat
+    with_fields(test, fit)
+  }
+  Map(complete, tests, fits)
+}
+
+# The inner products of all samples, where they are the cheaper way to the subsets' eigenvalues.
+shared_gram <- function(run) {
+  x <- run$data[["values"]]
+  if (run$count > 1 && is.null(run$settings$ndim) && nrow(x) <= ncol(x)) {
+    run$cache$gram <- run$cache$gram %||% engine("gram", x = x, exec = run$exec)
+  }
+  run$cache$gram
+}
+
+# The MAD of the scores depends on the signs of the components. Only R's own SVD has the signs
+# that published results were computed with.
+pca_noise <- function(x) {
+  x <- as.matrix(x)
+  stats::mad(stats::prcomp(x)$x)^2 * (nrow(x) - 1) / ncol(x)
+}
+
+# Adds the observed index, of the tests' own clusters or else of those that the search finds.
+split_samples <- function(run, tests) {
+  if (!is.null(tests[[1]]$observed)) {
+    return(tests)
+  }
+  splits <- engine(
+    "split",
+    subsets = tests, search = run$settings$search, weight = run$settings$weight, seed = run$seed,
+    exec = run$exec
+  )
+  Map(with_fields, tests, splits)
+}
+
+# Both p-values of an observed statistic. `direction` is -1 where small values are significant.
+# In an `exact` test the data count as one more replicate.
+p_values <- function(observed, simulated, direction = -1, exact = FALSE) {
+  # Replicates are in single precision, and a tie with the data must not pass for a difference.
+  rounding <- 1e-5 * abs(if (direction < 0) 1 - observed else observed)
+  simulated[abs(simulated - observed) <= rounding] <- observed
+  spread <- stats::sd(simulated)
+  z <- if (isTRUE(spread > rounding)) (observed - mean(simulated)) / spread else NA_real_
+  list(
+    simulated = simulated,
+    p_emp = mean(c(direction * simulated >= direction * observed, if (exact) TRUE)),
+    p_norm = stats::pnorm(-direction * z), z = z
+  )
+}

@@ -1,0 +1,127 @@
+# A run is one call's data, settings and seed. It has `count` tests, at most.
+#
+# A test is a list that gains fields on its way. It starts with its `number`, which picks its random
+# streams, its `samples`, and perhaps their `cluster`. Here it gets what it sees of them: the `rows`
+# of a matrix `x`. Its method adds `cluster`, `observed`, `p_emp` and `p_norm`, or else the `reason`
+# why it has none.
+
+# The checks that need both the data and the settings. Returns the run, without its seed.
+plan_run <- function(data, settings, exec, count = 1) {
+  n <- data$n
+  d <- ncol(data[["values"]])
+  if (!is.null(settings$eigenvalues) && length(settings$eigenvalues) != d) {
+    stop_input(
+      "`eigenvalues` has ", count_of(length(settings$eigenvalues), "value"), ", but `x` has ",
+      count_of(d, "feature"), ".",
+      mend = "Give one a feature, those of the background noise included."
+    )
+  }
+  check_at_most(settings$ndim, "ndim", min(n - 1, d), "the data have", "principal coordinate")
+  check_at_most(settings$n_min, "n_min", n, "there are", "sample")
+  check_at_most(settings[["k"]], "k", n - 1, "there are", "sample", n)
+  exec <- plan_memory(exec, tests_memory(data, settings, count), fewer_features)
+  list(data = data, settings = settings, exec = exec, count = count, cache = new.env())
+}
+
+check_at_most <- function(value, arg, most, verb, noun, available = most) {
+  if (!is.null(value) && value > most) {
+    stop_input(
+      code(arg), " is ", whole(value), ", but ", verb, " only ", count_of(available, noun), ".",
+      mend = paste0("Lower ", code(arg), " to at most ", most, ".")
+    )
+  }
+}
+
+start_run <- function(run) c(run, list(seed = draw_seed()))
+
+new_test <- function(number, samples, ...) list(number = number, samples = samples, ...)
+
+with_fields <- function(test, fields) replace(test, names(fields), fields)
+
+# Tests go to the engine together, which keeps all threads busy however small they are.
+run_tests <- function(run, tests) {
+  settings <- run$settings
+  tests <- lapply(tests, view_samples, run)
+  waiting <- which(is_testable(tests))
+  # The numbers that a test holds while it runs, which bound the size of a batch.
+  held <- function(test) {
+    ncol(test$x) * (3 + settings$needs_features * length(test$rows)) + 3 * settings$nsim
+  }
+  for (batch in split(waiting, cumsum(vapply(tests[waiting], held, 0)) %/% 1e7)) {
+    tests[batch] <- method_of(settings)$test(run, tests[batch])
+  }
+  tests
+}
+
+is_testable <- function(tests) vapply(tests, function(test) is.null(test$reason), NA)
+
+# With `ndim`, a test sees its samples' own principal coordinates, less those without variance.
+view_samples <- function(test, run) {
+  data <- run$data
+  test$center <- test$center %||% run$settings$center
+  if (!is.null(test[["x"]]) || !is.null(test$reason)) {
+    return(test)
+  }
+  test[c("x", "rows")] <- list(data[["values"]], test$samples)
+  if (!is.null(run$settings$ndim)) {
+    x <- matrix(nrow = length(test$samples), engine(
+      "coordinates",
+      x = data[["values"]], distances = data[["distances"]], n = data$n, rows = test$samples,
+      ndim = run$settings$ndim, exec = run$exec
+    ))
+    dimnames(x) <- list(data$names[test$samples], sprintf("PC%d", seq_len(ncol(x))))
+    test[c("x", "rows")] <- list(x, seq_len(nrow(x)))
+  }
+  test$reason <- if (!samples_differ(test$x, test$rows)) reasons[["equal"]]
+  test
+}
+
+samples_differ <- function(x, rows) {
+  for (feature in seq_len(ncol(x))) {
+    if (any((x[rows, feature] - x[rows[1], feature])^2 > 0)) {
+      return(TRUE)
+    }
+  }
+  FALSE
+}
+
+# What there is to say about the test of all the samples.
+check_whole <- function(run, whole) {
+  ndim <- run$settings$ndim
+  if (identical(whole$reason, reasons[["blurred"]])) {
+    stop_input(
+      "The features' means are too far from zero, beside their spread, for this metric.",
+      mend = "Centre the features, or use another metric."
+    )
+  }
+  if (is.null(ndim)) {
+    method_of(run$settings)$check(run, whole)
+  } else if (ncol(whole$x) < ndim) {
+    note_input(
+      "Only ", count_of(ncol(whole$x), "principal coordinate"), " of the ", ndim,
+      " asked for vary, and the test uses those."
+    )
+  }
+}
+
+review_tests <- function(run, tests) {
+  tested <- is_testable(tests)
+  if (any(tested) && is.null(run$settings$ndim)) {
+    tests[tested] <- method_of(run$settings)$review(run, tests[tested])
+  }
+  tests
+}
+
+note_tests <- function(tests, applies, text) {
+  notes <- add_note(field_of(tests, "note", NA_character_), applies, text)
+  Map(replace, tests, "note", notes)
+}
+
+add_note <- function(notes, applies, text) {
+  notes <- rep_len(notes, length(applies))
+  ifelse(applies, ifelse(is.na(notes), text, paste0(notes, "; ", text)), notes)
+}
+
+field_of <- function(tests, name, absent = NA_real_) {
+  vapply(tests, function(test) test[[name]] %||% absent, absent, USE.NAMES = FALSE)
+}

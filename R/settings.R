@@ -1,0 +1,193 @@
+# The settings of every test of clusters: one flat list, checked here.
+
+# The arguments of the calling function that are settings, in an environment, which matches names
+# exactly. A default that depends on the method or the tree is left out, as NULL is.
+given_arguments <- function(frame = parent.frame()) {
+  open <- c("nsim", "n_sim", "nrep", "icovest", "method", "ci_emp", "metric", "linkage")
+  fixed <- c(
+    "n_start", "bkgd_pca", "center", "eigenvalues", "k", "weight", "ndim", "dimred", "alpha",
+    "n_min", "fwer_rule", "vecmet", "matmet", "l", "rcpp", "ci", "null_alg", "ci_idx"
+  )
+  names <- intersect(c(open, fixed), ls(frame))
+  left_out <- function(name) name %in% open && eval(call("missing", as.name(name)), frame)
+  list2env(mget(Filter(Negate(left_out), names), frame), parent = emptyenv())
+}
+
+# A list of settings for each method. An argument is refused only if no method uses it.
+settings_by_method <- function(given, x) {
+  if (is.null(given$method)) {
+    return(list(test_settings(given, x)))
+  }
+  methods <- unique(check_choice(given$method, method_names(), "method", several = TRUE))
+  unused <- lapply(test_methods[methods], `[[`, "unused")
+  lapply(methods, function(method) {
+    own <- replace(as.list(given), "method", method)
+    own[setdiff(unused[[method]], Reduce(intersect, unused))] <- NULL
+    test_settings(list2env(own), x)
+  })
+}
+
+test_settings <- function(given, x = NULL, choices = method_names()) {
+  ndim <- given$ndim %||% if (inherits(x, "dist")) 2
+  settings <- list(
+    method = choose_method(given, !is.null(ndim) || !is.null(given$dimred), choices),
+    bkgd_pca = check_flag(given$bkgd_pca %||% FALSE, "bkgd_pca"),
+    center = check_flag(given$center %||% FALSE, "center"),
+    eigenvalues = if (!is.null(given$eigenvalues)) check_eigenvalues(given$eigenvalues),
+    nsim = resolve_nsim(given$nsim, given$n_sim) %||% 1000,
+    k = check_count(given$k %||% 2, "k", min = 2), weight = check_weight(given$weight %||% 0),
+    ndim = if (!is.null(ndim)) check_count(ndim, "ndim"), needs_features = FALSE
+  )
+  method <- method_of(settings)
+  set <- c(
+    bkgd_pca = settings$bkgd_pca, eigenvalues = !is.null(given$eigenvalues), k = settings$k > 2,
+    nrep = !is.null(given$nrep), n_start = !is.null(given$n_start)
+  )
+  check_unused(set[method$unused], paste("with", method$label))
+  check_unused(
+    set[c("eigenvalues", "bkgd_pca")] & !is.null(ndim),
+    "on principal coordinates (`ndim`, or a `dist`)"
+  )
+  check_unused(
+    set[c("k", "nrep", "n_start")] & settings$weight > 0,
+    "with `weight`, which cuts the first principal component once, without random starts"
+  )
+  walks <- "n_min" %in% ls(given)
+  c(settings, search_settings(given, settings), if (walks) walk_settings(given, settings))
+}
+
+choose_method <- function(given, on_coordinates, choices) {
+  if (!is.null(given$eigenvalues)) {
+    check_unused(
+      c(method = !is.null(given$method), icovest = !is.null(given$icovest)),
+      "with known `eigenvalues`, as nothing is estimated"
+    )
+    return("known")
+  }
+  name <- resolve_method(given$icovest, given$method, choices) %||%
+    if (on_coordinates) "sample" else "soft"
+  if (on_coordinates && test_methods[[name]]$noise == "used") {
+    warn_input(
+      "The method ", quoted(name), " takes most entries for background noise, which ",
+      "does not hold for a few leading coordinates. The p-value can be far too small.",
+      mend = "Use `method = \"sample\"`, the default there, or `\"rotation\"`.",
+      class = "sigclustr_no_background"
+    )
+  }
+  name
+}
+
+# The method that `icovest` and `method` ask for. Either is NULL if the user left it out.
+resolve_method <- function(icovest, method, choices) {
+  if (!is.null(method)) {
+    method <- check_choice(method, choices, "method")
+  }
+  if (is.null(icovest)) {
+    return(method)
+  }
+  if (!is_number(icovest)) {
+    stop_argument("icovest", "1 (soft), 2 (sample) or 3 (hard)", icovest)
+  }
+  if (!icovest %in% 1:3) {
+    warn_input(
+      "`icovest` is ", icovest, ", which is not a method. Using 1, soft thresholding.",
+      mend = "Give 1 (soft), 2 (sample) or 3 (hard)."
+    )
+    icovest <- 1
+  }
+  if (!is.null(method) && method != estimators[icovest]) {
+    stop_disagreement("icovest", "method", paste(icovest, "means", quoted(estimators[icovest])))
+  }
+  estimators[icovest]
+}
+
+resolve_nsim <- function(nsim, n_sim) {
+  given <- c(
+    if (!is.null(nsim)) check_count(nsim, "nsim"),
+    if (!is.null(n_sim)) check_count(n_sim, "n_sim")
+  )
+  if (length(unique(given)) > 1) {
+    stop_disagreement("nsim", "n_sim", enumerate(whole(given)))
+  }
+  given[1]
+}
+
+check_eigenvalues <- function(eigenvalues) {
+  if (!is.numeric(eigenvalues) || length(eigenvalues) == 0) {
+    stop_argument("eigenvalues", "a numeric vector", eigenvalues)
+  }
+  # eigen() returns zeros as tiny numbers of either sign.
+  rounding <- 1e-10 * max(0, eigenvalues[is.finite(eigenvalues)])
+  bad <- which(!is.finite(eigenvalues) | eigenvalues < -rounding)
+  if (length(bad) > 0 || rounding == 0) {
+    stop_input(
+      "`eigenvalues` must be finite, not negative and not all 0",
+      if (length(bad) > 0) paste0(": see ", locate(bad, "position")), ".",
+      mend = "Give the variances of the null along its principal axes."
+    )
+  }
+  sort(pmax(as.numeric(eigenvalues), 0), decreasing = TRUE)
+}
+
+check_weight <- function(weight) check_number(weight, "weight", min = 0, max = 1)
+
+# The `search` for the data's clusters, and the engine's `statistics` of a replicate. Their values
+# in `columns` are compared with the data's; a direction is -1 where small is significant.
+search_settings <- function(given, settings) {
+  on_data <- if (!is.null(given$nrep)) check_count(given$nrep, "nrep", min = 0) + 1
+  on_both <- if (!is.null(given$n_start)) check_count(given$n_start, "n_start")
+  if (length(unique(c(on_data, on_both))) > 1) {
+    stop_disagreement(
+      "nrep", "n_start", paste("the data would get", on_data, "and", on_both, "runs")
+    )
+  }
+  alike <- method_of(settings)$starts
+  on_both <- on_both %||% if (!is.null(alike)) on_data %||% alike
+  search <- function(starts) {
+    if (settings$weight > 0) list(kind = "weighted", weight = settings$weight) else
+      kmeans_search(settings$k, starts)
+  }
+  list(
+    search = search(on_both %||% on_data %||% 2), statistics = list(search(on_both %||% 1)),
+    columns = 1, directions = -1
+  )
+}
+
+walk_settings <- function(given, settings) {
+  list(
+    alpha = check_level(given$alpha), n_min = check_count(given$n_min, "n_min", min = 3),
+    ci_emp = resolve_ci_emp(given$ci_emp, settings), ci_idx = 1, all_nodes = FALSE,
+    fwer_rule = check_choice(given$fwer_rule, c("paper", "sigclust2"), "fwer_rule"),
+    center_parts = is.null(given$center) || settings$center
+  )
+}
+
+check_level <- function(alpha) check_number(alpha, "alpha", min = 0, max = 1, above = TRUE)
+
+resolve_ci_emp <- function(ci_emp, settings) {
+  method <- method_of(settings)
+  ci_emp <- check_flag(ci_emp %||% method$exact, "ci_emp")
+  if (method$exact && !ci_emp) {
+    stop_input(
+      "`ci_emp` is FALSE, but with ", method$label, " only the empirical p-value is exact.",
+      mend = "Leave out `ci_emp`."
+    )
+  }
+  ci_emp
+}
+
+# The settings as results keep them, under these `names`.
+recorded_settings <- function(settings, names) {
+  recorded <- c(settings, list(
+    n_sim = settings$nsim, icovest = as.numeric(match(settings$method, estimators)),
+    n_start = settings$statistics[[1]]$starts %||% NA_real_,
+    data_starts = settings$search$starts %||% NA_real_
+  ))
+  recorded[names]
+}
+
+# The first four are sigclust2's.
+sigclust_args <- c(
+  "n_sim", "n_start", "icovest", "bkgd_pca", "method", "center", "data_starts", "k", "weight",
+  "ndim"
+)

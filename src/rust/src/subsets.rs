@@ -1,0 +1,91 @@
+//! Requests about many tests at once. Each of their `subsets` is the `rows` of a matrix `x`.
+
+use extendr_api::prelude::{List, Robj, list};
+use sigclustr_core::spectrum::sample::{self, SharedGram};
+use sigclustr_core::spectrum::{noise, threshold};
+use sigclustr_core::statistic::{Search, index};
+use sigclustr_core::{Result, Run, Samples, Seed};
+
+use crate::bridge::{execute, positions};
+use crate::jobs::read_search;
+use crate::request::Request;
+
+/// Applies `work` to each subset, in parallel, with what `read` takes from its other fields.
+pub fn by_subset<I: Sync, T: Send>(
+    request: &Request,
+    read: impl Fn(&Request) -> Result<I>,
+    work: impl Fn(Samples<'_>, &I, &Run) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let parts = request.parts("subsets")?;
+    let mut subsets = Vec::new();
+    for part in &parts {
+        let x = part.matrix("x")?;
+        subsets.push((x, part.indices("rows", x.height)?, read(part)?));
+    }
+    execute(request, |run| {
+        run.expect_work(subsets.iter().map(|(_, rows, _)| rows.len() as u64).sum());
+        run.map(subsets.len(), |(), subset| {
+            let (x, rows, input) = &subsets[subset];
+            let result = work(x.samples(rows), input, run);
+            run.finish_work(rows.len() as u64);
+            result
+        })
+    })
+}
+
+/// All sample eigenvalues, unless they are given, and on request the noise level and the threshold.
+pub fn spectra(request: &Request) -> Result<Robj> {
+    let (with_noise, soft) = (request.flag("noise")?, request.flag("soft")?);
+    let shared = request.optional("gram", Request::numbers)?;
+    let shared = shared.map(|values| SharedGram { values, order: values.len().isqrt() });
+    let read = |subset: &Request| {
+        let known = subset.optional("eigval_dat", Request::numbers)?.map(<[f64]>::to_vec);
+        let most_noise = subset.optional("most_noise", Request::number)?;
+        Ok((known, subset.flag("center")?, most_noise.unwrap_or(f64::INFINITY)))
+    };
+    let fits = by_subset(request, read, |samples, (known, centre, most_noise), run| {
+        let mut values =
+            known.clone().map_or_else(|| sample::eigenvalues(samples, shared, run), Ok)?;
+        values.resize(samples.features(), 0.0);
+        let noise = with_noise.then(|| noise::variance(samples, *centre, run)).transpose()?;
+        let noise = noise.map(|noise| noise.min(*most_noise));
+        let tau = noise.filter(|_| soft).map_or(0.0, |noise| threshold::soft(&values, noise));
+        Ok((values, noise, tau))
+    })?;
+    let as_list = |(values, noise, tau): (Vec<f64>, Option<f64>, f64)| {
+        list!(eigval_dat = values, backvar = noise, tau = tau)
+    };
+    Ok(List::from_values(fits.into_iter().map(as_list)).into())
+}
+
+/// The index of each subset's `cluster`, or else of the clusters that the `search` finds.
+pub fn split(request: &Request) -> Result<Robj> {
+    let exponent = request.number("weight")?;
+    let read = |subset: &Request| {
+        Ok(match subset.optional("cluster", Request::labels)? {
+            Some(labels) => Clusters::Given(labels),
+            None => Clusters::Found(
+                read_search(&request.part("search")?)?,
+                request.seed_of(subset.count("number")?)?,
+            ),
+        })
+    };
+    let splits = by_subset(request, read, |samples, clusters, run| {
+        let labels = match clusters {
+            Clusters::Given(labels) => labels.clone(),
+            Clusters::Found(search, seed) => {
+                let found = search.partition(&samples.centred(run)?, &mut seed.data_stream(), run);
+                index::in_order_of_appearance(&found?.labels)
+            }
+        };
+        Ok((index::cluster_index(samples, &labels, exponent), labels))
+    })?;
+    let as_list =
+        |(index, labels): &(f64, Vec<usize>)| list!(observed = *index, cluster = positions(labels));
+    Ok(List::from_values(splits.iter().map(as_list)).into())
+}
+
+enum Clusters {
+    Given(Vec<usize>),
+    Found(Search, Seed),
+}
