@@ -20,7 +20,7 @@ reference:
   - title: Are they in another cohort?
     contents: [clusterRepro, tidy.clusterRepro, cluster_quality]
   - title: Building blocks
-    contents: [null_eigval, cluster_index, filter_genes]
+    contents: [null_eigval, cluster_index, filter_genes, augment.sigclust]
   - title: Data and options
     contents: [leukaemia, study_data, sigclustr-package]
 

@@ -8,7 +8,7 @@
 #' @inheritParams null_eigval
 #' @inheritParams sigclust
 #' @param labels A vector or factor with one value a sample and at least two distinct values, or
-#'   the name of a column of a container's sample data.
+#'   another form of the labels of [sigclust()].
 #' @param eigenvalues A numeric vector: the eigenvalues of the covariance, in any order.
 #' @return A number from 0 to 1.
 #' @inherit sigclust references
@@ -23,7 +23,8 @@ cluster_index <- function(x, labels, ..., weight = 0, assay.type = NULL, dimred 
   check_dots_empty(...)
   weight <- check_weight(weight)
   exec <- execution(threads)
-  data <- read_samples(x, container_part(assay.type, dimred), exec, min_samples = 2)
+  part <- container_part(assay.type, dimred)
+  data <- read_samples(x, part, exec, list(labels = labels), min_samples = 2)
   labels <- read_labels(labels, data, "labels")
   check_several_groups(labels, "labels")
   whole <- list(x = data$values, rows = seq_along(labels), cluster = as.integer(labels))

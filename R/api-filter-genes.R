@@ -1,47 +1,112 @@
 #' Keep the most variable genes
 #'
-#' The filter that the SigClust papers apply before testing. Sparse and delayed matrices are read
-#' a block at a time, so they need not fit in memory as dense ones.
+#' The filter that the SigClust papers apply before testing, and the way to deal with missing
+#' values. Sparse and delayed matrices are read a block at a time, so they need not fit in memory
+#' as dense ones.
 #'
 #' @inheritParams sigclust
 #' @param x A numeric matrix or data frame with samples in rows, dense, sparse or delayed, or a
-#'   `SummarizedExperiment` or `ExpressionSet`.
-#' @param n A whole number: how many genes to keep. Ties go to the first.
+#'   container as for [sigclust()].
+#' @param n A whole number: how many genes to keep, or `NULL` for all. Ties go to the first.
+#' @param missing A string: what a missing value leads to. `"error"`; `"drop"`, which leaves out its
+#'   gene; or `"median"`, which fills in the median of the gene's other values, and leaves out genes
+#'   that have none. A message says what was done. Filling in many values ties samples together, so
+#'   drop genes that are often missing.
 #' @param by A string: `"cv"`, the standard deviation over the mean, as in the papers; `"variance"`;
 #'   or `"mad"`. The coefficient of variation needs positive means, so filter before centring.
 #' @return `x` with only those genes, in their original order. A data frame becomes a matrix.
 #' @inherit sigclust references
 #' @examples
 #' dim(filter_genes(leukaemia$expression, 100, by = "mad"))
+#' incomplete <- replace(leukaemia$expression, c(3, 700), NA)
+#' dim(filter_genes(incomplete, missing = "drop"))
 #' @export
-filter_genes <- function(x, n, by = "cv", ..., assay.type = NULL, threads = NULL) { # nolint
+# nolint start: object_name_linter.
+filter_genes <- function(x, n = NULL, by = "cv", ..., missing = "error", assay.type = NULL,
+                         threads = NULL) {
+  # nolint end
   check_dots_empty(...)
   exec <- execution(threads)
   by <- check_choice(by, c("cv", "variance", "mad"), "by")
+  missing <- check_choice(missing, c("error", "drop", "median"), "missing")
   part <- container_part(assay.type)
-  contained <- is_container(x)
-  if (!contained) {
+  kind <- container_kind(x)
+  if (is.null(kind)) {
     check_no_part(part)
     x <- if (is_stored_matrix(x)) x else as_numeric_matrix(x, "x")
   }
-  stored <- if (contained) container_matrix(x, "x", part) else x
-  extent <- if (contained) rev(dim(stored)) else dim(stored)
+  stored <- stored_part(x, "x", part)
+  in_rows <- isTRUE(stored$in_rows)
+  axes <- if (in_rows) 2:1 else 1:2
+  extent <- dim(stored$values)[axes]
+  names <- dimnames(stored$values)[axes]
   check_sample_count(extent[1], 2)
-  n <- check_count(n, "n", max = extent[2])
-  genes <- seq_len(extent[2])
-  blocks <- split(genes, (genes - 1) %/% max(1, 1e7 %/% extent[1]))
-  scores <- unlist(lapply(blocks, function(block) {
-    values <- if (contained) t(as_numeric_matrix(stored[block, , drop = FALSE], "x")) else
-      as_numeric_matrix(stored[, block, drop = FALSE], "x")
+  warn_if_transposed(names[[1]], names[[2]], "x", "rows")
+  n <- if (!is.null(n)) check_count(n, "n", max = extent[2])
+  take <- function(x, genes) if (in_rows) x[genes, , drop = FALSE] else x[, genes, drop = FALSE]
+  all_genes <- seq_len(extent[2])
+  blocks <- split(all_genes, (all_genes - 1) %/% max(1, 1e7 %/% extent[1]))
+  genes <- do.call(rbind, lapply(blocks, function(block) {
+    values <- dense_values(replace(stored, "values", list(take(stored$values, block))), "x")
     colnames(values) <- colnames(values) %||% block
-    gene_scores(values, by, exec)
-  }), use.names = FALSE)
-  kept <- sort(order(scores, decreasing = TRUE)[seq_len(n)])
-  if (contained) x[kept, ] else x[, kept, drop = FALSE]
+    survey_genes(values, if (!is.null(n)) by, missing, exec)
+  }))
+  kept <- sort(utils::head(order(genes$score, decreasing = TRUE, na.last = NA), n %||% extent[2]))
+  report_missing(genes, kept)
+  values <- take(stored$values, kept)
+  if (any(genes$missing[kept] > 0)) {
+    values <- fill_missing(values, genes$median[kept], axes[2])
+    return(if (is.null(kind)) values else kind$set(x[kept, ], stored$position, values))
+  }
+  if (is.null(kind)) values else x[kept, ]
+}
+
+# For each gene: its missing values, the median to fill them with, and its score, NA if it goes.
+survey_genes <- function(values, by, missing, exec) {
+  check_finite(values, "x", allow_missing = missing != "error")
+  genes <- data.frame(missing = unname(colSums(is.na(values))), median = NA_real_, score = NA_real_)
+  if (missing == "median") {
+    gaps <- genes$missing > 0
+    genes$median[gaps] <- apply(values[, gaps, drop = FALSE], 2, stats::median, na.rm = TRUE)
+    values <- fill_missing(values, genes$median, 2)
+  }
+  usable <- genes$missing == 0 | !is.na(genes$median)
+  if (any(usable)) {
+    genes$score[usable] <- if (is.null(by)) 0 else
+      gene_scores(values[, usable, drop = FALSE], by, exec)
+  }
+  genes
+}
+
+# `axis` is the dimension along which the genes lie.
+fill_missing <- function(values, medians, axis) {
+  sparse <- inherits(values, "sparseMatrix")
+  values <- if (sparse) values else as.matrix(values)
+  gaps <- (if (sparse) Matrix::which else which)(is.na(values), arr.ind = TRUE)
+  values[gaps] <- medians[gaps[, axis]]
+  values
+}
+
+report_missing <- function(genes, kept) {
+  if (length(kept) == 0) {
+    stop_input("Every gene has missing values.", mend = "Use `missing = \"median\"`.")
+  }
+  filled <- genes$missing[kept]
+  if (anyNA(genes$score)) {
+    note_input(
+      "Leaving out ", count_of(sum(is.na(genes$score)), "gene"), " with missing values, and ",
+      "keeping ", whole(length(kept)), "."
+    )
+  }
+  if (any(filled > 0)) {
+    note_input(
+      "Filling ", count_of(sum(filled), "missing value"), " in ", count_of(sum(filled > 0), "gene"),
+      " with the gene's median."
+    )
+  }
 }
 
 gene_scores <- function(values, by, exec) {
-  check_finite(values, "x")
   if (by == "mad") {
     return(engine("column_mads", x = values, exec = exec))
   }

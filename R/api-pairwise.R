@@ -8,8 +8,8 @@
 #' `ndim`, each pair gets principal coordinates of its own.
 #'
 #' @inheritParams sigclust
-#' @param groups A vector or factor with one value a sample, or the name of a column of a
-#'   container's sample data. Samples whose group is missing are left out, with a message.
+#' @param groups A vector or factor with one value a sample, or another form of the labels of
+#'   [sigclust()]. Samples whose group is missing are left out, with a message.
 #' @param method A character vector of one or more of the methods of [sigclust()].
 #' @param p.adjust.method A string: a method of [stats::p.adjust()].
 #' @return A data frame of class `sigclust_pairwise` with a row for each pair and method: `group1`,
@@ -37,7 +37,7 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
   exec <- execution(threads, progress, BPPARAM)
   adjustment <- check_choice(p.adjust.method, stats::p.adjust.methods, "p.adjust.method")
   by_method <- settings_by_method(given_arguments(), x)
-  data <- read_data(x, container_part(assay.type, dimred), exec)
+  data <- read_data(x, container_part(assay.type, dimred), exec, list(groups = groups))
   groups <- read_labels(groups, data, "groups", allow_missing = TRUE)
   note_unlabelled(groups, "groups", data$names)
   check_several_groups(groups, "groups")

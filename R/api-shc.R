@@ -42,7 +42,7 @@
 #' @param linkage A string: a method of [stats::hclust()]. `"ward"` means `"ward.D"`, or
 #'   `"ward.D2"` if `rcpp` is `TRUE`.
 #' @param l A positive number: the power of the Minkowski distance.
-#' @param alpha A number above 0 and at most 1: the family-wise error rate.
+#' @param alpha A number from 0 to 1: the family-wise error rate.
 #' @param n_sim A whole number: the null data sets for each node.
 #' @param n_min A whole number from 3 to the number of samples: smaller nodes are not tested.
 #' @param rcpp `TRUE` or `FALSE`; it only decides what `linkage = "ward"` means.
@@ -56,8 +56,11 @@
 #' @param eigenvalues A numeric vector with one value a feature: a known null spectrum, used at
 #'   every node in place of an estimate.
 #' @param fwer_rule A string: `"paper"` or `"sigclust2"`; see [fwer_cutoff()].
-#' @param tree An [stats::hclust()] of the same samples in the same order, to test in place of a
-#'   new one. A warning of class `sigclustr_tree` tells if `metric` and `linkage` do not give it.
+#' @param tree A tree of the same samples in the same order, to test in place of a new one: an
+#'   [stats::hclust()], a `dendrogram`, a result of `cluster::agnes()` or `pheatmap()`, or anything
+#'   else that [stats::as.hclust()] converts. Where `metric` or `linkage` is left out, the tree's
+#'   own record of it is used, or else the one that gives its heights, with a message. A warning of
+#'   class `sigclustr_tree` tells if the two do not give the tree.
 #' @return A list of class `shc`, of plain R data. [tidy.shc()] turns it into a table of nodes.
 #'
 #'   | field | content |
@@ -93,8 +96,13 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
-  settings <- tree_settings(given_arguments())
+  given <- given_arguments()
   data <- read_samples(x, container_part(assay.type, dimred), exec)
+  if (!is.null(tree)) {
+    tree <- read_tree(tree, data)
+    adopt_recipe(given, tree, data$values, exec)
+  }
+  settings <- tree_settings(given)
   run <- plan_run(data, settings, exec, data$n)
   hc <- data_tree(data$values, settings$distance, settings$linkage, tree, run$exec)
   fit <- new_shc(data, hc, settings, run$exec)

@@ -27,6 +27,18 @@
 #' * `ndim` tests the leading principal coordinates alone, and is the way to test distances. They
 #'   have no background noise to threshold, so the default method is then `"sample"`.
 #'
+#' @section Labels:
+#' `labels`, and `groups` in the other functions, may be:
+#' * a vector or factor with one value a sample, matched by position;
+#' * the name of a column of a data frame `x`, or of a container's sample data;
+#' * the result of `kmeans()`, `cluster::pam()`, `dbscan::dbscan()` or [sigclust_divisive()];
+#' * a table of two columns, names and labels, or a named vector of another length than the data.
+#'   These are matched by name, in any order.
+#'
+#' Every value is a cluster, even one that means "unassigned", such as -1, or 0 in dbscan. Leave
+#' those samples out, as in `sigclust(x[g != -1, ], labels = g[g != -1])`; for
+#' [sigclust_pairwise()] it is enough to set their group to `NA`.
+#'
 #' @section Choosing a method:
 #' * `"soft"` is the published default, and the one to compare with the literature. It is meant for
 #'   centred features, many more than samples, most of them independent noise. It is very
@@ -49,17 +61,23 @@
 #'   subset of centred samples is no longer centred.
 #' * `sigclustr_zero_noise`: over half of the entries are equal, so the noise level is 0.
 #' * `sigclustr_no_background`: soft or hard thresholding of principal coordinates.
+#' * `sigclustr_counts`: `x` is an assay called counts, or has ten features or more of whole numbers
+#'   that vary and tail off as counts do.
+#' * `sigclustr_transposed`: the samples have the names of genes or probes, or the features those of
+#'   TCGA or GEO samples or of cells.
+#' * `sigclustr_scale`: a few features with 20 times the usual spread hold 90% of the variance.
 #' * `sigclustr_distances`: `x` looks like a distance matrix.
-#' * `sigclustr_identifiers`: the first column of a data frame looks like identifiers.
+#' * `sigclustr_identifiers`: a column of a data frame looks like identifiers.
 #' * `sigclustr_ignored`: `label` lacks its `labflag`, or `labels` is a column that does not exist.
 #' * `sigclustr_totals`: the last row or column of a data frame is the sum of the others.
 #' * `sigclustr_reordered`: the labels are named in another order than the samples.
 #'
-#' @param x The data, without missing values:
+#' @param x The data, without missing values (see [filter_genes()]):
 #'   * a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
-#'     frame's first column, if it holds unique names, becomes the row names, and empty last rows
-#'     are left out, each with a message;
-#'   * a `SummarizedExperiment`, `SingleCellExperiment` or `ExpressionSet`, as it is;
+#'     frame's column of unique names becomes the row names, and empty rows and columns are left
+#'     out, each with a message;
+#'   * a container, as it is: a `SummarizedExperiment`, `SingleCellExperiment`, `ExpressionSet`,
+#'     `DGEList`, `EList` or Seurat object;
 #'   * a `dist`, which classical scaling turns into `ndim` coordinates.
 #' @param nsim,n_sim A whole number: how many null data sets to simulate.
 #' @param nrep A whole number: the data get `nrep + 1` runs of 2-means.
@@ -67,8 +85,8 @@
 #' @param icovest A whole number, the older way to give `method`: 1 is soft, 2 sample, 3 hard.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param method A string: `"soft"` (the default), `"sample"`, `"hard"` or `"rotation"`.
-#' @param labels A vector or factor with one value a sample, or the name of a column of a
-#'   container's sample data: the clustering to test. By default k-means finds the clusters.
+#' @param labels The clustering to test, as a vector or factor or in a form under Labels. By default
+#'   k-means finds the clusters.
 #' @param n_start A whole number: the runs of 2-means for the data and for each replicate alike.
 #' @param bkgd_pca `TRUE` or `FALSE`: whether to lower the noise level to the MAD of the principal
 #'   component scores over `sqrt(d / (n - 1))`, if that is smaller. The value depends on the signs
@@ -84,9 +102,10 @@
 #' @param ndim A whole number: how many principal coordinates to test. By default 2 for a `dist`;
 #'   other data are tested as they are.
 #' @param assay.type A string or whole number: which assay of a container to use. By default
-#'   `"logcounts"` if there is one, or else the first.
-#' @param dimred A string or whole number: a reduced dimension of a `SingleCellExperiment`, to use
-#'   in place of an assay. As with `ndim`, SigClust's default method is then `"sample"`.
+#'   `"logcounts"` if there is one, or else the first. Of a Seurat object it is the default assay,
+#'   and the normalised data are used.
+#' @param dimred A string or whole number: a reduced dimension of a `SingleCellExperiment` or Seurat
+#'   object, to use in place of an assay. As with `ndim`, the default method is then `"sample"`.
 #' @param threads A whole number. The default is the option `sigclustr.threads`, or else all cores
 #'   that the process may use. It does not affect the result.
 #' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the replicates. Each worker
@@ -124,7 +143,8 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
   warn_if_absent_column(labels, substitute(labels), "labels")
   exec <- execution(threads, progress, BPPARAM)
   settings <- test_settings(given_arguments(), x)
-  data <- read_data(x, container_part(assay.type, dimred), exec)
+  part <- container_part(assay.type, dimred)
+  data <- read_data(x, part, exec, list(labels = labels, label = label))
   run <- plan_run(data, settings, exec)
   labels <- resolve_labels(labels, label, labflag, data, settings$k)
   run <- start_run(run)

@@ -34,7 +34,8 @@ engine <- function(task, ..., exec = list(threads = 1), stage = NULL) {
     ...,
     threads = exec$threads, simd = !isFALSE(getOption("sigclustr.simd")), tick = watcher$tick
   )
-  reply <- engine_call(task, request)
+  # Only the watcher may meet an interrupt or a time limit, or its cause would be lost.
+  reply <- suspendInterrupts(engine_call(task, request))
   if (is.null(reply[["error"]])) {
     return(reply[["value"]])
   }
@@ -72,7 +73,7 @@ new_watcher <- function(stage) {
       tryCatch(
         {
           if (!is.null(stage)) show(share)
-          Sys.sleep(0)
+          allowInterrupts(Sys.sleep(0))
           TRUE
         },
         interrupt = hold,

@@ -22,15 +22,17 @@ spread <- function(work, task, count, exec, skip = 0) {
   if (is.null(exec$workers)) {
     return(list(get(work, mode = "function")(task, skip, count, exec)))
   }
-  pieces <- max(BiocParallel::bpnworkers(exec$workers), BiocParallel::bptasks(exec$workers),
-                na.rm = TRUE)
+  # With a progress bar, BiocParallel asks for the largest integer to mean a task an element.
+  tasks <- setdiff(BiocParallel::bptasks(exec$workers), .Machine$integer.max)
+  pieces <- max(BiocParallel::bpnworkers(exec$workers), tasks, na.rm = TRUE)
   edges <- unique(floor(seq(0, count, length.out = min(pieces, count) + 1)))
   shares <- Map(
     function(from, size) c(skip = skip + from, count = size), edges[-length(edges)], diff(edges)
   )
   replies <- tryCatch(
     keeping_seed(BiocParallel::bplapply(
-      shares, run_share,
+      shares, worker_entry,
+      libraries = c(dirname(getNamespaceInfo("sigclustr", "path")), .libPaths()),
       work = work, task = task, threads = min(exec$threads, exec$worker_threads),
       BPPARAM = exec$workers
     )),
@@ -38,6 +40,16 @@ spread <- function(work, task, count, exec, skip = 0) {
   )
   Map(check_reply, replies[seq_along(shares)], shares)
 }
+
+# A worker may not know the libraries that this session has added, so what it is sent must not need
+# the package before those are set.
+worker_entry <- function(share, libraries, ...) {
+  before <- .libPaths()
+  on.exit(.libPaths(before))
+  .libPaths(c(libraries, before))
+  loadNamespace("sigclustr")$run_share(share, ...)
+}
+environment(worker_entry) <- baseenv()
 
 run_share <- function(share, work, task, threads) {
   exec <- list(threads = threads, progress = FALSE)

@@ -1,8 +1,13 @@
-# Bioconductor's containers, which hold features in rows.
+# Choosing the numbers and the sample data of a container.
 
-is_container <- function(x) {
-  isS4(x) && (methods::is(x, "SummarizedExperiment") || methods::is(x, "ExpressionSet"))
+container_kind <- function(x) {
+  if (isS4(x)) {
+    found <- Find(function(class) methods::is(x, class), names(container_kinds))
+    if (!is.null(found)) container_kinds[[found]]
+  }
 }
+
+is_container <- function(x) !is.null(container_kind(x))
 
 is_stored_matrix <- function(x) {
   isS4(x) && (methods::is(x, "Matrix") || methods::is(x, "Array")) && length(dim(x)) == 2
@@ -15,47 +20,36 @@ container_part <- function(assay_type = NULL, dimred = NULL) {
 }
 
 check_no_part <- function(part) {
-  check_unused(!vapply(part, is.null, NA), "unless the data are in a Bioconductor container")
+  check_unused(!vapply(part, is.null, NA), "unless the data are in a container")
 }
 
-# The numbers of any input, with the samples in rows or else in columns.
-read_values <- function(x, arg, part, samples_in_rows) {
-  if (!is_container(x)) {
-    return(as_numeric_matrix(x, arg))
+# The `values` of any input as they are stored, and whether their features are `in_rows`: that is
+# NA unless a container says so. An assay comes with its `position` and its name.
+stored_part <- function(x, arg, part) {
+  kind <- container_kind(x)
+  if (is.null(kind)) {
+    return(list(values = x, in_rows = NA))
   }
-  values <- as_numeric_matrix(container_matrix(x, arg, part), arg)
-  if (samples_in_rows == is.null(part$dimred)) t(values) else values
-}
-
-# As it is stored: a reduced dimension has the samples in rows, an assay in columns.
-container_matrix <- function(x, arg, part) {
   if (!is.null(part$dimred)) {
-    names <- if (methods::is(x, "SingleCellExperiment")) SingleCellExperiment::reducedDimNames(x)
+    names <- if (!is.null(kind$reductions)) kind$reductions(x)
     position <- pick_element(part$dimred, names, "dimred", code(arg))
-    return(SingleCellExperiment::reducedDim(x, position))
+    return(list(values = kind$reduction(x, position), in_rows = FALSE))
   }
-  if (methods::is(x, "ExpressionSet")) {
-    names <- Biobase::assayDataElementNames(x)
-    element <- names[pick_element(part$assay.type %||% "exprs", names, "assay.type", code(arg))]
-    return(Biobase::assayDataElement(x, element))
-  }
-  count <- length(SummarizedExperiment::assays(x, withDimnames = FALSE))
-  names <- SummarizedExperiment::assayNames(x) %||% character(count)
-  # Outside the generic's call, which would rewrap an error.
-  position <- pick_element(
-    part$assay.type %||% default_assay(names, arg), names, "assay.type", code(arg)
-  )
-  SummarizedExperiment::assay(x, position)
-}
-
-default_assay <- function(names, arg) {
-  position <- match("logcounts", names, nomatch = 1)
-  if (length(names) > 1 || identical(names, "counts")) {
+  names <- kind$assays(x)
+  wanted <- part$assay.type %||% match(kind$default(x), names, nomatch = 1)
+  position <- pick_element(wanted, names, "assay.type", code(arg))
+  if (is.null(part$assay.type) && length(names) > 1) {
     note_input(
       "Using the assay ", quoted(names[position]), " of ", code(arg), "; see `assay.type`."
     )
   }
-  position
+  list(values = kind$get(x, position), in_rows = TRUE, position = position, assay = names[position])
+}
+
+# A matrix of doubles, turned if the container has its features the other way.
+dense_values <- function(stored, arg, features_in_rows = FALSE) {
+  values <- as_numeric_matrix(stored$values, arg)
+  if (isTRUE(stored$in_rows != features_in_rows)) t(values) else values
 }
 
 pick_element <- function(wanted, names, by, holder) {
@@ -76,12 +70,8 @@ sample_data <- function(x) {
   if (!is_container(x)) {
     return(NULL)
   }
-  table <- if (methods::is(x, "ExpressionSet")) {
-    Biobase::pData(x)
-  } else {
-    SummarizedExperiment::colData(x)
-  }
-  columns <- lapply(rlang::set_names(names(table)), function(name) {
+  table <- container_kind(x)$samples(x)
+  columns <- lapply(rlang::set_names(as.character(names(table))), function(name) {
     column <- table[[name]]
     if (isS4(column) && methods::is(column, "Rle")) as.vector(column) else column
   })

@@ -1,7 +1,7 @@
 # Samples as a matrix or as a `dist`. Both have `n` and `names`; then `values` or `distances`.
-read_data <- function(x, part, exec) {
+read_data <- function(x, part, exec, labels = list()) {
   if (!inherits(x, "dist")) {
-    return(read_samples(x, part, exec))
+    return(read_samples(x, part, exec, labels))
   }
   check_no_part(part)
   n <- attr(x, "Size")
@@ -17,6 +17,7 @@ read_data <- function(x, part, exec) {
   if (largest > 1e100 || largest < 1e-100) {
     stop_magnitude("x", if (largest > 1) "large" else "small")
   }
+  warn_if_transposed(attr(x, "Labels"), NULL, "x", "rows")
   list(distances = distances, n = n, names = attr(x, "Labels"))
 }
 

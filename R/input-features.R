@@ -7,8 +7,15 @@ read_profiles <- function(inputs, part) {
   }
   Map(
     function(x, arg) {
-      values <- read_values(x, arg, part, samples_in_rows = FALSE)
+      stored <- stored_part(x, arg, part)
+      values <- dense_values(stored, arg, features_in_rows = TRUE)
       check_finite(values, arg, allow_missing = TRUE)
+      warn_if_transposed(colnames(values), rownames(values), arg, "columns")
+      if (arg != "Centroids" && is.null(part$dimred)) {
+        means <- rowMeans(values, na.rm = TRUE)
+        variances <- rowMeans((values - means)^2, na.rm = TRUE)
+        warn_about_values(t(values), list(means = means, variances = variances), arg, stored$assay)
+      }
       values
     },
     inputs, names(inputs)

@@ -1,23 +1,23 @@
 # Data frames, as they come from read.csv(), read.delim() and readr.
 
 frame_to_matrix <- function(frame, arg) {
-  frame <- drop_empty_margins(as.data.frame(frame), arg)
+  frame <- drop_empty(as.data.frame(frame), arg)
   if (any(dim(frame) == 0)) {
     return(matrix(0, nrow(frame), ncol(frame)))
   }
+  row_names <- if (.row_names_info(frame) > 0) rownames(frame)
   if (ncol(frame) > 1 && holds_row_numbers(frame)) {
     note_input("Leaving out the first column of ", code(arg), ", which holds row numbers.")
     row_names <- NULL
-    frame <- frame[-1]
-  } else if (ncol(frame) > 1 && holds_names(frame)) {
-    note_input("Using the first column of ", code(arg), ", ", quoted(names(frame)[1]),
-               ", as row names.")
-    row_names <- trimws(frame[[1]])
-    frame <- frame[-1]
-  } else {
-    warn_if_identifiers(frame, arg)
-    row_names <- if (.row_names_info(frame) > 0) rownames(frame)
+    frame[[1]] <- NULL
   }
+  at <- names_column(frame)
+  if (!is.na(at)) {
+    note_input("Using the column ", quoted(names(frame)[at]), " of ", code(arg), " as row names.")
+    row_names <- trimws(frame[[at]])
+    frame[[at]] <- NULL
+  }
+  warn_if_identifiers(frame, arg, has_names = !is.na(at))
   check_numeric_columns(frame, arg)
   values <- as.matrix(frame)
   rownames(values) <- row_names
@@ -35,43 +35,43 @@ is_blank <- function(column) {
   !grepl("[^[:space:]]", as.character(column), useBytes = TRUE)
 }
 
-# Spreadsheets export their empty last rows and unnamed empty last columns.
-drop_empty_margins <- function(frame, arg) {
-  rows <- nrow(frame)
-  columns <- ncol(frame)
-  if (columns == 0 || !all(vapply(frame, is.atomic, NA) & lengths(frame) == rows)) {
+# Spreadsheets export empty rows and columns, and a line of spaces is read as an empty row.
+drop_empty <- function(frame, arg) {
+  if (any(dim(frame) == 0) || !all(vapply(frame, is.atomic, NA) & lengths(frame) == nrow(frame))) {
     return(frame)
   }
-  unnamed <- grepl("^(X(\\.[0-9]+)?|V[0-9]+|\\.\\.\\.[0-9]+)?$", names(frame), useBytes = TRUE)
-  while (columns > 1 && unnamed[columns] && all(is_blank(frame[[columns]]))) {
-    columns <- columns - 1
-  }
   # A row with a name of its own is a sample whose values are missing.
-  named <- .row_names_info(frame) > 0 & !is_blank(rownames(frame))
-  while (rows > 0 && !named[rows] && row_is_blank(frame, rows)) {
-    rows <- rows - 1
+  named <- .row_names_info(frame) > 0
+  rows <- which(!named | is_blank(rownames(frame)))
+  for (column in frame) {
+    rows <- rows[is_blank(column[rows])]
+    if (length(rows) == 0) break
   }
-  dropped <- c(row = nrow(frame) - rows, column = ncol(frame) - columns)
-  dropped <- dropped[dropped > 0]
+  is_empty <- function(column) is_blank(column[1]) && all(is_blank(column))
+  columns <- which(vapply(frame, is_empty, NA))
+  dropped <- c(
+    if (length(rows) > 0) {
+      paste0(count_of(length(rows), "empty row"), " (", enumerate(rows), ")")
+    },
+    if (length(columns) > 0) {
+      shown <- quoted(names(frame)[columns])
+      paste0(count_of(length(columns), "empty column"), " (", enumerate(shown), ")")
+    }
+  )
   if (length(dropped) == 0) {
     return(frame)
   }
-  note_input(
-    "Leaving out ", enumerate(count_of(dropped, paste("empty", names(dropped)))),
-    " at the end of ", code(arg), "."
-  )
-  kept <- frame[seq_len(rows), seq_len(columns), drop = FALSE]
-  if (.row_names_info(frame) < 0) rownames(kept) <- NULL
+  note_input("Leaving out ", enumerate(dropped), " of ", code(arg), ".")
+  frame[columns] <- NULL
+  kept <- frame[setdiff(seq_len(nrow(frame)), rows), , drop = FALSE]
+  if (!named) rownames(kept) <- NULL
   kept
 }
 
-row_is_blank <- function(frame, row) {
-  for (column in frame) {
-    if (!is_blank(column[row])) {
-      return(FALSE)
-    }
-  }
-  TRUE
+# The positions of the columns that the arguments in the list `labels` name.
+named_columns <- function(frame, labels) {
+  names <- Filter(rlang::is_string, labels)
+  unlist(Map(pick_element, names, list(names(frame)), names(names), "`x`"), use.names = FALSE)
 }
 
 # write.csv() saves them under an empty heading.
@@ -80,32 +80,32 @@ holds_row_numbers <- function(frame) {
     identical(as.numeric(frame[[1]]), as.numeric(seq_len(nrow(frame))))
 }
 
-holds_names <- function(frame) {
-  first <- frame[[1]]
-  if (!is_text(first)) {
-    return(FALSE)
+# The first column of unique text. Only in first place may that be digits alone.
+names_column <- function(frame) {
+  holds_names <- function(at) {
+    text <- frame[[at]]
+    only_digits <- at == 1 && all(grepl("^[0-9]+$", text, useBytes = TRUE))
+    !any(is_blank(text)) && !anyDuplicated(text) && (only_digits || mean(looks_numeric(text)) < 0.5)
   }
-  only_digits <- all(grepl("^[0-9]+$", first, useBytes = TRUE))
-  !any(is_blank(first)) && !anyDuplicated(first) &&
-    (only_digits || mean(looks_numeric(first)) < 0.5)
+  first_text <- Position(is_text, frame)
+  if (ncol(frame) > 1 && !is.na(first_text) && holds_names(first_text)) first_text else NA
 }
 
-warn_if_identifiers <- function(frame, arg) {
-  first <- frame[[1]]
-  if (ncol(frame) < 2 || !is.numeric(first) || anyNA(first) || anyDuplicated(first)) {
-    return(invisible())
-  }
-  heading <- names(frame)[1]
-  named_so <- grepl(
-    "^(x|\\.\\.\\.1|genes?|samples?|patients?|probes?|entrez.*|(.*[._ ])?id)?$", heading,
-    ignore.case = TRUE, useBytes = TRUE
-  )
+warn_if_identifiers <- function(frame, arg, has_names) {
+  heading <- function(pattern) grepl(pattern, names(frame), ignore.case = TRUE, useBytes = TRUE)
   fractional <- function(column) is.numeric(column) && any(column != round(column), na.rm = TRUE)
-  if (!fractional(first) && (named_so || all(vapply(frame[-1], fractional, NA)))) {
+  distinct_whole <- function(column) {
+    is.numeric(column) && !anyNA(column) && !anyDuplicated(column) && !fractional(column)
+  }
+  suspect <- heading("^(genes?|samples?|patients?|probes?|entrez.*|(.*[._ ])?id)$")
+  suspect[1] <- suspect[1] || !has_names && distinct_whole(frame[[1]]) &&
+    (heading("^(x|\\.\\.\\.1)?$")[1] || all(vapply(frame[-1], fractional, NA)))
+  at <- Find(function(at) distinct_whole(frame[[at]]), which(suspect))
+  if (ncol(frame) > 1 && !is.null(at)) {
     warn_input(
-      "The first column of ", code(arg), ", ", quoted(heading), ", holds distinct whole numbers, ",
+      "The column ", quoted(names(frame)[at]), " of ", code(arg), " holds distinct whole numbers, ",
       "as identifiers do. It is used as data.",
-      mend = "If they are identifiers, read the file with `row.names = 1`; if not, pass a matrix.",
+      mend = "If they are identifiers, make them the row names; if not, pass a matrix.",
       class = "sigclustr_identifiers"
     )
   }

@@ -1,5 +1,5 @@
 # One label a sample, as a factor of the values that occur. `samples` has their number `n`, their
-# `names` and, from a container, their `sample_data`.
+# `names` and, from a container or data frame, their `sample_data`.
 read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
   n <- samples$n
   sample_names <- samples$names
@@ -7,16 +7,12 @@ read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
     column <- pick_element(labels, names(samples$sample_data), arg, "the sample data")
     labels <- samples$sample_data[[column]]
   }
-  if (is.data.frame(labels) && ncol(labels) == 1) {
-    labels <- labels[[1]]
-  }
-  if (!is.atomic(labels) || is.null(labels) || is.complex(labels) || is.raw(labels)) {
-    stop_argument(arg, "a vector or factor", labels)
-  }
+  noise <- c("-1", if (inherits(labels, c("dbscan", "dbscan_fast", "hdbscan"))) "0")
+  labels <- as_label_vector(labels, sample_names, arg)
   if (length(labels) != n) {
     stop_input(
       code(arg), " has ", count_of(length(labels), "value"), ", but there are ", n, " samples.",
-      mend = "Give one value a sample, and check whether samples are rows or columns."
+      mend = "Give one value a sample, or name both. Check whether samples are rows or columns."
     )
   }
   warn_if_reordered(names(labels), sample_names, arg)
@@ -30,12 +26,80 @@ read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
   # The order of the groups decides their random streams, so it must not depend on the locale.
   present <- c(labels[!absent])
   if (is.character(present)) present <- enc2utf8(present)
-  factor(unname(as.character(labels)), unique(as.character(sort(present, method = "radix"))))
+  levels <- unique(as.character(sort(present, method = "radix")))
+  # Two groups coded -1 and 1 are no clustering with a remainder.
+  for (name in if (!setequal(levels, c(-1, 1))) intersect(noise, levels)) {
+    note_input(
+      "The group ", quoted(name), " of ", code(arg), " is taken as a cluster. If it means ",
+      "\"unassigned\", leave those samples out: see `?sigclust`."
+    )
+  }
+  factor(unname(as.character(labels)), levels)
 }
 
+# Clusterings and tables are matched by name wherever both sides have names. A plain vector is only
+# if its length leaves no other way.
+as_label_vector <- function(labels, sample_names, arg) {
+  by_name <- is.list(labels) || length(labels) != length(sample_names)
+  if (is.data.frame(labels) || inherits(labels, "DataFrame") || isTRUE(ncol(labels) == 2)) {
+    labels <- table_labels(as.data.frame(labels), sample_names, arg)
+    by_name <- TRUE
+  } else if (is.list(labels) && is.object(labels)) {
+    # As kmeans(), pam(), dbscan(), Mclust() and sigclust_divisive() name it.
+    field <- intersect(c("cluster", "clustering", "classification"), names(labels))[1]
+    labels <- labels[[field]] %||% labels
+  }
+  if (!is.atomic(labels) || is.null(labels) || is.complex(labels) || is.raw(labels)) {
+    stop_argument(arg, "a vector or factor, a clustering, or a table of names and labels", labels)
+  }
+  if (by_name) match_labels(labels, sample_names, arg) else labels
+}
+
+# The one column beside the names, which are another column or else the row names.
+table_labels <- function(table, sample_names, arg) {
+  matches <- vapply(table, function(column) sum(sample_names %in% trimws(valid_text(column))), 0)
+  if (ncol(table) == 1) {
+    return(stats::setNames(table[[1]], if (.row_names_info(table) > 0) rownames(table)))
+  }
+  if (ncol(table) != 2 || max(matches) == 0) {
+    stop_input(
+      code(arg), " must be a table of two columns, the samples' names and their labels, but ",
+      if (ncol(table) != 2) paste("it has", ncol(table)) else if (is.null(sample_names))
+        "the data have no sample names" else
+        paste("neither holds a name such as", quoted(sample_names[1])), ".",
+      mend = "Select those two columns, and spell the names as the data do."
+    )
+  }
+  stats::setNames(table[[which.min(matches)]], trimws(table[[which.max(matches)]]))
+}
+
+match_labels <- function(labels, sample_names, arg) {
+  at <- match(sample_names, names(labels))
+  if (all(is.na(at)) || identical(names(labels), sample_names)) {
+    return(labels)
+  }
+  own <- as.character(labels)
+  first <- own[match(names(labels), names(labels))]
+  differs <- which(is.na(own) != is.na(first) | own != first)
+  torn <- intersect(names(labels)[differs], sample_names)
+  if (length(torn) > 0) {
+    stop_input(
+      code(arg), " has several labels for ", enumerate(quoted(torn)), ".",
+      mend = "Keep one label a sample."
+    )
+  }
+  unused <- sum(!names(labels) %in% sample_names)
+  note_input(
+    "Matching ", code(arg), " to the samples by name",
+    if (unused > 0) paste0("; ", count_of(unused, "label"), " of other samples not used"), "."
+  )
+  stats::setNames(labels[at], sample_names)
+}
+
+# Whether some sample's name stands in another place.
 is_reordering <- function(names, sample_names) {
-  length(names) == length(sample_names) && setequal(names, sample_names) &&
-    any(names != sample_names, na.rm = TRUE)
+  length(names) == length(sample_names) &&
+    any(names != sample_names & names %in% sample_names, na.rm = TRUE)
 }
 
 warn_if_reordered <- function(names, sample_names, arg) {

@@ -1,17 +1,30 @@
 # The input layer: whatever the user passes becomes a checked matrix of doubles here.
 
 # Samples in rows, complete and not all equal. Returns the matrix and its features' moments.
-read_samples <- function(x, part, exec, min_samples = 3) {
+# `labels` lists the arguments that may name a column of a data frame, which is then no feature.
+read_samples <- function(x, part, exec, labels = list(), min_samples = 3) {
   if (!is_container(x)) {
     check_no_part(part)
   }
-  values <- read_values(x, "x", part, samples_in_rows = TRUE)
+  annotations <- sample_data(x)
+  if (is.data.frame(x)) {
+    x <- drop_empty(as.data.frame(x), "x")
+    named <- named_columns(x, labels)
+    annotations <- if (length(named) > 0) as.list(x[named])
+    x[named] <- NULL
+  }
+  stored <- stored_part(x, "x", part)
+  values <- dense_values(stored, "x")
   check_sample_count(nrow(values), min_samples)
   check_finite(values, "x")
   moments <- engine("moments", x = values, exec = exec)
   check_spread(values, sum(moments$variances))
   warn_if_distances(values)
-  samples <- list(n = nrow(values), names = rownames(values), sample_data = sample_data(x))
+  warn_if_transposed(rownames(values), colnames(values), "x", "rows")
+  if (is.null(part$dimred)) {
+    warn_about_values(values, moments, "x", stored$assay)
+  }
+  samples <- list(n = nrow(values), names = rownames(values), sample_data = annotations)
   c(list(values = values), samples, moments)
 }
 
@@ -46,7 +59,7 @@ as_numeric_matrix <- function(x, arg) {
     )
   }
   if (!is.matrix(x) || !(is.numeric(x) || is.logical(x))) {
-    stop_argument(arg, "a numeric matrix, a data frame or a Bioconductor container", x)
+    stop_argument(arg, "a numeric matrix, a data frame or a container", x)
   }
   if (any(dim(x) == 0)) {
     stop_input(
@@ -72,7 +85,11 @@ check_finite <- function(values, arg, allow_missing = FALSE) {
     "), in ", locate(which(rowSums(bad) > 0), "row", rownames(values)), " of ",
     locate(which(colSums(bad) > 0), "column", colnames(values)), ".",
     mend = paste0(
-      "Impute them, or remove those rows or columns.",
+      if (anyNA(values) && !allow_missing) {
+        "`filter_genes(missing = )` can \"drop\" those genes, or fill in their \"median\"."
+      } else {
+        "Replace them, or remove those rows or columns."
+      },
       if ("-Inf" %in% kinds) " The logarithm of 0 is -Inf: try `log2(x + 1)`."
     )
   )
@@ -105,15 +122,4 @@ stop_magnitude <- function(arg, size) {
     "The values of ", code(arg), " are too ", size, " to be squared.",
     mend = "Multiply them all by one constant to bring them nearer to 1."
   )
-}
-
-warn_if_distances <- function(values) {
-  if (nrow(values) > 2 && is_distance_matrix(values)) {
-    warn_input(
-      "`x` looks like a distance matrix: it is symmetric, with zeros on its diagonal. ",
-      "It is taken as samples by features, for which the test has no meaning.",
-      mend = "Pass the data that the distances came from, or `as.dist(x)` to `sigclust()`.",
-      class = "sigclustr_distances"
-    )
-  }
 }

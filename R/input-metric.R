@@ -1,3 +1,7 @@
+metrics <- c(
+  "euclidean", "maximum", "manhattan", "canberra", "binary", "minkowski", "cor", "spearman"
+)
+
 # A distance is a list: its `name` for the user and its `metric` for the engine, or else `custom`,
 # the user's function in a list named by its argument.
 resolve_distance <- function(metric, vecmet, matmet, l) {
@@ -19,9 +23,6 @@ resolve_distance <- function(metric, vecmet, matmet, l) {
   if (is.null(metric) || identical(metric, "euclidian")) {
     metric <- "euclidean"
   }
-  metrics <- c(
-    "euclidean", "maximum", "manhattan", "canberra", "binary", "minkowski", "cor", "spearman"
-  )
   # dist() takes "c" for "canberra".
   name <- if (identical(metric, "c")) "canberra" else check_choice(metric, metrics, "metric")
   simpler <- name == "minkowski" && power %in% 1:2

@@ -46,8 +46,8 @@ explain_columns <- function(frame, bad) {
   } else if (position == 1) {
     explain_names(text, name)
   } else {
-    paste0(example, ". Remove the column, or put it first if it holds names. If it holds groups, ",
-           "pass it as an argument of its own.")
+    paste0(example, ". Remove the column. If it holds the groups to test, ",
+           "give its name as `labels` or `groups`.")
   }
 }
 

@@ -5,7 +5,8 @@
 #'
 #' @param obj A result of [shc()].
 #' @param K A vector of whole numbers: nodes that were tested. The root is 1.
-#' @param fname A string: the file to write, by default `shc_diagnostic.pdf`. The suffix `.pdf` is
+#' @param fname A string: the file to write, by default `shc_diagnostic.pdf`. A single plot is saved
+#'   in the format of the suffix, which is one that [ggplot2::ggsave()] knows. Otherwise `.pdf` is
 #'   added if it is missing. A file of that name is replaced.
 #' @param ci_idx A whole number: which of the fit's statistics the `"pvalue"` plot shows.
 #' @param pty A string: `"background"`, `"qq"`, `"covest"` (the eigenvalues), `"pvalue"` or `"all"`,
@@ -39,7 +40,7 @@ diagnostic.shc <- function(obj, K = 1, fname = NULL, ci_idx = 1, pty = "all", ..
     return(page(1))
   }
   path <- save_pages(fname %||% "shc_diagnostic", nrow(pages), page)
-  if (is.null(fname)) {
+  if (!identical(path, fname) && (is.null(fname) || nzchar(tools::file_ext(fname)))) {
     note_input("Wrote ", count_of(nrow(pages), "plot"), " to ", quoted(path), ".")
   }
   invisible(path)
@@ -84,15 +85,24 @@ save_pages <- function(fname, count, page) {
   if (!rlang::is_string(fname) || !nzchar(fname)) {
     stop_argument("fname", "a file name", fname)
   }
-  path <- if (grepl("\\.pdf$", fname, ignore.case = TRUE)) fname else paste0(fname, ".pdf")
+  suffix <- tolower(tools::file_ext(fname))
+  pictures <- c("png", "jpeg", "jpg", "tiff", "tif", "bmp", "svg", "eps", "ps")
+  picture <- count == 1 && suffix %in% pictures
+  path <- if (picture || suffix == "pdf") fname else paste0(fname, ".pdf")
   if (!dir.exists(dirname(path)) || file.access(dirname(path), 2) != 0) {
     stop_input(
       "`fname` is in ", quoted(dirname(path)), ", which is not a folder that can be written to.",
       mend = "Create the folder, or choose another."
     )
   }
-  # pdf() reads a `%` as a format and a leading `|` as a command.
+  # A device reads a `%` as a format and a leading `|` as a command.
   literal <- gsub("%", "%%", file.path(normalizePath(dirname(path)), basename(path)), fixed = TRUE)
+  if (picture) {
+    # ggsave() knows no "tif", and needs another package for SVG.
+    device <- switch(suffix, tif = "tiff", svg = grDevices::svg, suffix)
+    ggplot2::ggsave(literal, page(1), device, width = 5.5, height = 4.5, bg = "white")
+    return(path)
+  }
   previous <- grDevices::dev.cur()
   grDevices::pdf(literal, width = 5.5, height = 4.5)
   on.exit({

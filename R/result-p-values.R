@@ -10,27 +10,48 @@ format_number <- function(value, digits = 3) {
   vapply(value, function(one) format(signif(one, digits), digits = digits), "")
 }
 
-format_empirical <- function(p, nsim, error = TRUE) {
-  ifelse(p %in% 0, format_bound(1 / nsim), with_error(p, if (error) empirical_error(p, nsim)))
-}
-
-# Rounded up, so that the bound holds.
-format_bound <- function(bound) {
-  unit <- 10^(floor(log10(bound)) - 1)
-  paste("<", format_number(ceiling(bound / unit - 1e-9) * unit))
+# Below 1 / nsim, no replicate was as extreme as the data. `scale` is the factor of an adjustment.
+format_empirical <- function(p, nsim, error = TRUE, scale = 1) {
+  upper <- stats::qbeta(0.95, p * nsim + 1, pmax(nsim - p * nsim, 1e-9))
+  text <- format_estimate(scale * p, scale * empirical_error(p, nsim), scale * upper, nsim, error)
+  ifelse((p * nsim < 1 - 1e-9) %in% TRUE, format_bound(scale / nsim), text)
 }
 
 format_normal <- function(p, nsim, error = TRUE) {
-  text <- with_error(p, if (error) normal_error(p, nsim))
-  ifelse(!is.na(p) & p < 1e-300, "< 1e-300", text)
+  z <- stats::qnorm(pmax(p, 1e-300))
+  upper <- stats::pnorm(z + stats::qnorm(0.95) * sqrt((1 + z^2 / 2) / nsim))
+  format_estimate(p, normal_error(p, nsim), upper, nsim, error)
 }
 
-with_error <- function(p, error) {
-  if (is.null(error)) {
-    return(format_number(p, 2))
+# Rounded at the first digit of its standard error. Where that leaves no digit, the `upper` end of a
+# one-sided 95% interval is shown.
+format_estimate <- function(p, se, upper, nsim, error) {
+  one <- function(p, se, upper, nsim) {
+    if (is.na(p)) {
+      return("NA")
+    }
+    if (p > max(0.5, 1 - 1 / nsim)) {
+      return(paste(">", floor(1000 * (1 - 1 / nsim)) / 1000))
+    }
+    if (!isTRUE(se > 0 && se < 0.55 * p)) {
+      return(format_bound(upper, digits = 1))
+    }
+    se <- signif(se, 1)
+    decimals <- -floor(log10(se) + 1e-9)
+    plain <- function(value) {
+      if (p >= 1e-4) formatC(value, decimals, format = "f") else
+        format_number(round(value, decimals), 6)
+    }
+    paste0(plain(p), if (error) paste0(" (SE ", plain(se), ")"))
   }
-  ifelse(is.na(p), "NA", paste0(format_number(p), " (SE ", format_number(error, 2), ")"))
+  as.character(unlist(Map(one, p, se, upper, nsim)))
+}
+
+# Rounded up, so that the bound holds.
+format_bound <- function(bound, digits = 2) {
+  unit <- 10^(floor(log10(bound)) - digits + 1)
+  paste("<", format_number(pmin(ceiling(bound / unit - 1e-9) * unit, 1)))
 }
 
 # 'p = 0.02' or 'p < 0.001'.
-equate <- function(name, text) paste(name, ifelse(startsWith(text, "<"), text, paste("=", text)))
+equate <- function(name, text) paste(name, ifelse(grepl("^[<>]", text), text, paste("=", text)))

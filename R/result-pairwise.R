@@ -90,7 +90,10 @@ pairwise_p_text <- function(rows, value, nsim, error = TRUE) {
   switch(value,
     p_value = format_empirical(p, nsim, error),
     p_norm = format_normal(p, nsim, error),
-    p_adjusted = ifelse(p == 0, format_bound(rows$bound), format_number(p, 2))
+    p_adjusted = ifelse(p == 1, "1", ifelse(
+      rows$p_value * nsim < 1 - 1e-9, format_bound(rows$bound),
+      format_empirical(rows$p_value, nsim, FALSE, scale = p / rows$p_value)
+    ))
   )
 }
 

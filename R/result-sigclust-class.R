@@ -25,7 +25,8 @@
 #' The further slot `details` stores the last four, and is not for direct use.
 #'
 #' `print()` and `summary()` give each p-value with its Monte Carlo standard error (SE): how much
-#' it would vary with another seed. An empirical p-value of 0 prints as less than `1 / nsim`.
+#' it would vary with another seed. Only the digits that this error leaves are shown, or else a
+#' one-sided 95% bound. A p-value that no replicate reached prints as less than `1 / nsim`.
 #'
 #' @param x,object,data An object of class `sigclust`.
 #' @param name,i A string: the field to read. `[` takes several.

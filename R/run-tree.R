@@ -1,8 +1,5 @@
 # The tree of the data. R's hclust() does the merging, so that ties fall as in the user's own tree.
 data_tree <- function(x, distance, linkage, tree, exec) {
-  if (!is.null(tree)) {
-    check_tree(tree, x)
-  }
   if (nrow(x) > 65536) {
     stop_input("`hclust()` takes at most 65536 samples.", mend = "Use `sigclust_divisive()`.")
   }
@@ -27,38 +24,6 @@ rounding_decides <- function(distances, hc) {
   !same_tree(distances + nudge) || !same_tree(distances - nudge)
 }
 
-check_tree <- function(tree, x) {
-  if (!inherits(tree, "hclust") || !is.list(tree)) {
-    stop_argument("tree", "an `hclust` (`as.hclust()` converts a dendrogram)", tree)
-  }
-  n <- NROW(tree$merge) + 1
-  if (!is_valid_tree(tree, n)) {
-    stop_input("`tree` has a damaged `merge`, `height` or `order`.", mend = "Run `hclust()` again.")
-  }
-  if (n != nrow(x)) {
-    stop_input(
-      "`tree` has ", n, " leaves, but `x` has ", count_of(nrow(x), "sample"), ".",
-      mend = "Pass the tree of the samples, which are the rows of `x`."
-    )
-  }
-  if (is_reordering(tree$labels, rownames(x))) {
-    stop_input(
-      "`tree` and `x` have the same samples in different orders.",
-      mend = "Pass `x[tree$labels, ]`."
-    )
-  }
-}
-
-is_valid_tree <- function(tree, n) {
-  merge <- tree$merge
-  holds <- function(values, expected) {
-    is.numeric(values) && length(values) == length(expected) && setequal(values, expected)
-  }
-  is.matrix(merge) && holds(merge, c(-seq_len(n), seq_len(max(n - 2, 0)))) &&
-    all(merge < row(merge)) && holds(tree$order, seq_len(n)) &&
-    is.numeric(tree$height) && identical(is.finite(unname(tree$height)), rep(TRUE, n - 1))
-}
-
 warn_if_other_tree <- function(tree, own) {
   # Sums of irrational weights identify the nodes, whichever way their branches are turned.
   signature <- function(hc) {
@@ -72,8 +37,8 @@ warn_if_other_tree <- function(tree, own) {
       "`metric` and `linkage` do not reproduce `tree`. The null data sets are then clustered ",
       "unlike the data, and the p-values can be wrong.",
       mend = paste0(
-        "Give the metric and linkage that made it",
-        if (is.character(tree$method)) paste0(" (it records ", quoted(tree$method[1]), ")"), "."
+        "Give the data, scaled alike, and the metric and linkage that made it",
+        if (!is.na(recorded_linkage(tree))) paste0(" (it records ", quoted(tree$method), ")"), "."
       ),
       class = "sigclustr_tree"
     )

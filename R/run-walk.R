@@ -63,7 +63,8 @@ warn_about_decisions <- function(nodes, args) {
       mend = "Use more replicates, or the empirical p-value.", class = "sigclustr_undecided"
     )
   }
-  at_floor <- which(nodes$type == "not_sig" & nodes$p_value < 1.5 / (args$n_sim + 1))
+  unreached <- nodes$p_value < 1.5 / (args$n_sim + 1)
+  at_floor <- which(nodes$type == "not_sig" & nodes$cutoff > 0 & unreached)
   if (method_of(args)$exact && length(at_floor) > 0) {
     warn_input(
       "At ", locate(at_floor, "node"), " no replicate is as extreme as the data, but ",

@@ -24,14 +24,15 @@ tree_settings <- function(given) {
 
 statistic_names <- function(args) paste(args$null_alg, args[["ci"]], sep = "_")
 
+linkages <- c(
+  "ward.D", "ward.D2", "single", "complete", "average", "mcquitty", "median", "centroid"
+)
+
 resolve_linkage <- function(linkage, rcpp) {
   rcpp <- check_flag(rcpp, "rcpp")
   if (identical(linkage, "ward")) {
     return(if (rcpp) "ward.D2" else "ward.D")
   }
-  linkages <- c(
-    "ward.D", "ward.D2", "single", "complete", "average", "mcquitty", "median", "centroid"
-  )
   check_choice(linkage, linkages, "linkage")
 }
 

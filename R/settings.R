@@ -162,7 +162,7 @@ walk_settings <- function(given, settings) {
   )
 }
 
-check_level <- function(alpha) check_number(alpha, "alpha", min = 0, max = 1, above = TRUE)
+check_level <- function(alpha) check_number(alpha, "alpha", min = 0, max = 1)
 
 resolve_ci_emp <- function(ci_emp, settings) {
   method <- method_of(settings)

@@ -21,7 +21,7 @@ theoretical_index(eigenvalues)
 \item{x}{A numeric matrix or data frame with samples in rows, as for \code{\link[=sigclust]{sigclust()}}.}
 
 \item{labels}{A vector or factor with one value a sample and at least two distinct values, or
-the name of a column of a container's sample data.}
+another form of the labels of \code{\link[=sigclust]{sigclust()}}.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
@@ -29,10 +29,11 @@ the name of a column of a container's sample data.}
 0.5 is usual for a rare cluster.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first.}
+\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
+and the normalised data are used.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
-in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
+object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}

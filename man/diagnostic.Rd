@@ -16,7 +16,8 @@ diagnostic(obj, ...)
 
 \item{K}{A vector of whole numbers: nodes that were tested. The root is 1.}
 
-\item{fname}{A string: the file to write, by default \code{shc_diagnostic.pdf}. The suffix \code{.pdf} is
+\item{fname}{A string: the file to write, by default \code{shc_diagnostic.pdf}. A single plot is saved
+in the format of the suffix, which is one that \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}} knows. Otherwise \code{.pdf} is
 added if it is missing. A file of that name is replaced.}
 
 \item{ci_idx}{A whole number: which of the fit's statistics the \code{"pvalue"} plot shows.}

@@ -4,21 +4,35 @@
 \alias{filter_genes}
 \title{Keep the most variable genes}
 \usage{
-filter_genes(x, n, by = "cv", ..., assay.type = NULL, threads = NULL)
+filter_genes(
+  x,
+  n = NULL,
+  by = "cv",
+  ...,
+  missing = "error",
+  assay.type = NULL,
+  threads = NULL
+)
 }
 \arguments{
 \item{x}{A numeric matrix or data frame with samples in rows, dense, sparse or delayed, or a
-\code{SummarizedExperiment} or \code{ExpressionSet}.}
+container as for \code{\link[=sigclust]{sigclust()}}.}
 
-\item{n}{A whole number: how many genes to keep. Ties go to the first.}
+\item{n}{A whole number: how many genes to keep, or \code{NULL} for all. Ties go to the first.}
 
 \item{by}{A string: \code{"cv"}, the standard deviation over the mean, as in the papers; \code{"variance"};
 or \code{"mad"}. The coefficient of variation needs positive means, so filter before centring.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
+\item{missing}{A string: what a missing value leads to. \code{"error"}; \code{"drop"}, which leaves out its
+gene; or \code{"median"}, which fills in the median of the gene's other values, and leaves out genes
+that have none. A message says what was done. Filling in many values ties samples together, so
+drop genes that are often missing.}
+
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first.}
+\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
+and the normalised data are used.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
@@ -27,11 +41,14 @@ that the process may use. It does not affect the result.}
 \code{x} with only those genes, in their original order. A data frame becomes a matrix.
 }
 \description{
-The filter that the SigClust papers apply before testing. Sparse and delayed matrices are read
-a block at a time, so they need not fit in memory as dense ones.
+The filter that the SigClust papers apply before testing, and the way to deal with missing
+values. Sparse and delayed matrices are read a block at a time, so they need not fit in memory
+as dense ones.
 }
 \examples{
 dim(filter_genes(leukaemia$expression, 100, by = "mad"))
+incomplete <- replace(leukaemia$expression, c(3, 700), NA)
+dim(filter_genes(incomplete, missing = "drop"))
 }
 \references{
 Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering

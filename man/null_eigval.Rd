@@ -40,10 +40,11 @@ of the components, so this step uses R's own SVD, which is slower and cannot be 
 estimated. The data are clustered as they are either way.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first.}
+\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
+and the normalised data are used.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
-in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
+object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}

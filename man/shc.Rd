@@ -49,7 +49,7 @@ It is called for every replicate, on one thread.}
 
 \item{l}{A positive number: the power of the Minkowski distance.}
 
-\item{alpha}{A number above 0 and at most 1: the family-wise error rate.}
+\item{alpha}{A number from 0 to 1: the family-wise error rate.}
 
 \item{icovest}{A whole number, the older way to give \code{method}: 1 is soft, 2 sample, 3 hard.}
 
@@ -86,14 +86,18 @@ every node in place of an estimate.}
 
 \item{fwer_rule}{A string: \code{"paper"} or \code{"sigclust2"}; see \code{\link[=fwer_cutoff]{fwer_cutoff()}}.}
 
-\item{tree}{An \code{\link[stats:hclust]{stats::hclust()}} of the same samples in the same order, to test in place of a
-new one. A warning of class \code{sigclustr_tree} tells if \code{metric} and \code{linkage} do not give it.}
+\item{tree}{A tree of the same samples in the same order, to test in place of a new one: an
+\code{\link[stats:hclust]{stats::hclust()}}, a \code{dendrogram}, a result of \code{cluster::agnes()} or \code{pheatmap()}, or anything
+else that \code{\link[stats:as.hclust]{stats::as.hclust()}} converts. Where \code{metric} or \code{linkage} is left out, the tree's
+own record of it is used, or else the one that gives its heights, with a message. A warning of
+class \code{sigclustr_tree} tells if the two do not give the tree.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first.}
+\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
+and the normalised data are used.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
-in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
+object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}

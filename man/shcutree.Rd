@@ -15,7 +15,7 @@ fwer_cutoff(obj, ...)
 \arguments{
 \item{obj}{A result of \code{\link[=shc]{shc()}}.}
 
-\item{alpha}{A number above 0 and at most 1: the family-wise error rate.}
+\item{alpha}{A number from 0 to 1: the family-wise error rate.}
 
 \item{ci_idx}{A whole number: which element of \code{ci} decides significance.}
 

@@ -89,7 +89,8 @@ Under the rotation null, \code{pval} counts the data as one more replicate.
 The further slot \code{details} stores the last four, and is not for direct use.
 
 \code{print()} and \code{summary()} give each p-value with its Monte Carlo standard error (SE): how much
-it would vary with another seed. An empirical p-value of 0 prints as less than \code{1 / nsim}.
+it would vary with another seed. Only the digits that this error leaves are shown, or else a
+one-sided 95\% bound. A p-value that no replicate reached prints as less than \code{1 / nsim}.
 }
 \examples{
 fit <- sigclust(leukaemia$expression, nsim = 200)

@@ -30,12 +30,13 @@ sigclust(
 )
 }
 \arguments{
-\item{x}{The data, without missing values:
+\item{x}{The data, without missing values (see \code{\link[=filter_genes]{filter_genes()}}):
 \itemize{
 \item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
-frame's first column, if it holds unique names, becomes the row names, and empty last rows
-are left out, each with a message;
-\item a \code{SummarizedExperiment}, \code{SingleCellExperiment} or \code{ExpressionSet}, as it is;
+frame's column of unique names becomes the row names, and empty rows and columns are left
+out, each with a message;
+\item a container, as it is: a \code{SummarizedExperiment}, \code{SingleCellExperiment}, \code{ExpressionSet},
+\code{DGEList}, \code{EList} or Seurat object;
 \item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
 }}
 
@@ -51,8 +52,8 @@ are left out, each with a message;
 
 \item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"} or \code{"rotation"}.}
 
-\item{labels}{A vector or factor with one value a sample, or the name of a column of a
-container's sample data: the clustering to test. By default k-means finds the clusters.}
+\item{labels}{The clustering to test, as a vector or factor or in a form under Labels. By default
+k-means finds the clusters.}
 
 \item{n_start}{A whole number: the runs of 2-means for the data and for each replicate alike.}
 
@@ -76,10 +77,11 @@ values.}
 other data are tested as they are.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first.}
+\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
+and the normalised data are used.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
-in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
+object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
@@ -126,6 +128,22 @@ have no background noise to threshold, so the default method is then \code{"samp
 }
 }
 
+\section{Labels}{
+
+\code{labels}, and \code{groups} in the other functions, may be:
+\itemize{
+\item a vector or factor with one value a sample, matched by position;
+\item the name of a column of a data frame \code{x}, or of a container's sample data;
+\item the result of \code{kmeans()}, \code{cluster::pam()}, \code{dbscan::dbscan()} or \code{\link[=sigclust_divisive]{sigclust_divisive()}};
+\item a table of two columns, names and labels, or a named vector of another length than the data.
+These are matched by name, in any order.
+}
+
+Every value is a cluster, even one that means "unassigned", such as -1, or 0 in dbscan. Leave
+those samples out, as in \code{sigclust(x[g != -1, ], labels = g[g != -1])}; for
+\code{\link[=sigclust_pairwise]{sigclust_pairwise()}} it is enough to set their group to \code{NA}.
+}
+
 \section{Choosing a method}{
 
 \itemize{
@@ -154,8 +172,13 @@ null eigenvalue's share of the total by over 5\%. The p-value is then too small.
 subset of centred samples is no longer centred.
 \item \code{sigclustr_zero_noise}: over half of the entries are equal, so the noise level is 0.
 \item \code{sigclustr_no_background}: soft or hard thresholding of principal coordinates.
+\item \code{sigclustr_counts}: \code{x} is an assay called counts, or has ten features or more of whole numbers
+that vary and tail off as counts do.
+\item \code{sigclustr_transposed}: the samples have the names of genes or probes, or the features those of
+TCGA or GEO samples or of cells.
+\item \code{sigclustr_scale}: a few features with 20 times the usual spread hold 90\% of the variance.
 \item \code{sigclustr_distances}: \code{x} looks like a distance matrix.
-\item \code{sigclustr_identifiers}: the first column of a data frame looks like identifiers.
+\item \code{sigclustr_identifiers}: a column of a data frame looks like identifiers.
 \item \code{sigclustr_ignored}: \code{label} lacks its \code{labflag}, or \code{labels} is a column that does not exist.
 \item \code{sigclustr_totals}: the last row or column of a data frame is the sum of the others.
 \item \code{sigclustr_reordered}: the labels are named in another order than the samples.

@@ -30,16 +30,17 @@ sigclust_divisive(
 )
 }
 \arguments{
-\item{x}{The data, without missing values:
+\item{x}{The data, without missing values (see \code{\link[=filter_genes]{filter_genes()}}):
 \itemize{
 \item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
-frame's first column, if it holds unique names, becomes the row names, and empty last rows
-are left out, each with a message;
-\item a \code{SummarizedExperiment}, \code{SingleCellExperiment} or \code{ExpressionSet}, as it is;
+frame's column of unique names becomes the row names, and empty rows and columns are left
+out, each with a message;
+\item a container, as it is: a \code{SummarizedExperiment}, \code{SingleCellExperiment}, \code{ExpressionSet},
+\code{DGEList}, \code{EList} or Seurat object;
 \item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
 }}
 
-\item{alpha}{A number above 0 and at most 1: the family-wise error rate.}
+\item{alpha}{A number from 0 to 1: the family-wise error rate.}
 
 \item{n_min}{A whole number from 3 to the number of samples: smaller nodes are not tested.}
 
@@ -78,10 +79,11 @@ default the normal fit does, except under \code{method = "rotation"}.}
 \item{fwer_rule}{A string: \code{"paper"} or \code{"sigclust2"}; see \code{\link[=fwer_cutoff]{fwer_cutoff()}}.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first.}
+\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
+and the normalised data are used.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
-in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
+object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}

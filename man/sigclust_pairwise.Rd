@@ -28,17 +28,18 @@ sigclust_pairwise(
 )
 }
 \arguments{
-\item{x}{The data, without missing values:
+\item{x}{The data, without missing values (see \code{\link[=filter_genes]{filter_genes()}}):
 \itemize{
 \item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
-frame's first column, if it holds unique names, becomes the row names, and empty last rows
-are left out, each with a message;
-\item a \code{SummarizedExperiment}, \code{SingleCellExperiment} or \code{ExpressionSet}, as it is;
+frame's column of unique names becomes the row names, and empty rows and columns are left
+out, each with a message;
+\item a container, as it is: a \code{SummarizedExperiment}, \code{SingleCellExperiment}, \code{ExpressionSet},
+\code{DGEList}, \code{EList} or Seurat object;
 \item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
 }}
 
-\item{groups}{A vector or factor with one value a sample, or the name of a column of a
-container's sample data. Samples whose group is missing are left out, with a message.}
+\item{groups}{A vector or factor with one value a sample, or another form of the labels of
+\code{\link[=sigclust]{sigclust()}}. Samples whose group is missing are left out, with a message.}
 
 \item{method}{A character vector of one or more of the methods of \code{\link[=sigclust]{sigclust()}}.}
 
@@ -71,10 +72,11 @@ place of an estimate.}
 other data are tested as they are.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first.}
+\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
+and the normalised data are used.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment}, to use
-in place of an assay. As with \code{ndim}, SigClust's default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
+object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}

@@ -5,7 +5,8 @@ set -eu
 packages="cli generics ggplot2 rlang"
 programs="cc:build-essential make:make xz:xz-utils"
 if [ "$1" != run ]; then
-  packages="$packages callr testthat tibble readr withr Matrix batchtools"
+  packages="$packages callr testthat tibble readr withr Matrix batchtools cluster SeuratObject"
+  packages="$packages edgeR limma"
   packages="$packages Biobase BiocParallel DelayedArray SingleCellExperiment SummarizedExperiment"
 fi
 if [ "$1" = dev ] || [ "$1" = site ]; then
@@ -39,7 +40,7 @@ missing_packages() {
 
 debian_name() {
   case "$1" in
-    Bio* | *Experiment | DelayedArray) prefix=r-bioc ;;
+    Bio* | *Experiment | DelayedArray | edgeR | limma) prefix=r-bioc ;;
     *) prefix=r-cran ;;
   esac
   echo "$prefix-$1" | tr '[:upper:]' '[:lower:]'

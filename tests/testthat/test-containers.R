@@ -1,5 +1,5 @@
 skip_if_not_installed("SingleCellExperiment")
-skip_if_not_installed("Biobase")
+for (package in c("Biobase", "edgeR", "limma", "SeuratObject")) skip_if_not_installed(package)
 
 x <- seeded(clusters(c(10, 14), 30, 9))
 dimnames(x) <- list(paste0("s", 1:24), paste0("g", 1:30))
@@ -9,6 +9,13 @@ single_cell <- SingleCellExperiment::SingleCellExperiment(
   list(counts = t(x)^2, logcounts = Matrix::Matrix(t(x), sparse = TRUE)),
   colData = annotations, reducedDims = list(PCA = x[, 1:3])
 )
+counts <- seeded(matrix(rpois(720, 3), 30, dimnames = rev(dimnames(x))))
+seurat <- SeuratObject::CreateSeuratObject(counts, meta.data = annotations)
+seurat <- SeuratObject::SetAssayData(seurat, "data", new.data = t(x))
+seurat[["pca"]] <- SeuratObject::CreateDimReducObject(
+  `colnames<-`(x[, 1:3], paste0("PC_", 1:3)),
+  key = "PC_", assay = "RNA"
+)
 containers <- list(
   SummarizedExperiment::SummarizedExperiment(t(x), colData = annotations),
   SummarizedExperiment::SummarizedExperiment(
@@ -16,7 +23,9 @@ containers <- list(
     colData = annotations
   ),
   Biobase::ExpressionSet(t(x), Biobase::AnnotatedDataFrame(annotations)),
-  single_cell
+  single_cell, seurat, new(getClass("EList", where = asNamespace("limma")), list(
+    E = t(x), targets = annotations
+  ))
 )
 centroids <- cluster_centroids(t(x), kind)
 
@@ -53,7 +62,9 @@ test_that("sparse and delayed matrices give the dense result", {
 
 test_that("an assay or a reduced dimension can be chosen", {
   expect_message(cluster_index(single_cell, "kind"), "\"logcounts\"")
-  expect_identical(cluster_index(single_cell, "kind", assay.type = 1), cluster_index(x^2, kind))
+  expect_warning(index <- cluster_index(single_cell, "kind", assay.type = 1), "raw counts")
+  expect_identical(index, cluster_index(x^2, kind))
+  expect_identical(cluster_index(seurat, "kind", dimred = "pca"), cluster_index(x[, 1:3], kind))
   expect_identical(
     seeded(sigclust(single_cell, 9, dimred = "PCA")),
     seeded(sigclust(x[, 1:3], 9, method = "sample"))
@@ -73,4 +84,25 @@ test_that("the gene filter keeps the class of its input", {
     expect_identical(list(class(filtered), rownames(filtered)), list(class(container), kept))
   }
   expect_s4_class(filter_genes(Matrix::Matrix(x, sparse = TRUE), 5, "mad"), "sparseMatrix")
+})
+
+test_that("containers of raw counts are oriented, with a warning", {
+  raw <- list(
+    edgeR::DGEList(counts, samples = annotations),
+    SeuratObject::CreateSeuratObject(counts, meta.data = annotations)
+  )
+  for (container in raw) {
+    expect_warning(index <- cluster_index(container, "kind"), class = "sigclustr_counts")
+    expect_equal(index, naive_index(t(counts), kind))
+  }
+})
+
+test_that("missing values are filled in within a container", {
+  filled <- replace(x, 27, median(x[-3, 2]))
+  for (container in containers) {
+    at <- suppressMessages(stored_part(container, "x", list()))$position
+    gappy <- container_kind(container)$set(container, at, t(replace(x, 27, NA)))
+    mended <- suppressMessages(null_eigval(filter_genes(gappy, missing = "median")))
+    expect_equal(mended, null_eigval(filled))
+  }
 })

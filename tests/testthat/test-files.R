@@ -6,14 +6,19 @@ read_back <- function(lines, reader = read.csv, ...) {
   suppressMessages(sigclust(reader(path, ...), 5, method = "sample"))@raw.data
 }
 
-test_that("names, empty last rows and empty last columns give the clean matrix", {
-  untidy <- list(lines, c(lines, ",,,", ",,,"), paste0(lines, ","), sub("^id", "", lines))
+test_that("names, empty rows and empty columns, wherever they are, give the clean matrix", {
+  untidy <- list(
+    lines, c(lines, ",,,", ",,,"), paste0(lines, ","), sub("^id", "", lines),
+    append(lines, "   ", 4), paste0(",", lines), sub(",", ",,", lines),
+    paste0(lines, c(",remarks", rep(",", 8))), sub("^([^,]*),([^,]*)", "\\2,\\1", lines)
+  )
   for (text in untidy) {
     expect_identical(read_back(text), x)
     expect_identical(read_back(chartr(",", "\t", text), read.delim), x)
     expect_identical(read_back(text, stringsAsFactors = TRUE), x)
   }
   expect_message(cluster_index(rbind(as.data.frame(unname(x)), NA), rep(1:2, 4)), "1 empty row")
+  expect_identical(read_back(capture.output(write.csv(read.csv(text = lines)))), x)
   numbered <- capture.output(write.csv(`rownames<-`(x, NULL)))
   expect_identical(read_back(numbered), `rownames<-`(x, NULL))
   skip_if_not_installed("readr")

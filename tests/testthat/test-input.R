@@ -57,7 +57,7 @@ test_that("data that are centred, exactly or by chance, raise no warning", {
 })
 
 test_that("a vanishing noise level and a distance matrix are flagged", {
-  counts <- seeded(matrix(rpois(600, 0.3), 20))
+  counts <- seeded(log1p(matrix(rpois(600, 0.3), 20)))
   expect_warning(fit <- sigclust(counts, 20), "over half", class = "sigclustr_zero_noise")
   expect_equal(fit@vsimeigval, fit@veigval)
   expect_warning(index(as.matrix(dist(x)), method = "sample"), class = "sigclustr_distances")
@@ -96,7 +96,9 @@ test_that("a first column of names becomes the row names; other text is refused"
   expect_refusal(sigclust(data.frame(x, group = "a")), "column \"group\" does not")
   expect_refusal(sigclust(data.frame(id = "same", x)), "repeats \"same\"")
   numbered <- data.frame(id = 20:1, x)
-  expect_warning(index(numbered, method = "sample"), class = "sigclustr_identifiers")
+  for (frame in list(numbered, rev(numbered))) {
+    expect_warning(index(frame, method = "sample"), "\"id\"", class = "sigclustr_identifiers")
+  }
 })
 
 test_that("the user's text stays text", {

@@ -26,3 +26,24 @@ test_that("results hold plain data, even with a user's function", {
   )))
   expect_false(is_plain(list(structure(1, hidden = globalenv()))))
 })
+
+for (release in Sys.glob(test_path("saved", "release-*.rds"))) {
+  test_that(paste("programs keep working that were written for", basename(release)), {
+    released <- readRDS(release)
+    now <- public_arguments()
+    for (name in names(released$arguments)) {
+      before <- released$arguments[[name]]
+      by_position <- seq_len(match("...", names(before), length(before) + 1) - 1)
+      expect_identical(names(now[[name]])[by_position], names(before)[by_position], label = name)
+      expect_identical(setdiff(names(before), names(now[[name]])), character(), label = name)
+      expect_identical(now[[name]][names(before)][nzchar(before)], before[nzchar(before)])
+    }
+    keeps_fields <- function(new, old) {
+      all(class(old) %in% class(new)) && (!is.list(old) || all(names(old) %in% names(new)) &&
+        all(vapply(names(old), function(name) keeps_fields(new[[name]], old[[name]]), NA)))
+    }
+    output <- run_program(sub("release-([0-9]+)[.]rds$", "program-\\1.R", release))
+    expect_identical(which(!mapply(keeps_fields, output$shapes, released$output$shapes)), integer())
+    expect_equal(output$values, released$output$values, tolerance = 1e-8)
+  })
+}

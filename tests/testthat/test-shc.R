@@ -125,9 +125,9 @@ test_that("a given tree is tested, and checked against the settings", {
   rownames(x) <- letters[1:20]
   hc <- hclust(dist(x), "average")
   turned <- as.hclust(rev(as.dendrogram(hc)))
-  fit <- expect_silent(shc(x, linkage = "average", tree = turned))
+  fit <- expect_silent(shc(x, "euclidean", linkage = "average", tree = turned))
   expect_identical(fit$hc_dat, turned)
-  expect_warning(shc(x, tree = hc), "\"average\"", class = "sigclustr_tree")
+  expect_warning(shc(x, linkage = "ward.D2", tree = hc), "\"average\"", class = "sigclustr_tree")
   expect_refusal(shc(x[20:1, ], tree = hc), "different orders")
   expect_refusal(shc(x[-1, ], tree = hc), "20 leaves")
   hc$merge[1, 1] <- 19
@@ -176,7 +176,7 @@ test_that("bad arguments are refused before any work", {
   refuses <- function(pattern, ...) {
     expect_refusal(shc(x, matmet = function(x) stop("work has started"), ...), pattern)
   }
-  refuses("`alpha`", alpha = 0)
+  refuses("`alpha`", alpha = -0.1)
   refuses("`n_min`", n_min = 2)
   refuses("only 12 samples", n_min = 13)
   refuses("`linkage`", linkage = "wards")

@@ -31,8 +31,17 @@ test_that("a plain list of class sigclust is left alone", {
 })
 
 test_that("p-values print with their Monte Carlo error, and 0 as a bound", {
-  error <- signif(sqrt(fit@pval * (1 - fit@pval) / 400), 2)
-  expect_output(show(fit), paste0(signif(fit@pval, 3), " (SE ", error, ")"), fixed = TRUE)
+  expect_output(show(fit), format_empirical(fit@pval, 400), fixed = TRUE)
+  # The bound for one replicate in 1000 is binom.test()'s, 0.0047.
+  expect_identical(
+    format_empirical(c(0.476, 0.041, 0.004, 0.001, 1 / 1001, 1, NA), 1000),
+    c("0.48 (SE 0.02)", "0.041 (SE 0.006)", "0.004 (SE 0.002)", "< 0.005", "< 0.001", "> 0.999",
+      "NA")
+  )
+  expect_identical(
+    format_normal(c(0.31234, 2.345e-6, 2.13e-18, 1 - 1e-9, 0), 1000),
+    c("0.31 (SE 0.01)", "2e-06 (SE 1e-06)", "< 4e-17", "> 0.999", "< 4e-279")
+  )
   expect_match(printed(seeded(sigclust(clusters(c(15, 15), 20, 20)))), "p-value +< 0.001\n")
   expect_identical(format_empirical(0, 199), "< 0.0051")
 })

@@ -86,3 +86,28 @@ test_that("forked children can use threads after the parent has", {
   results <- await(session)$result
   expect_identical(results[2:3], results[c(1, 1)])
 })
+
+test_that("a progress bar does not make each replicate a task", {
+  param <- BiocParallel::SerialParam(progressbar = TRUE)
+  BiocParallel::bptasks(param) <- .Machine$integer.max
+  job <- new_job(list(kind = "gaussian", n = 5, eigenvalues = 1), list(kmeans_search(2, 1)), 1:4)
+  capture.output(shares <- spread("simulate_range", list(job), 50, execution(workers = param)))
+  expect_length(shares, 1)
+})
+
+test_that("socket workers find the package in a library that the session has added", {
+  fits <- callr::r(
+    function(libraries) {
+      Sys.setenv(R_LIBS = "", R_LIBS_USER = "")
+      .libPaths(libraries)
+      run <- function(param) {
+        set.seed(1)
+        sigclustr::shc(1:12, matmet = stats::dist, n_sim = 4, BPPARAM = param)$ci_sim
+      }
+      list(run(BiocParallel::SnowParam(2, manager.hostname = "127.0.0.1")), run(NULL))
+    },
+    list(.libPaths()),
+    libpath = c(.Library.site, .Library)
+  )
+  expect_identical(fits[[1]], fits[[2]])
+})

@@ -1,0 +1,115 @@
+# Data that can be tested, but are probably not what the user means to test.
+
+warn_if_distances <- function(values) {
+  if (nrow(values) > 2 && is_distance_matrix(values)) {
+    warn_input(
+      "`x` looks like a distance matrix: it is symmetric, with zeros on its diagonal. ",
+      "It is taken as samples by features, for which the test has no meaning.",
+      mend = "Pass the data that the distances came from, or `as.dist(x)` to `sigclust()`.",
+      class = "sigclustr_distances"
+    )
+  }
+}
+
+# `values` has samples in rows, and comes from the container's `assay`, if any.
+warn_about_values <- function(values, moments, arg, assay = NULL) {
+  declared <- identical(assay, "counts") && min(values, na.rm = TRUE) >= 0
+  if (declared || looks_like_counts(values, moments)) {
+    warn_input(
+      code(arg), " looks like raw counts, whose variance follows their mean and each sample's ",
+      "depth. The result then has little meaning.",
+      mend = "Normalise them and take logarithms first, as `edgeR::cpm(log = TRUE)` does.",
+      class = "sigclustr_counts"
+    )
+  } else {
+    warn_if_other_units(moments$variances, colnames(values), arg)
+  }
+}
+
+evenly_from <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
+
+# Counts vary at least as a Poisson variate does, and thin out to the right. Ratings, genotypes
+# and marks have a ceiling that many entries come near, or vary less, or are symmetric.
+looks_like_counts <- function(values, moments) {
+  are_whole <- function(values) all(values >= 0 & values == round(values), na.rm = TRUE)
+  if (ncol(values) < 10 || !are_whole(values[1, ])) {
+    return(FALSE)
+  }
+  features <- evenly_from(ncol(values), max(10, 1e6 %/% nrow(values)))
+  values <- values[, features, drop = FALSE]
+  means <- moments$means[features]
+  variances <- moments$variances[features]
+  total <- function(values) sum(values, na.rm = TRUE)
+  top <- max(values, 0, na.rm = TRUE)
+  third <- total((values - rep(means, each = nrow(values)))^3) / nrow(values)
+  thins_out <- total(values == top) <= sqrt(length(values)) / 2 + 2 &&
+    total(top - values <= 0.1 * (top - min(values, top, na.rm = TRUE))) <= 0.02 * length(values) + 2
+  are_whole(values) && top > 2 && thins_out && total(variances) > 0.7 * total(means) &&
+    (top > 100 || third > 0.3 * total(variances^2 / means))
+}
+
+# Up to ten features, each with 20 times the usual spread, that hold nine tenths of the variance.
+warn_if_other_units <- function(variances, names, arg) {
+  usual <- stats::median(variances[variances > 0], na.rm = TRUE)
+  wide <- utils::head(order(variances, decreasing = TRUE), 10)
+  wide <- wide[which(variances[wide] > 400 * usual)]
+  share <- sum(variances[wide]) / sum(variances, na.rm = TRUE)
+  if (isTRUE(share > 0.9)) {
+    warn_input(
+      "In ", code(arg), ", ", locate(wide, "feature", names),
+      if (length(wide) > 1) " hold " else " holds ", floor(100 * share - 1e-9),
+      "% of the variance, as if in other units. The others then hardly count.",
+      mend = "Remove what does not belong, or bring the features to one scale with `scale()`.",
+      class = "sigclustr_scale"
+    )
+  }
+}
+
+# Ensembl, RefSeq and miRBase; probes of Affymetrix, Illumina and Agilent; TCGA's symbol|Entrez.
+feature_ids <- paste(
+  "^ENS[A-Z]*[GTP][0-9]{6,}", "^[NX][MR]_[0-9]{6,}", "^[a-z]{3}[-.](mi[Rr]|let)[-.]",
+  "^(X?[0-9]+|AFFX.*|[A-Z]+[0-9]{5,}.*)(_[a-z]+)?_[as]t$", "^ILMN_[0-9]+$", "^cg[0-9]{8}$",
+  "^A_[0-9]+_P[0-9]+$", "^[[:alnum:]?-]+[|][0-9]+$", "^FBgn[0-9]+$", "^AT[1-5CM]G[0-9]{5}",
+  sep = "|"
+)
+
+# TCGA, TARGET, GTEx, GEO and the read archives; a cell's barcode.
+sample_ids <- paste(
+  "^(TCGA|TARGET|GTEX)[-._][[:alnum:]]+[-._]", "^GSM[0-9]{4,}", "^[SED]RR[0-9]{6,}",
+  "(^|[-._:])[ACGT]{12,18}([-._]|$)",
+  sep = "|"
+)
+
+# A gene symbol could be anything, but any long list of them has members of these families.
+gene_families <- c(
+  "RP[LS][0-9]+[AL]?", "(ZNF|ZFP)[0-9]+", "SLC[0-9]+A[0-9]+", "COL[0-9]+A[0-9]", "KRT[0-9]+",
+  "TMEM[0-9]+[A-Z]?", "C[0-9]+ORF[0-9]+", "CYP[0-9]+[A-Z][0-9]+", "S100A[0-9]+", "CX?CL[0-9]+",
+  "HLA[-.][A-Z]+[0-9]?", "FAM[0-9]+[A-Z]", "MMP[0-9]+", "HOX[A-D][0-9]+", "SERPIN[A-I][0-9]+"
+)
+
+warn_if_transposed <- function(samples, features, arg, samples_are) {
+  some <- function(names, most) valid_text(names[evenly_from(length(names), most)])
+  mostly <- function(names, pattern) {
+    length(names) > 0 && mean(grepl(pattern, some(names, 50), perl = TRUE)) > 0.5
+  }
+  are_symbols <- function(names) {
+    symbols <- toupper(some(names, 2000))
+    has <- function(family) any(grepl(paste0("^(", family, ")$"), symbols, perl = TRUE))
+    has(paste(gene_families, collapse = "|")) && sum(vapply(gene_families, has, NA)) >= 3
+  }
+  cause <- if (length(samples) > 0 && (mostly(samples, feature_ids) || are_symbols(samples))) {
+    paste("samples have the names of genes, such as", quoted(samples[1]))
+  } else if (mostly(features, sample_ids)) {
+    paste("features have the names of samples, such as", quoted(features[1]))
+  }
+  if (!is.null(cause)) {
+    warn_input(
+      "Samples are ", samples_are, " here, but in ", code(arg), " the ", cause, ".",
+      mend = paste0(
+        "Transpose it with `t()`. If you mean to cluster genes, use ",
+        "`suppressWarnings(classes = \"sigclustr_transposed\")`."
+      ),
+      class = "sigclustr_transposed"
+    )
+  }
+}

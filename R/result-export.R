@@ -1,0 +1,138 @@
+#' Results for other packages: a row a sample, and trees
+#'
+#' `augment()` gives each sample's cluster, for ggplot2 or a clinical table. `as.hclust()` and
+#' `as.dendrogram()` give the tree, for dendextend or a heat map.
+#'
+#' The tree of a divisive result joins the samples of each cluster at height 0, and each split
+#' stands one step above the higher of its parts. So `cutree(tree, h = 0.5)` gives the clusters.
+#'
+#' @param x,object A result of [sigclust()], [shc()], [sigclust_divisive()], [clusterRepro()] or
+#'   [cluster_quality()]. Only the second and third have trees.
+#' @param data A data frame or matrix with a row a sample, in the same order, to which the columns
+#'   are added. By default a container's sample data, where the result has kept them.
+#' @inheritParams plot.shc
+#' @param ... For `as.dendrogram()`, `hang`. Otherwise it must be empty.
+#' @return `augment()`: a data frame with the columns of `data`, then `.sample`, the sample's name
+#'   or number, and the factor `.cluster`. The others: an `hclust` or a `dendrogram`.
+#' @examples
+#' fit <- sigclust_divisive(leukaemia$expression, nsim = 200)
+#' head(augment(fit, data.frame(lineage = leukaemia$lineage)))
+#' heatmap(leukaemia$expression[, 1:50], Rowv = as.dendrogram(fit))
+#' @name augment.sigclust
+#' @export
+augment.sigclust <- function(x, data = NULL, ...) {
+  check_dots_empty(...)
+  cluster <- as_test_fields(x)$cluster
+  if (is.null(cluster)) {
+    stop_input("`x` has no record of its clusters.", mend = "Run `sigclustr::sigclust()`.")
+  }
+  sample_table(cluster, data, sigclust_details(x)$cluster_names)
+}
+
+#' @rdname augment.sigclust
+#' @export
+augment.shc <- function(x, data = NULL, alpha = NULL, ci_idx = NULL, ci_emp = NULL, ...) {
+  check_dots_empty(...)
+  significant <- decide_nodes(x, decision_rule(x, alpha, ci_idx, ci_emp))$type == "sig"
+  cluster <- stats::setNames(cut_below(x, significant), rownames(x$in_mat))
+  sample_table(cluster, data %||% x$sample_data)
+}
+
+#' @rdname augment.sigclust
+#' @export
+augment.sigclust_divisive <- function(x, data = NULL, ...) {
+  check_dots_empty(...)
+  sample_table(x$cluster, data %||% x$sample_data)
+}
+
+#' @rdname augment.sigclust
+#' @export
+augment.clusterRepro <- function(x, data = NULL, ...) {
+  check_dots_empty(...)
+  class_table(attr(x, "details")$classes, data, attr(x, "details")$groups)
+}
+
+#' @rdname augment.sigclust
+#' @export
+augment.cluster_quality <- function(x, data = NULL, ...) {
+  check_dots_empty(...)
+  if (is.null(attr(x, "classes"))) {
+    stop_input("This part of the result has no classes.", mend = "Use the whole.")
+  }
+  class_table(attr(x, "classes"), data, rownames(attr(x, "neighbours")))
+}
+
+# Class 0 is the last group, that below the cut-off.
+class_table <- function(classes, data, groups) {
+  sample_table(replace(classes, classes == 0, length(groups)), data, groups)
+}
+
+sample_table <- function(cluster, data, groups = NULL) {
+  groups <- groups %||% seq_len(max(cluster))
+  table <- data.frame(
+    .sample = names(cluster) %||% seq_along(cluster),
+    .cluster = factor(unname(cluster), seq_along(groups), groups)
+  )
+  if (length(data) == 0) {
+    return(table)
+  }
+  data <- as.data.frame(data, optional = is.list(data))
+  own_names <- if (.row_names_info(data) > 0) rownames(data)
+  if (nrow(data) != nrow(table) || is_reordering(own_names, names(cluster))) {
+    stop_input(
+      "`data` must have a row for each of the ", nrow(table), " samples, in their order.",
+      mend = "Index it by the samples' names, or join it to the result by `.sample`."
+    )
+  }
+  replace(data, names(table), table)
+}
+
+#' @rdname augment.sigclust
+#' @importFrom stats as.hclust as.dendrogram
+#' @export
+as.hclust.shc <- function(x, ...) {
+  check_dots_empty(...)
+  x$hc_dat
+}
+
+#' @rdname augment.sigclust
+#' @export
+as.hclust.sigclust_divisive <- function(x, ...) {
+  check_dots_empty(...)
+  nodes <- place_splits(x$nodes)
+  merges <- list()
+  made <- 0
+  # Neighbours are joined in rounds, which keeps the tree shallow enough for R's recursion.
+  join <- function(branches) {
+    while (length(branches) > 1) {
+      paired <- seq_len(length(branches) %/% 2 * 2)
+      merges[[length(merges) + 1]] <<- matrix(branches[paired], ncol = 2, byrow = TRUE)
+      branches <- c(made + seq_len(length(paired) / 2), branches[-paired])
+      made <<- made + length(paired) / 2
+    }
+    branches
+  }
+  tops <- numeric(nrow(nodes))
+  for (node in order(nodes$y)) {
+    tops[node] <- join(if (nodes$y[node] == 0) -x$rows[[node]] else tops[nodes$parent %in% node])
+  }
+  merge <- do.call(rbind, merges)
+  storage.mode(merge) <- "integer"
+  splits <- sort(nodes$y[nodes$y > 0])
+  structure(
+    list(
+      merge = merge, height = c(numeric(nrow(merge) - length(splits)), splits),
+      order = unlist(x$rows[order(nodes$cluster, na.last = NA)]), labels = names(x$cluster),
+      method = "divisive"
+    ),
+    class = "hclust"
+  )
+}
+
+#' @rdname augment.sigclust
+#' @export
+as.dendrogram.shc <- function(object, ...) as.dendrogram(as.hclust(object), ...)
+
+#' @rdname augment.sigclust
+#' @export
+as.dendrogram.sigclust_divisive <- as.dendrogram.shc
