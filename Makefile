@@ -6,8 +6,8 @@ export CARGO_TARGET_DIR := $(CACHE)/cargo
 export PATH := $(PATH):$(HOME)/.cargo/bin
 CARGO_MANIFEST := --manifest-path src/rust/Cargo.toml
 
-.PHONY: demo test install setup-run setup-test setup-dev setup-site
-.PHONY: generate lint check dist bench results vignettes site
+.PHONY: demo test install setup-run setup-test setup-study setup-dev setup-site
+.PHONY: generate lint check dist bench results unimodal-table vignettes site
 
 demo: setup-run install
 	Rscript tools/demo.R
@@ -20,7 +20,7 @@ install:
 	mkdir -p "$(CACHE)/library"
 	R CMD INSTALL --library="$(CACHE)/library" .
 
-setup-run setup-test setup-dev setup-site:
+setup-run setup-test setup-study setup-dev setup-site:
 	mkdir -p "$(CACHE)/library"
 	sh tools/setup.sh $(@:setup-%=%)
 
@@ -43,9 +43,16 @@ bench: setup-run install
 	Rscript inst/bench/speed.R
 
 # The measurements that the vignettes report. Together they take over an hour on two cores.
-STUDIES := speed floors scale calibration huang kimes kapp
-results: setup-test install
+STUDIES := speed floors scale calibration unimodal cells large huang kimes kapp
+results: setup-study install
 	for study in $(STUDIES); do Rscript inst/bench/$$study.R --save=inst/bench/results || exit; done
+
+# The null of the unimodal test, and its check against fresh data: about ten minutes each.
+UNIMODAL_TABLE := cargo run $(CARGO_MANIFEST) --release -p sigclustr-core --example unimodal_table
+unimodal-table:
+	$(UNIMODAL_TABLE) > "$(CACHE)/table.txt"
+	mv "$(CACHE)/table.txt" src/rust/core/src/unimodal/table.txt
+	$(UNIMODAL_TABLE) check > inst/bench/results/unimodal_tail.csv
 
 vignettes: setup-dev install
 	Rscript tools/knit.R

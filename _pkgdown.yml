@@ -16,6 +16,7 @@ reference:
       - tidy.shc
       - diagnostic
       - sigclust_divisive
+      - sigclust_merge
       - tidy.sigclust_divisive
   - title: Are they in another cohort?
     contents: [clusterRepro, tidy.clusterRepro, cluster_quality]

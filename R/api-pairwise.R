@@ -30,58 +30,71 @@
 sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "holm", ...,
                               nsim = 1000, n_sim = NULL, nrep = NULL, n_start = NULL,
                               icovest = NULL, bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL,
-                              weight = 0, ndim = NULL, assay.type = NULL, dimred = NULL,
-                              threads = NULL, BPPARAM = NULL, progress = interactive()) {
+                              weight = 0, ndim = NULL, counts = FALSE, batch = NULL,
+                              n_genes = 1000, assay.type = NULL, dimred = NULL, threads = NULL,
+                              BPPARAM = NULL, progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
   adjustment <- check_choice(p.adjust.method, stats::p.adjust.methods, "p.adjust.method")
   by_method <- settings_by_method(given_arguments(), x)
-  data <- read_data(x, container_part(assay.type, dimred), exec, list(groups = groups))
+  part <- container_part(assay.type, dimred, counts)
+  data <- read_data(x, part, exec, list(groups = groups), batch)
   groups <- read_labels(groups, data, "groups", allow_missing = TRUE)
   note_unlabelled(groups, "groups", data$names)
   check_several_groups(groups, "groups")
-  table <- test_pairs(data, groups, by_method, exec)
+  runs <- lapply(by_method, plan_run, data = data, exec = exec, count = choose(nlevels(groups), 2))
+  # The methods share a seed and the inner products.
+  runs[[1]] <- start_run(runs[[1]])
+  runs <- lapply(runs, with_fields, runs[[1]][c("seed", "cache")])
+  table <- test_pairs(runs, groups)
   table$p_adjusted <- adjust_by_method(table$p_value, table$method, adjustment)
-  nsim <- by_method[[1]]$nsim
-  bound <- adjust_by_method(pmax(table$p_value, 1 / nsim), table$method, adjustment)
+  widest <- by_method[[which.max(field_of(by_method, "nsim"))]]
+  least <- ifelse(table_nsim(table, widest$nsim) == 0, least_tabulated, 1 / widest$nsim)
+  bound <- adjust_by_method(pmax(table$p_value, least), table$method, adjustment)
   details <- list(
-    format = result_format, groups = levels(groups), nsim = nsim, adjustment = adjustment,
-    weight = by_method[[1]]$weight, ndim = by_method[[1]]$ndim, table = cbind(table, bound)
+    format = result_format, groups = levels(groups), nsim = widest$nsim, adjustment = adjustment,
+    weight = widest$weight, ndim = widest$ndim, table = cbind(table, bound)
   )
+  details <- c(details, run_options(runs[[1]]$settings))
   table$note <- NULL
   structure(table, details = details, class = c("sigclust_pairwise", "data.frame"))
 }
 
 pair_keys <- function(table) paste(quoted(table$group1), quoted(table$group2), table$method)
 
+# The replicates of each row.
+table_nsim <- function(table, nsim) {
+  ifelse(vapply(test_methods[table$method], `[[`, NA, "tabulated"), 0, nsim)
+}
+
 adjust_by_method <- function(p, method, adjustment) {
   stats::ave(p, method, FUN = function(p) stats::p.adjust(p, adjustment))
 }
 
-test_pairs <- function(data, groups, by_method, exec) {
+test_pairs <- function(runs, groups) {
   pairs <- utils::combn(nlevels(groups), 2)
   first <- levels(groups)[pairs[1, ]]
   second <- levels(groups)[pairs[2, ]]
   sizes <- matrix(tabulate(groups)[pairs], 2)
   check_pairs(colSums(sizes) >= 3, first, second, "only 2 samples")
-  runs <- lapply(by_method, plan_run, data = data, exec = exec, count = ncol(pairs))
-  # The methods share a seed, the inner products and each pair's eigenvalues.
-  shared <- start_run(runs[[1]])[c("seed", "cache")]
-  runs <- lapply(runs, with_fields, shared)
   tests <- lapply(seq_len(ncol(pairs)), function(pair) {
     cluster <- match(as.integer(groups), pairs[, pair])
     test <- new_test(pair, which(!is.na(cluster)), cluster = cluster[!is.na(cluster)])
-    view_samples(test, runs[[1]])
+    view_samples(test, runs[[which.max(vapply(runs, on_coordinates, NA))]])
   })
-  check_pairs(is_testable(tests), first, second, "only equal samples")
-  if (is.null(by_method[[1]]$ndim)) {
-    run <- runs[[which.max(vapply(by_method, function(own) method_of(own)$noise == "used", NA))]]
-    check_whole(run, view_samples(new_test(0, seq_len(data$n)), run))
+  thresholds <- Filter(function(run) method_of(run$settings)$noise == "used", runs)
+  if (length(thresholds) > 0 && !on_coordinates(thresholds[[1]])) {
+    check_whole(thresholds[[1]], view_samples(new_test(0, seq_along(groups)), thresholds[[1]]))
   }
   tables <- lapply(runs, function(run) {
-    done <- review_tests(run, run_tests(run, tests))
-    tests <<- Map(function(test, done) with_fields(test, done["eigval_dat"]), tests, done)
+    done <- run_tests(run, tests)
+    check_pairs(is_testable(done), first, second, "only equal samples")
+    done <- note_tests(done, is_fragile(done), fragile_note)
+    # The next method needs the same eigenvalues.
+    if (run$settings$nsim > 0) {
+      tests <<- Map(function(test, done) with_fields(test, done["eigval_dat"]), tests, done)
+    }
     data.frame(
       group1 = first, group2 = second, n1 = sizes[1, ], n2 = sizes[2, ],
       method = run$settings$method, cluster_index = field_of(done, "observed"),
@@ -89,7 +102,17 @@ test_pairs <- function(data, groups, by_method, exec) {
       note = field_of(done, "note", NA_character_)
     )
   })
-  do.call(rbind, tables)
+  table <- do.call(rbind, tables)
+  where <- function(at) {
+    pair <- paste(quoted(table$group1), "from", quoted(table$group2))
+    paste("The split of", enumerate(unique(pair[at])))
+  }
+  fragile <- grep(fragile_note, table$note, fixed = TRUE)
+  if (length(fragile) > 0 && is.null(runs[[1]]$cache$warned)) {
+    warn_fragile(where(fragile))
+  }
+  warn_if_confounded(table$note, where)
+  table
 }
 
 check_pairs <- function(testable, first, second, fault) {

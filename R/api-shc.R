@@ -91,45 +91,61 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
                 alpha = 1, icovest = 1, bkgd_pca = FALSE, n_sim = 100, n_min = 10, rcpp = FALSE,
                 ci = "2CI", null_alg = "hclust", ci_idx = 1, ci_emp = FALSE, ...,
                 method = NULL, center = FALSE, eigenvalues = NULL, fwer_rule = "paper",
-                tree = NULL, assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
-                progress = interactive()) {
+                tree = NULL, counts = FALSE, batch = NULL, n_genes = 1000, assay.type = NULL,
+                dimred = NULL, threads = NULL, BPPARAM = NULL, progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
   given <- given_arguments()
-  data <- read_samples(x, container_part(assay.type, dimred), exec)
+  data <- read_samples(x, container_part(assay.type, dimred, counts), exec, batch = batch)
   if (!is.null(tree)) {
     tree <- read_tree(tree, data)
-    adopt_recipe(given, tree, data$values, exec)
+    adopt_recipe(given, tree, data[["values"]], exec)
   }
   settings <- tree_settings(given)
-  run <- plan_run(data, settings, exec, data$n)
-  hc <- data_tree(data$values, settings$distance, settings$linkage, tree, run$exec)
-  fit <- new_shc(data, hc, settings, run$exec)
+  if (is.null(tree) && data$n > 65536) {
+    stop_input("`hclust()` takes at most 65536 samples.", mend = "Use `sigclust_divisive()`.")
+  }
+  run <- start_run(plan_run(data, settings, exec, data$n))
+  data$values <- values_to_cluster(run)
+  # Without replicates to cluster alike, it does not matter how a given tree was grown.
+  as_given <- !is.null(tree) && settings$nsim == 0
+  hc <- if (as_given) tree else
+    data_tree(data$values, settings$distance, settings$linkage, tree, run$exec)
+  fit <- new_shc(data, hc, run$settings, run$exec)
+  fit$as_given <- as_given
   children <- tree_layout(hc)$children
   testable <- which(fit$reason == reasons[["parent"]])
   nodes <- function(numbers) {
     lapply(intersect(numbers, testable), function(node) {
-      new_test(node, node_rows(fit, node), observed = fit$ci_dat[node, ], note = fit$note[node])
+      new_test(
+        node, node_rows(fit, node),
+        cluster = node_branches(fit, node), observed = fit$ci_dat[node, ], note = fit$note[node]
+      )
     })
   }
   first <- nodes(if (settings$all_nodes) testable else 1)
   branches <- function(node, known) nodes(children[node$number, ])
-  fit <- add_tests(fit, walk_down(start_run(run), first, branches))
-  warn_about_nodes(fit)
+  fit <- add_tests(fit, walk_down(run, first, branches))
+  warn_about_nodes(fit, guarded = is.null(run$cache$warned))
   fit
 }
 
-warn_about_nodes <- function(fit) {
+warn_about_nodes <- function(fit, guarded) {
   args <- fit$in_args
-  if (identical(args$metric, "binary") && "hclust" %in% args$null_alg) {
+  if (identical(args$metric, "binary") && "hclust" %in% args$null_alg && args$n_sim > 0) {
     warn_input(
       "Under the metric \"binary\" all distances of a Gaussian null are 0, so the p-values ",
       "of its trees have no meaning.",
       mend = "Use another metric.", class = "sigclustr_binary"
     )
   }
-  if (args$alpha < 1) {
-    warn_about_decisions(decide_nodes(fit, decision_rule(fit)), args)
+  rule <- decision_rule(fit)
+  nodes <- decide_nodes(fit, rule)
+  if (args$alpha < 1 || args$n_sim == 0) {
+    warn_about_decisions(nodes, args)
+  }
+  if (guarded) {
+    warn_if_fragile_nodes(nodes, deciding_guard(fit, rule))
   }
 }

@@ -36,6 +36,7 @@ shcutree <- function(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE, ...) {
   }
   nodes <- decide_nodes(obj, rule)
   warn_about_decisions(nodes, obj$in_args)
+  warn_if_fragile_nodes(nodes, deciding_guard(obj, rule))
   cut_below(obj, nodes$type == "sig")
 }
 
@@ -96,6 +97,8 @@ deciding_p <- function(fit, rule) {
   replace(p, which(p > 1), NA)
 }
 
+deciding_guard <- function(fit, rule) fit$guards[[guard_field(rule)]][, rule$ci_idx] %||% NA
+
 # Why each node was not tested. A fit by sigclust2 records only the types.
 node_reasons <- function(fit) {
   known <- c(n_small = too_small(fit$in_args$n_min), no_test = reasons[["parent"]])
@@ -117,7 +120,7 @@ decide_nodes <- function(fit, rule, fwer = TRUE) {
     }
   }
   type[fit$nd_type == "n_small"] <- "n_small"
-  data.frame(p_value = p, cutoff = cutoff, type = type, reason = reason)
+  data.frame(p_value = p, cutoff, type, reason, note = fit$note %||% NA)
 }
 
 check_shc <- function(obj, arg = "obj") {

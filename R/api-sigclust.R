@@ -65,7 +65,7 @@
 #'   that vary and tail off as counts do.
 #' * `sigclustr_transposed`: the samples have the names of genes or probes, or the features those of
 #'   TCGA or GEO samples or of cells.
-#' * `sigclustr_scale`: a few features with 20 times the usual spread hold 90% of the variance.
+#' * `sigclustr_scale`: a few features with 20 times the usual spread hold 95% of the variance.
 #' * `sigclustr_distances`: `x` looks like a distance matrix.
 #' * `sigclustr_identifiers`: a column of a data frame looks like identifiers.
 #' * `sigclustr_ignored`: `label` lacks its `labflag`, or `labels` is a column that does not exist.
@@ -101,6 +101,11 @@
 #'   0.5 is usual for a rare cluster.
 #' @param ndim A whole number: how many principal coordinates to test. By default 2 for a `dist`;
 #'   other data are tested as they are.
+#' @param counts `TRUE` or `FALSE`: whether `x` holds raw counts, single-cell or bulk. Fractional
+#'   estimates will do. A container then gives its counts, and sparse ones stay sparse.
+#' @param batch A vector or factor with one value a sample, or another form of the labels: groups
+#'   whose differences are not to count as clusters. For any data but a `dist`.
+#' @param n_genes A whole number: how many genes each test keeps, with `counts = TRUE`.
 #' @param assay.type A string or whole number: which assay of a container to use. By default
 #'   `"logcounts"` if there is one, or else the first. Of a Seurat object it is the default assay,
 #'   and the normalised data are used.
@@ -136,20 +141,28 @@
 sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest = 1, ...,
                      method = NULL, labels = NULL, n_sim = NULL, n_start = NULL,
                      bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL, k = 2, weight = 0,
-                     ndim = NULL, assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
-                     progress = interactive()) {
+                     ndim = NULL, counts = FALSE, batch = NULL, n_genes = 1000, assay.type = NULL,
+                     dimred = NULL, threads = NULL, BPPARAM = NULL, progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   warn_if_absent_column(labels, substitute(labels), "labels")
   exec <- execution(threads, progress, BPPARAM)
   settings <- test_settings(given_arguments(), x)
-  part <- container_part(assay.type, dimred)
-  data <- read_data(x, part, exec, list(labels = labels, label = label))
+  part <- container_part(assay.type, dimred, counts)
+  data <- read_data(x, part, exec, list(labels = labels, label = label), batch)
   run <- plan_run(data, settings, exec)
   labels <- resolve_labels(labels, label, labflag, data, settings$k)
   run <- start_run(run)
   whole <- new_test(1, seq_len(data$n), cluster = if (!is.null(labels)) as.integer(labels))
   test <- run_tests(run, list(whole))[[1]]
   check_whole(run, test)
-  new_sigclust(test, levels(labels), settings)
+  if (is_fragile(list(test))) {
+    test$note <- fragile_note
+    if (is.null(run$cache$warned)) warn_fragile("The split")
+  }
+  warn_if_confounded(test$note, function(at) "The split")
+  if (settings$counts) {
+    test$x <- scores_of(test, run)
+  }
+  new_sigclust(test, levels(labels), run$settings)
 }

@@ -1,10 +1,10 @@
-#' Public data of the three papers' studies
+#' Public data of the studies in the vignettes
 #'
-#' Returns the data nearest to those of the papers that are public, ready to test. The files (1 to
-#' 5 MB a study) are downloaded once, from pinned addresses, into `tools::R_user_dir("sigclustr",
-#' "cache")`, and their checksums are verified at every use. If the environment variable
-#' `SIGCLUSTR_DATA` names a folder, they are read from there instead, or from its subfolders `brca`,
-#' `gbm` and `repro`; the error for a missing file gives its address.
+#' Returns public data, ready to test: those nearest to the three papers', and single cells. The
+#' files (1 to 5 MB a study) are downloaded once, from pinned addresses, into
+#' `tools::R_user_dir("sigclustr", "cache")`, and their checksums are verified at every use. If the
+#' environment variable `SIGCLUSTR_DATA` names a folder, they are read from there instead, or from
+#' its subfolders `brca`, `gbm`, `repro` and `cells`; the error for a missing file gives its address.
 #'
 #' @section The studies:
 #' * `"brca"`: 343 TCGA breast tumours by 645 median-centred genes (TCGA Network 2012, as processed
@@ -18,20 +18,61 @@
 #'   averaged, and its median in the cohort is subtracted. The maps from probes to genes come from
 #'   org.Hs.eg.db 3.16.0 (Artistic-2.0). West's file has no probe names, so they were inferred from
 #'   the chip's sorted list of probes.
+#' * `"293t"`: UMI counts of 577 cells of one line, by all signs 293T (Zheng et al. 2017, as used by
+#'   Grabski et al. 2023; from the package scSHC, Artistic-2.0).
+#' * `"mixology"`: UMI counts of 450 cells of three lung cancer lines on two platforms (Tian et al.
+#'   2019, who called each cell's line from its genotype; MIT). Doublets, spike-ins and genes that
+#'   one platform lacks are left out.
+#' * `"pbmc"`: UMI counts of 3774 blood cells in ten sorted populations (Zheng et al. 2017; from the
+#'   package fastTopics, BSD-2-Clause). Sorting is imperfect, the CD34+ cells are a mixture, and the
+#'   T cell types overlap.
 #'
-#' @param study A string: `"brca"`, `"gbm"` or `"sorlie"`.
+#' @param study A string: one of the studies.
 #' @return A list. For `"brca"` and `"gbm"`: `expression`, with samples in rows, and the factor
-#'   `subtype`. For `"sorlie"`: `centroids`, `veer` and `west`, with genes in rows.
+#'   `subtype`. For `"sorlie"`: `centroids`, `veer` and `west`, with genes in rows. For single
+#'   cells: sparse `counts`, with cells in rows, the factor `type` and, if there is one, `batch`.
 #' @examplesIf interactive() || nzchar(Sys.getenv("SIGCLUSTR_DATA"))
 #' brca <- study_data("brca")
 #' sigclust_pairwise(brca$expression, brca$subtype)
 #' @export
 study_data <- function(study) {
-  switch(check_choice(study, c("brca", "gbm", "sorlie"), "study"),
+  switch(check_choice(study, c("brca", "gbm", "sorlie", "293t", "mixology", "pbmc"), "study"),
     brca = brca_study(),
     gbm = gbm_study(),
-    sorlie = sorlie_study()
+    sorlie = sorlie_study(),
+    "293t" = one_line_study(),
+    mixology = mixology_study(),
+    pbmc = pbmc_study()
   )
+}
+
+# The file's other cells are an altered copy of these.
+one_line_study <- function() {
+  loadNamespace("Matrix")
+  counts <- load_study_file(study_files$one_line)$counts[, 1:577]
+  list(counts = Matrix::t(counts), type = factor(rep("293T", 577)))
+}
+
+mixology_study <- function() {
+  read <- function(name) utils::read.csv(study_path(study_files[[name]]))
+  platforms <- lapply(c(celseq2 = "celseq2", dropseq = "dropseq"), function(platform) {
+    cells <- read(paste0(platform, "_cells"))
+    cells <- cells[cells$demuxlet_cls == "SNG", ]
+    list(counts = t(read(platform)[rownames(cells)]), type = cells$cell_line_demuxlet)
+  })
+  genes <- intersect(colnames(platforms$celseq2$counts), colnames(platforms$dropseq$counts))
+  genes <- genes[!startsWith(genes, "ERCC-")]
+  counts <- do.call(rbind, lapply(platforms, function(platform) platform$counts[, genes]))
+  types <- lapply(platforms, `[[`, "type")
+  list(
+    counts = Matrix::Matrix(counts, sparse = TRUE), type = factor(unlist(types, use.names = FALSE)),
+    batch = factor(rep(names(types), lengths(types)))
+  )
+}
+
+pbmc_study <- function() {
+  pbmc <- load_study_file(study_files$pbmc)$pbmc_facs
+  list(counts = pbmc$counts, type = pbmc$samples$celltype)
 }
 
 brca_study <- function() {

@@ -83,10 +83,14 @@ thread_overhead <- 2e7
 # `count` tests are fitted side by side, and their replicates are kept.
 tests_memory <- function(data, settings, count) {
   n <- as.numeric(data$n)
-  d <- ncol(data[["values"]]) %||% n
-  need <- method_of(settings)$memory(n, d, settings)
+  d <- ncol(data[["values"]]) %||% nrow(data[["counts"]]) %||% n
+  need <- method_of(settings)$memory(n, d, settings, data)
+  if (!is.null(data[["distances"]])) {
+    need$fit <- max(need$fit, 80 * n^2)
+  }
   results <- 24 * settings$nsim * length(settings$columns) * (count + 1)
-  if (count == 1) {
+  # The nodes of one level share out the samples, so without replicates the root needs the most.
+  if (count == 1 || (settings$nsim == 0 && !is.null(settings$n_min) && is.null(settings$linkage))) {
     return(list(
       shared = max(need$fit - need$search, 0) + results, thread = need$search + thread_overhead
     ))

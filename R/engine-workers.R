@@ -18,7 +18,8 @@ keeping_seed <- function(code) {
 
 # The results of `work(task, skip, count, exec)` for consecutive shares of `count` replicates.
 # `work` is the name of a function of this package, so nothing but `task` travels to a worker.
-spread <- function(work, task, count, exec, skip = 0) {
+# `own_part(share)` replaces fields of it for one worker.
+spread <- function(work, task, count, exec, skip = 0, own_part = function(share) list()) {
   if (is.null(exec$workers)) {
     return(list(get(work, mode = "function")(task, skip, count, exec)))
   }
@@ -29,11 +30,14 @@ spread <- function(work, task, count, exec, skip = 0) {
   shares <- Map(
     function(from, size) c(skip = skip + from, count = size), edges[-length(edges)], diff(edges)
   )
+  parcels <- lapply(shares, function(share) {
+    list(share = share, task = with_fields(task, own_part(share)))
+  })
   replies <- tryCatch(
     keeping_seed(BiocParallel::bplapply(
-      shares, worker_entry,
+      parcels, worker_entry,
       libraries = c(dirname(getNamespaceInfo("sigclustr", "path")), .libPaths()),
-      work = work, task = task, threads = min(exec$threads, exec$worker_threads),
+      work = work, threads = min(exec$threads, exec$worker_threads),
       BPPARAM = exec$workers
     )),
     error = function(error) stop_workers(conditionMessage(error))
@@ -43,15 +47,15 @@ spread <- function(work, task, count, exec, skip = 0) {
 
 # A worker may not know the libraries that this session has added, so what it is sent must not need
 # the package before those are set.
-worker_entry <- function(share, libraries, ...) {
+worker_entry <- function(parcel, libraries, ...) {
   before <- .libPaths()
   on.exit(.libPaths(before))
   .libPaths(c(libraries, before))
-  loadNamespace("sigclustr")$run_share(share, ...)
+  loadNamespace("sigclustr")$run_share(parcel$share, parcel$task, ...)
 }
 environment(worker_entry) <- baseenv()
 
-run_share <- function(share, work, task, threads) {
+run_share <- function(share, task, work, threads) {
   exec <- list(threads = threads, progress = FALSE)
   value <- tryCatch(
     get(work, mode = "function")(task, share[["skip"]], share[["count"]], exec),

@@ -1,15 +1,17 @@
 # The containers of other packages, all of which hold features in rows. Each kind has the names of
 # its `assays`, the `default` one, the means to `get` and `set` one by position, and its `samples`.
+# `counts` says whether raw counts are wanted.
 
 list_container <- function(assay, samples) {
   list(
-    assays = function(x) assay, default = function(x) assay, get = function(x, at) x[[assay]],
+    assays = function(x) assay, default = function(x, counts) assay,
+    get = function(x, at, counts) x[[assay]],
     set = function(x, at, values) `[[<-`(x, assay, values), samples = function(x) x[[samples]]
   )
 }
 
 # Seurat 5 has no layer of data before normalisation, and may keep a layer for each batch.
-seurat_layer <- function(assay, layers = c("data", "counts")) {
+seurat_layer <- function(assay, layers) {
   if (!inherits(assay, "Assay5")) {
     return(methods::slot(assay, layers[1]))
   }
@@ -32,8 +34,8 @@ container_kinds <- list(
       SummarizedExperiment::assayNames(x) %||%
         character(length(SummarizedExperiment::assays(x, withDimnames = FALSE)))
     },
-    default = function(x) "logcounts",
-    get = function(x, at) SummarizedExperiment::assay(x, at),
+    default = function(x, counts) if (counts) "counts" else "logcounts",
+    get = function(x, at, counts) SummarizedExperiment::assay(x, at),
     set = function(x, at, values) SummarizedExperiment::`assay<-`(x, at, value = values),
     samples = function(x) SummarizedExperiment::colData(x),
     reductions = function(x) {
@@ -43,8 +45,10 @@ container_kinds <- list(
   ),
   ExpressionSet = list(
     assays = function(x) Biobase::assayDataElementNames(x),
-    default = function(x) "exprs",
-    get = function(x, at) Biobase::assayDataElement(x, Biobase::assayDataElementNames(x)[at]),
+    default = function(x, counts) "exprs",
+    get = function(x, at, counts) {
+      Biobase::assayDataElement(x, Biobase::assayDataElementNames(x)[at])
+    },
     set = function(x, at, values) {
       Biobase::assayDataElementReplace(x, Biobase::assayDataElementNames(x)[at], values)
     },
@@ -54,8 +58,8 @@ container_kinds <- list(
   EList = list_container("E", "targets"),
   Seurat = list(
     assays = function(x) names(x@assays),
-    default = function(x) SeuratObject::DefaultAssay(x),
-    get = function(x, at) seurat_layer(x@assays[[at]]),
+    default = function(x, counts) SeuratObject::DefaultAssay(x),
+    get = function(x, at, counts) seurat_layer(x@assays[[at]], c(if (!counts) "data", "counts")),
     set = function(x, at, values) {
       SeuratObject::SetAssayData(x, "data", new.data = values, assay = names(x@assays)[at])
     },

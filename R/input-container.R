@@ -14,13 +14,16 @@ is_stored_matrix <- function(x) {
 }
 
 # Which part of a container to use.
-container_part <- function(assay_type = NULL, dimred = NULL) {
-  check_unused(c(assay.type = !is.null(assay_type) && !is.null(dimred)), "beside `dimred`")
-  list(assay.type = assay_type, dimred = dimred)
+container_part <- function(assay_type = NULL, dimred = NULL, counts = FALSE) {
+  counts <- check_flag(counts, "counts")
+  check_unused(
+    c(assay.type = !is.null(assay_type), counts = counts) & !is.null(dimred), "beside `dimred`"
+  )
+  list(assay.type = assay_type, dimred = dimred, counts = counts)
 }
 
 check_no_part <- function(part) {
-  check_unused(!vapply(part, is.null, NA), "unless the data are in a container")
+  check_unused(!vapply(part[c("assay.type", "dimred")], is.null, NA), "unless the data are in a container")
 }
 
 # The `values` of any input as they are stored, and whether their features are `in_rows`: that is
@@ -36,14 +39,16 @@ stored_part <- function(x, arg, part) {
     return(list(values = kind$reduction(x, position), in_rows = FALSE))
   }
   names <- kind$assays(x)
-  wanted <- part$assay.type %||% match(kind$default(x), names, nomatch = 1)
+  wanted <- part$assay.type %||% match(kind$default(x, part$counts), names, nomatch = 1)
   position <- pick_element(wanted, names, "assay.type", code(arg))
-  if (is.null(part$assay.type) && length(names) > 1) {
+  as_asked <- !is.null(part$assay.type) || (part$counts && names[position] == "counts")
+  if (!as_asked && length(names) > 1) {
     note_input(
       "Using the assay ", quoted(names[position]), " of ", code(arg), "; see `assay.type`."
     )
   }
-  list(values = kind$get(x, position), in_rows = TRUE, position = position, assay = names[position])
+  values <- kind$get(x, position, part$counts)
+  list(values = values, in_rows = TRUE, position = position, assay = names[position])
 }
 
 # A matrix of doubles, turned if the container has its features the other way.
@@ -83,7 +88,8 @@ densify <- function(x, arg) {
   check_memory(
     2.2 * 8 * prod(dim(x)),
     paste0(
-      code(arg), " has to be made dense: keep fewer features (see `filter_genes()`) or samples."
+      code(arg), " has to be made dense: keep fewer features (see `filter_genes()`) or samples. ",
+      "Raw counts stay sparse with `counts = TRUE`."
     )
   )
   as.matrix(x)

@@ -1,8 +1,14 @@
-# Samples as a matrix or as a `dist`. Both have `n` and `names`; then `values` or `distances`.
-read_data <- function(x, part, exec, labels = list()) {
-  if (!inherits(x, "dist")) {
-    return(read_samples(x, part, exec, labels))
+# Samples as a matrix or as a `dist`. Both have `n` and `names`; then `values`, `counts` or
+# `distances`.
+read_data <- function(x, part, exec, labels = list(), batch = NULL) {
+  if (inherits(x, "dist")) {
+    check_unused(c(counts = part$counts, batch = !is.null(batch)), "for a `dist`")
+    return(read_distances(x, part))
   }
+  read_samples(x, part, exec, labels, batch)
+}
+
+read_distances <- function(x, part) {
   check_no_part(part)
   n <- attr(x, "Size")
   if (!is.numeric(x) || !is_number(n) || length(x) != n * (n - 1) / 2) {

@@ -71,7 +71,7 @@ drop_empty <- function(frame, arg) {
 # The positions of the columns that the arguments in the list `labels` name.
 named_columns <- function(frame, labels) {
   names <- Filter(rlang::is_string, labels)
-  unlist(Map(pick_element, names, list(names(frame)), names(names), "`x`"), use.names = FALSE)
+  unique(unlist(Map(pick_element, names, list(names(frame)), names(names), "`x`")))
 }
 
 # write.csv() saves them under an empty heading.

@@ -28,7 +28,7 @@ read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
   if (is.character(present)) present <- enc2utf8(present)
   levels <- unique(as.character(sort(present, method = "radix")))
   # Two groups coded -1 and 1 are no clustering with a remainder.
-  for (name in if (!setequal(levels, c(-1, 1))) intersect(noise, levels)) {
+  for (name in if (arg != "batch" && !setequal(levels, c(-1, 1))) intersect(noise, levels)) {
     note_input(
       "The group ", quoted(name), " of ", code(arg), " is taken as a cluster. If it means ",
       "\"unassigned\", leave those samples out: see `?sigclust`."

@@ -1,19 +1,27 @@
 # The input layer: whatever the user passes becomes a checked matrix of doubles here.
 
-# Samples in rows, complete and not all equal. Returns the matrix and its features' moments.
-# `labels` lists the arguments that may name a column of a data frame, which is then no feature.
-read_samples <- function(x, part, exec, labels = list(), min_samples = 3) {
+# Samples in rows, with their sample data and their `batch`. `labels` lists the other arguments that
+# may name a column of a data frame, which is then no feature.
+read_samples <- function(x, part, exec, labels = list(), batch = NULL, min_samples = 3) {
   if (!is_container(x)) {
     check_no_part(part)
   }
   annotations <- sample_data(x)
   if (is.data.frame(x)) {
     x <- drop_empty(as.data.frame(x), "x")
-    named <- named_columns(x, labels)
+    named <- named_columns(x, c(labels, list(batch = batch)))
     annotations <- if (length(named) > 0) as.list(x[named])
     x[named] <- NULL
   }
   stored <- stored_part(x, "x", part)
+  data <- if (part$counts) read_counts(stored) else read_values(stored, part, exec, min_samples)
+  data$sample_data <- annotations
+  data$batch <- if (!is.null(batch)) read_labels(batch, data, "batch")
+  data
+}
+
+# A matrix that is complete and not all equal, and its features' moments.
+read_values <- function(stored, part, exec, min_samples) {
   values <- dense_values(stored, "x")
   check_sample_count(nrow(values), min_samples)
   check_finite(values, "x")
@@ -24,8 +32,7 @@ read_samples <- function(x, part, exec, labels = list(), min_samples = 3) {
   if (is.null(part$dimred)) {
     warn_about_values(values, moments, "x", stored$assay)
   }
-  samples <- list(n = nrow(values), names = rownames(values), sample_data = annotations)
-  c(list(values = values), samples, moments)
+  c(list(values = values, n = nrow(values), names = rownames(values)), moments)
 }
 
 check_sample_count <- function(n, least) {

@@ -1,7 +1,14 @@
 # The public files behind study_data(), each pinned to a commit and a checksum.
-study_file <- function(folder, name, repository, commit, md5) {
-  url <- paste("https://raw.githubusercontent.com", repository, commit, "data", name, sep = "/")
+study_file <- function(folder, name, repository, commit, md5, within = "data") {
+  url <- paste("https://raw.githubusercontent.com", repository, commit, within, name, sep = "/")
   list(folder = folder, name = name, url = url, md5 = md5)
+}
+
+mixology_file <- function(name, md5) {
+  study_file(
+    "cells", paste0("sc_", name, ".csv.gz"), "LuyiTian/sc_mixology",
+    "7d00ffb0bd043467f365a9358d7312f294f13c9f", md5, "data/csv"
+  )
 }
 
 study_files <- list(
@@ -36,15 +43,32 @@ study_files <- list(
   west = study_file(
     "repro", "Westbc.rda", "cran/TH.data",
     "3bf0832f84f436fe4c57f6cc0de08e298c8470b8", "1d474299f9fb4f6d6fd15030116460ad"
-  )
+  ),
+  one_line = study_file(
+    "cells", "counts.rda", "igrabski/sc-SHC",
+    "2671f6ee5a55572ddd7216de822044f9497d6161", "a4f2bf2744af5c59c9f7bb426f14fb07"
+  ),
+  pbmc = study_file(
+    "cells", "pbmc_facs.RData", "stephenslab/fastTopics",
+    "8406f5f4de379e7ff8b43ecfee93cca42a8e7a57", "773bf8fb6195b02fb3fd939586968e00"
+  ),
+  celseq2 = mixology_file("celseq2.count", "358cb638182a7242437fb51d46ccf70c"),
+  celseq2_cells = mixology_file("celseq2.metadata", "e2fb32e3b59e11fd5bd3ddb962bf1509"),
+  dropseq = mixology_file("dropseq.count", "3f6d8571a7a9c57ee9066ac8bdb70456"),
+  dropseq_cells = mixology_file("dropseq.metadata", "6d163ff4516e69b0ee6a4bd051c1ab72")
 )
 
-# An environment with the file's objects. Nothing is loaded before its checksum is right.
+# An environment with the file's objects.
 load_study_file <- function(file) {
   objects <- new.env()
-  folder <- Sys.getenv("SIGCLUSTR_DATA")
-  load(if (nzchar(folder)) find_in_folder(file, folder) else find_in_cache(file), objects)
+  load(study_path(file), objects)
   objects
+}
+
+# Of a file whose checksum is right.
+study_path <- function(file) {
+  folder <- Sys.getenv("SIGCLUSTR_DATA")
+  if (nzchar(folder)) find_in_folder(file, folder) else find_in_cache(file)
 }
 
 has_checksum <- function(path, file) identical(unname(tools::md5sum(path)), file$md5)

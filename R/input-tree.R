@@ -57,7 +57,7 @@ adopt_recipe <- function(given, tree, x, exec) {
     given$linkage <- given$linkage %||% recorded_linkage(tree)
   }
   open <- c(metric = !custom && is.null(given$metric), linkage = is.null(given$linkage))
-  found <- if (any(open)) find_recipe(given, tree, x, open, exec)[open]
+  found <- if (any(open) && !is.null(x)) find_recipe(given, tree, x, open, exec)[open]
   if (length(found) > 0) {
     note_input(
       "Using ", enumerate(code(paste(names(found), "=", quoted(found)))),

@@ -18,7 +18,10 @@ warn_about_values <- function(values, moments, arg, assay = NULL) {
     warn_input(
       code(arg), " looks like raw counts, whose variance follows their mean and each sample's ",
       "depth. The result then has little meaning.",
-      mend = "Normalise them and take logarithms first, as `edgeR::cpm(log = TRUE)` does.",
+      mend = paste0(
+        "Give the tests of clusters `counts = TRUE`. Otherwise normalise and take logarithms ",
+        "first, as `edgeR::cpm(log = TRUE)` does."
+      ),
       class = "sigclustr_counts"
     )
   } else {
@@ -48,13 +51,13 @@ looks_like_counts <- function(values, moments) {
     (top > 100 || third > 0.3 * total(variances^2 / means))
 }
 
-# Up to ten features, each with 20 times the usual spread, that hold nine tenths of the variance.
+# Up to ten features, each with 20 times the usual spread, that hold 95% of the variance.
 warn_if_other_units <- function(variances, names, arg) {
   usual <- stats::median(variances[variances > 0], na.rm = TRUE)
   wide <- utils::head(order(variances, decreasing = TRUE), 10)
   wide <- wide[which(variances[wide] > 400 * usual)]
   share <- sum(variances[wide]) / sum(variances, na.rm = TRUE)
-  if (isTRUE(share > 0.9)) {
+  if (isTRUE(share > 0.95)) {
     warn_input(
       "In ", code(arg), ", ", locate(wide, "feature", names),
       if (length(wide) > 1) " hold " else " holds ", floor(100 * share - 1e-9),

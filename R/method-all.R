@@ -5,15 +5,16 @@ new_method <- function(
     label, # what print-outs call the null
     test = function(run, tests) simulate_tests(run, tests), # adds the figures: see run-tests.R
     null = NULL, # function(test, features): the engine's model for simulate_tests()
-    memory = function(n, d, settings) simulation_memory(n, d, settings),
+    memory = function(n, d, settings, data) simulation_memory(n, d, settings),
     noise = "none", # whether a noise level is "reported", or also "used" to threshold
     unused = character(), # the arguments that have no meaning
     node_nsim = 100, # shc()'s default
     starts = NULL, # if set, the data and each replicate get as many starts: by default these
     exact = FALSE, # whether the data count as a replicate, and only the empirical p-value holds
+    tabulated = FALSE, # whether it has no replicates, and finds its own components, of counts too
     check = function(run, whole) NULL, # warns about the test of all the samples
-    review = function(run, tests) tests, # adds notes to tests of subsets
-    panels = c("background", "qq", "diag", "pvalue"), # what plot() shows
+    review = function(run, tests) tests, # adds notes and doubts to finished tests
+    panels = c("background", "qq", "diag", "pvalue"), # plot() shows these, or "split"
     entries = NULL) { # function(test, picked, feature): the values for the first two panels
   as.list(environment())
 }

@@ -7,6 +7,9 @@ gaussian_null <- function(test, features = FALSE) {
 
 # Warnings for data on which the noise level, and so the thresholded null, cannot be trusted.
 check_noise_level <- function(run, whole) {
+  if (on_coordinates(run) || is.null(whole$rows)) {
+    return(invisible())
+  }
   fit <- if (is.null(whole$backvar)) fit_spectra(run, list(whole))[[1]] else whole
   if (noise_vanishes(fit)) {
     warn_input(
@@ -18,6 +21,7 @@ check_noise_level <- function(run, whole) {
   } else if (!fit$center && means_differ(run$data, fit$eigval_dat)) {
     centred <- centred_fits(run, list(fit))[[1]]
     if (means_distort(fit, centred)) {
+      run$cache$warned <- TRUE
       warn_input(
         "The features have differing means, which raises the estimated noise variance from ",
         signif(centred$backvar, 3), " to ", signif(fit$backvar, 3),
@@ -51,14 +55,23 @@ means_distort <- function(fit, centred) {
 
 centred_fits <- function(run, tests) fit_spectra(run, lapply(tests, replace, "center", TRUE))
 
+distorted_by_means <- "the subset's feature means make p too small (see `center`)"
+
 # The same two faults in tests of subsets, as notes: a subset of centred samples is rarely centred,
 # and a warning for each would be noise. Means are looked at only where p might be reported.
-note_noise_level <- function(run, tests) {
+review_noise_level <- function(run, tests) {
+  if (on_coordinates(run)) {
+    return(tests)
+  }
+  tests <- lapply(tests, add_guard, run$settings)
+  if (run$count == 1 && all(lengths(lapply(tests, `[[`, "samples")) == run$data$n)) {
+    return(tests)
+  }
   tests <- note_tests(tests, vapply(tests, noise_vanishes, NA), "the noise variance is 0")
   suspect <- vapply(tests, function(test) !test$center && min(test$p_emp) < 0.1, NA)
   centred <- centred_fits(run, tests[suspect])
   suspect[suspect] <- unlist(Map(means_distort, tests[suspect], centred))
-  note_tests(tests, suspect, "the subset's feature means make p too small (see `center`)")
+  note_tests(tests, suspect, distorted_by_means)
 }
 
 # The entries that the noise level comes from, and the normal distribution fitted to them.
@@ -77,7 +90,7 @@ gaussian_method <- function(label, noise = "reported", ...) {
 }
 
 thresholding <- function(label) {
-  gaussian_method(label, "used", check = check_noise_level, review = note_noise_level)
+  gaussian_method(label, "used", check = check_noise_level, review = review_noise_level)
 }
 
 test_methods$soft <- thresholding("soft thresholding")

@@ -1,11 +1,12 @@
-# The four diagnostic plots of one test. `test` has the fields of a sigclust result, and
+# The diagnostic plots of one test. `test` has the fields of a sigclust result, and
 # optionally `statistic`, the name of what `ci_dat` holds.
 diagnostic_panel <- function(test, panel) {
   draw <- switch(panel,
     background = background_plot,
     qq = qq_plot,
     diag = eigenvalue_plot,
-    pvalue = null_plot
+    pvalue = null_plot,
+    split = split_plot
   )
   draw(test) + plot_theme()
 }

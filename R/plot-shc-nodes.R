@@ -10,7 +10,7 @@
 #'   added if it is missing. A file of that name is replaced.
 #' @param ci_idx A whole number: which of the fit's statistics the `"pvalue"` plot shows.
 #' @param pty A string: `"background"`, `"qq"`, `"covest"` (the eigenvalues), `"pvalue"` or `"all"`,
-#'   or a part of only one of them.
+#'   or a part of only one of them; or `"split"`, the only plot of the unimodal test.
 #' @param ... Must be empty.
 #' @return A ggplot, or else the file's name, invisibly.
 #' @examples
@@ -47,6 +47,9 @@ diagnostic.shc <- function(obj, K = 1, fname = NULL, ci_idx = 1, pty = "all", ..
 }
 
 resolve_panels <- function(pty, panels) {
+  if (identical(pty, "split")) {
+    return(pty)
+  }
   choices <- c(replace(panels, panels == "diag", "covest"), "all")
   part_of <- if (rlang::is_string(pty)) grep(pty, choices, fixed = TRUE, value = TRUE)
   choice <- if (length(part_of) == 1) part_of else check_choice(pty, choices, "pty")
@@ -76,7 +79,8 @@ node_test <- function(fit, node, ci_idx) {
     eigval_dat = fit$eigval_dat[node, ], eigval_sim = fit$eigval_sim[node, ],
     backvar = fit$backvar[node], ci_dat = fit$ci_dat[node, ci_idx],
     ci_sim = fit$ci_sim[node, , ci_idx], p_emp = unname(fit$p_emp[node, ci_idx]),
-    p_norm = unname(fit$p_norm[node, ci_idx]),
+    p_norm = unname(fit$p_norm[node, ci_idx]), cluster = node_branches(fit, node),
+    view = fit$views[[node]],
     statistic = if (args$ci[ci_idx] == "linkage") "Merge height"
   )
 }

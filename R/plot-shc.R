@@ -45,7 +45,7 @@ plot.shc <- function(x, groups = NULL, use_labs = TRUE, hang = -1, fwer = TRUE, 
     ggplot2::labs(
       x = NULL, y = "Height",
       caption = paste0(
-        if (rule$ci_emp) "Empirical" else "Normal-fit", " p-values (cut-offs in brackets); ",
+        "Decided by ", deciding_name(rule, x$in_args$n_sim), " (cut-offs in brackets); ",
         if (fwer) "family-wise" else "uncorrected", " level ", format_number(rule$alpha)
       )
     ) +

@@ -3,6 +3,15 @@ colours <- list(
   data = "#0072B2", null = "#D55E00", fill = "#A9CCE3", neutral = "grey35", faint = "grey75"
 )
 
+# Paul Tol's muted colours, which do too, as far as they go.
+group_colours <- function(count) {
+  muted <- c(
+    "#332288", "#DDCC77", "#117733", "#CC6677", "#88CCEE", "#882255", "#44AA99", "#999933",
+    "#AA4499"
+  )
+  if (count <= length(muted)) muted else grDevices::hcl.colors(count, "Dark 3")
+}
+
 plot_theme <- function() {
   ggplot2::theme_classic(base_size = 11) +
     ggplot2::theme(

@@ -18,16 +18,10 @@ node_p_labels <- function(p, empirical, nsim) {
 }
 
 group_fill_scale <- function(groups) {
-  # Paul Tol's muted colours, which stay apart for readers with colour blindness.
-  muted <- c(
-    "#332288", "#DDCC77", "#117733", "#CC6677", "#88CCEE", "#882255", "#44AA99", "#999933",
-    "#AA4499"
-  )
-  count <- nlevels(groups)
   ggplot2::scale_fill_manual(
     "Group",
-    values = if (count <= length(muted)) muted else grDevices::hcl.colors(count, "Dark 3"),
-    na.value = "grey90", guide = ggplot2::guide_legend(order = 2)
+    values = group_colours(nlevels(groups)), na.value = "grey90",
+    guide = ggplot2::guide_legend(order = 2)
   )
 }
 

@@ -1,5 +1,5 @@
 # Monte Carlo standard errors: binomial for the empirical p, the delta method for the normal fit.
-empirical_error <- function(p, nsim) sqrt(p * (1 - p) / nsim)
+empirical_error <- function(p, nsim) sqrt(p * (1 - p) / ifelse(nsim == 0, NA, nsim))
 
 normal_error <- function(p, nsim) {
   z <- stats::qnorm(p)
@@ -10,24 +10,36 @@ format_number <- function(value, digits = 3) {
   vapply(value, function(one) format(signif(one, digits), digits = digits), "")
 }
 
-# Below 1 / nsim, no replicate was as extreme as the data. `scale` is the factor of an adjustment.
+# The unimodal test's table was checked down to this p-value.
+least_tabulated <- 1e-4
+
+# Below 1 / nsim, no replicate was as extreme as the data. Without replicates, p is from the table.
+is_unresolved <- function(p, nsim) {
+  (p < ifelse(nsim == 0, least_tabulated, (1 - 1e-9) / nsim)) %in% TRUE
+}
+
+# `scale` is the factor of an adjustment.
 format_empirical <- function(p, nsim, error = TRUE, scale = 1) {
+  tabulated <- rep_len(nsim == 0, length(p))
   upper <- stats::qbeta(0.95, p * nsim + 1, pmax(nsim - p * nsim, 1e-9))
   text <- format_estimate(scale * p, scale * empirical_error(p, nsim), scale * upper, nsim, error)
-  ifelse((p * nsim < 1 - 1e-9) %in% TRUE, format_bound(scale / nsim), text)
+  rounded <- format_number(signif(scale * p, ifelse(p < 0.01, 1, 2)))
+  least <- ifelse(tabulated, least_tabulated, 1 / nsim)
+  ifelse(is_unresolved(p, nsim), format_bound(scale * least), ifelse(tabulated, rounded, text))
 }
 
 format_normal <- function(p, nsim, error = TRUE) {
   z <- stats::qnorm(pmax(p, 1e-300))
   upper <- stats::pnorm(z + stats::qnorm(0.95) * sqrt((1 + z^2 / 2) / nsim))
-  format_estimate(p, normal_error(p, nsim), upper, nsim, error)
+  fitted <- format_estimate(p, normal_error(p, nsim), upper, nsim, error)
+  ifelse(rep_len(nsim == 0, length(p)), format_empirical(p, nsim), fitted)
 }
 
 # Rounded at the first digit of its standard error. Where that leaves no digit, the `upper` end of a
 # one-sided 95% interval is shown.
 format_estimate <- function(p, se, upper, nsim, error) {
   one <- function(p, se, upper, nsim) {
-    if (is.na(p)) {
+    if (is.na(p) || nsim == 0) {
       return("NA")
     }
     if (p > max(0.5, 1 - 1 / nsim)) {

@@ -87,11 +87,12 @@ pairwise_groups <- function(x, value) {
 
 pairwise_p_text <- function(rows, value, nsim, error = TRUE) {
   p <- rows[[value]]
+  nsim <- table_nsim(rows, nsim)
   switch(value,
     p_value = format_empirical(p, nsim, error),
     p_norm = format_normal(p, nsim, error),
     p_adjusted = ifelse(p == 1, "1", ifelse(
-      rows$p_value * nsim < 1 - 1e-9, format_bound(rows$bound),
+      is_unresolved(rows$p_value, nsim), format_bound(rows$bound),
       format_empirical(rows$p_value, nsim, FALSE, scale = p / rows$p_value)
     ))
   )
@@ -154,7 +155,8 @@ pairwise_report <- function(x, details) {
   pair <- paste0(x$group1, " (", x$n1, ") - ", x$group2, " (", x$n2, ")")
   c(
     paste0(
-      "SigClust tests of pairs of groups, with ", count_of(details$nsim, "replicate"), " each"
+      "SigClust tests of pairs of groups",
+      if (details$nsim > 0) paste(", with", count_of(details$nsim, "replicate"), "each")
     ),
     aligned(
       "Adjustment" = paste0(details$adjustment, ", within each method"),

@@ -3,21 +3,31 @@
 # Lines of 'name  value', without the NULL ones.
 aligned <- function(...) {
   values <- unlist(list(...))
+  indent <- strrep(" ", max(nchar(names(values))) + 4)
+  # Only long lines are wrapped, which would also squeeze the spaces in a user's text.
+  wrap <- function(text) paste(strwrap(text, 72), collapse = paste0("\n", indent))
+  long <- nchar(values, "bytes") > 90
+  values[long] <- vapply(values[long], wrap, "")
   paste0("  ", format(names(values)), "  ", values)
 }
 
-describe_size <- function(extent) {
-  paste(count_of(extent[1], "sample"), "and", count_of(extent[2], "feature"))
+# Counts are kept only as their leading components, which are no features.
+describe_size <- function(extent, args = NULL) {
+  enumerate(count_of(extent, c("sample", "feature"))[c(TRUE, is.null(args$counts))])
 }
 
 describe_null <- function(args, each = "") {
-  paste0(method_of(args)$label, ", ", count_of(args$n_sim, "replicate"), each)
+  replicates <- paste0(count_of(args$n_sim, "replicate"), each)
+  paste0(method_of(args)$label, ", ", if (args$n_sim == 0) "tabulated" else replicates)
 }
 
 describe_options <- function(args) {
   options <- c(
     if (isTRUE(args$weight > 0)) paste("index weighted with exponent", format(args$weight)),
-    if (!is.null(args$ndim)) count_of(args$ndim, "principal coordinate")
+    if (!is.null(args$ndim)) count_of(args$ndim, "principal coordinate"),
+    if (!is.null(args$counts)) paste("counts, of up to", count_of(args$n_genes, "gene"), "a test"),
+    if (!is.null(args$batches)) paste(args$batches, if (args$batches == 1) "batch" else "batches"),
+    args$batch_note
   )
   if (length(options) > 0) paste(options, collapse = "; ")
 }
@@ -33,11 +43,12 @@ print.sigclustr_summary <- function(x, ...) {
   invisible(x)
 }
 
-describe_rule <- function(rule) {
-  paste0(
-    if (rule$ci_emp) "the empirical p-value" else "the normal fit",
-    ", at a family-wise level of ", format_number(rule$alpha)
-  )
+describe_rule <- function(rule, nsim) {
+  paste0(deciding_name(rule, nsim), ", at a family-wise level of ", format_number(rule$alpha))
+}
+
+deciding_name <- function(rule, nsim) {
+  if (nsim == 0) "the p-value" else if (rule$ci_emp) "the empirical p-value" else "the normal fit"
 }
 
 describe_sizes <- function(sizes) {
@@ -45,6 +56,7 @@ describe_sizes <- function(sizes) {
 }
 
 table_lines <- function(table) {
+  table <- Filter(Negate(is.null), table)
   columns <- Map(
     function(name, values) format(c(name, as.character(values))), names(table), table
   )
@@ -66,7 +78,7 @@ node_report <- function(nodes, nsim, most = 20) {
     table_lines(list(
       node = shown$node, split = paste(shown$n1, "+", shown$n2),
       "p-value" = format_empirical(shown$p_value, nsim),
-      "p, normal fit" = format_normal(shown$p_norm, nsim),
+      "p, normal fit" = if (nsim > 0) format_normal(shown$p_norm, nsim),
       "cut-off" = format_number(shown$cutoff, 2), result = node_verdicts[shown$type]
     )),
     if (nrow(nodes) > most) paste0("  ... and ", nrow(nodes) - most, " more: see tidy()"),

@@ -47,12 +47,12 @@ add_tests <- function(fit, nodes) {
   tested <- Filter(function(node) !is.null(node$p_emp), nodes)
   by_node <- function(field, untested, width) {
     table <- matrix(untested, count, width)
-    for (node in tested) table[node$number, ] <- node[[field]]
+    for (node in tested) table[node$number, ] <- c(node[[field]], NA)[seq_len(width)]
     table
   }
   statistics <- length(args$ci)
   for (field in c("eigval_dat", "eigval_sim")) {
-    fit[[field]] <- by_node(field, -1, ncol(fit$in_mat))
+    fit[[field]] <- by_node(field, -1, max(lengths(lapply(tested, `[[`, field))))
   }
   fit$backvar <- by_node("backvar", -1, 1)[, 1]
   fit$ci_sim <- array(
@@ -62,5 +62,7 @@ add_tests <- function(fit, nodes) {
     fit[[field]] <- by_node(field, 2, statistics)
     colnames(fit[[field]]) <- statistic_names(args)
   }
+  fit$guards <- lapply(rlang::set_names(c("guard_emp", "guard_norm")), by_node, NA, statistics)
+  fit$views <- replace(vector("list", count), reached, lapply(nodes, `[[`, "view"))
   fit
 }

@@ -61,13 +61,15 @@ shc_report <- function(fit, shown) {
   nodes[c("cutoff", "type")] <- decided[c("cutoff", "type")]
   sizes <- tabulate(cut_below(fit, nodes$type == "sig"))
   c(
-    paste0("Significance of hierarchical clustering of ", describe_size(dim(fit$in_mat))),
+    paste0("Significance of hierarchical clustering of ", describe_size(dim(fit$in_mat), args)),
     aligned(
-      "Tree" = paste0(args$metric %||% "custom", " distance, ", args$linkage, " linkage"),
+      "Tree" = if (isTRUE(fit$as_given)) "as given" else
+        paste0(args$metric %||% "custom", " distance, ", args$linkage, " linkage"),
       "Null" = describe_null(args, " a node"),
-      "Statistic" = statistic_names(args)[rule$ci_idx],
+      "Options" = describe_options(args),
+      "Statistic" = if (args$n_sim > 0) statistic_names(args)[rule$ci_idx],
       "Tested" = paste(sum(!is.na(nodes$p_value)), "of", count_of(nrow(nodes), "node")),
-      "Decided by" = describe_rule(rule),
+      "Decided by" = describe_rule(rule, args$n_sim),
       "Clusters" = if (nodes$type[1] == "no_test") "undecided" else describe_sizes(sizes)
     ),
     node_report(nodes[nodes$type %in% shown, ], args$n_sim)

@@ -66,7 +66,8 @@ new_sigclust <- function(test, cluster_names, settings) {
     simcindex = test$simulated, pval = test$p_emp, pvalnorm = test$p_norm, xcindex = test$observed,
     details = list(
       format = result_format, in_args = in_args, tau = test$tau, z = test$z,
-      cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(test$x))
+      cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(test$x)),
+      view = test$view, note = test$note %||% NA_character_
     )
   )
 }

@@ -22,18 +22,20 @@ summary.sigclust <- function(object, ...) {
   new_summary(glance(object), c(
     sigclust_report(object), "",
     aligned(
-      "Null indices" = paste0(
-        "mean ", format_number(mean(fields$ci_sim), 4),
-        ", sd ", format_number(stats::sd(fields$ci_sim)),
-        ", smallest ", format_number(min(fields$ci_sim), 4)
-      ),
-      "z-score" = format_number(fields$z),
+      "Null indices" = if (object@nsim > 0) {
+        paste0(
+          "mean ", format_number(mean(fields$ci_sim), 4),
+          ", sd ", format_number(stats::sd(fields$ci_sim)),
+          ", smallest ", format_number(min(fields$ci_sim), 4)
+        )
+      },
+      "z-score" = if (object@nsim > 0) format_number(fields$z),
       "Noise variance" = if (method_of(fields$in_args)$noise == "used") {
         format_number(fields$backvar)
       },
       "Threshold" = if (!is.na(fields$tau)) format_number(fields$tau),
       "Leading sample eigenvalues" = leading(fields$eigval_dat),
-      "Leading null eigenvalues" = leading(fields$eigval_sim)
+      "Leading null eigenvalues" = if (object@nsim > 0) leading(fields$eigval_sim)
     )
   ))
 }
@@ -43,15 +45,17 @@ sigclust_report <- function(x) {
     return("An empty SigClust result")
   }
   fields <- sigclust_fields(x)
+  details <- sigclust_details(x)
   c(
-    paste0("SigClust test of ", describe_size(dim(fields$in_mat))),
+    paste0("SigClust test of ", describe_size(dim(fields$in_mat), fields$in_args)),
     aligned(
       "Null" = describe_null(fields$in_args),
       "Options" = describe_options(fields$in_args),
-      "Clusters" = describe_clusters(fields, sigclust_details(x)$cluster_names),
+      "Clusters" = describe_clusters(fields, details$cluster_names),
       "Cluster index" = format_number(fields$ci_dat, 4),
       "p-value" = format_empirical(fields$p_emp, x@nsim),
-      "p, normal fit" = format_normal(fields$p_norm, x@nsim)
+      "p, normal fit" = if (x@nsim > 0) format_normal(fields$p_norm, x@nsim),
+      "Note" = if (isTRUE(!is.na(details$note))) details$note
     )
   )
 }
@@ -62,7 +66,8 @@ describe_clusters <- function(fields, names) {
   }
   sizes <- tabulate(fields$cluster)
   if (is.null(names)) {
-    search <- if (fields$in_args$weight > 0) "the best cut" else paste0(length(sizes), "-means")
+    search <- if (fields$in_args$n_sim == 0) "the deepest valley" else
+      if (fields$in_args$weight > 0) "the best cut" else paste0(length(sizes), "-means")
     paste0(enumerate(sizes), " samples, found by ", search)
   } else {
     paste0(enumerate(paste0(names, " (", sizes, ")")), ", as given")

@@ -67,12 +67,23 @@ split_samples <- function(run, tests) {
   if (!is.null(tests[[1]]$observed)) {
     return(tests)
   }
+  tests <- lapply(tests, function(test) {
+    if (is.null(test$groups)) test else replace(test, "cluster", list(ward_of_groups(test)))
+  })
   splits <- engine(
     "split",
     subsets = tests, search = run$settings$search, weight = run$settings$weight, seed = run$seed,
     exec = run$exec
   )
   Map(with_fields, tests, splits)
+}
+
+# The top split of Ward's tree, begun from the groups.
+ward_of_groups <- function(test) {
+  sizes <- tabulate(test$groups)
+  means <- rowsum(test$x[test$rows, , drop = FALSE], test$groups) / sizes
+  costs <- stats::dist(means) * stats::as.dist(sqrt(2 / outer(1 / sizes, 1 / sizes, "+")))
+  unname(stats::cutree(stats::hclust(costs, "ward.D2", members = sizes), 2)[test$groups])
 }
 
 # Both p-values of an observed statistic. `direction` is -1 where small values are significant.

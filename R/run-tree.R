@@ -1,8 +1,15 @@
+# The data as they are, or without their batches' effects; of counts, the leading components.
+values_to_cluster <- function(run) {
+  data <- run$data
+  if (run$settings$counts) {
+    return(leading_scores(run))
+  }
+  if (is.null(run$effects)) data$values else
+    data$values - matrix(run$effects, ncol = ncol(data$values), byrow = TRUE)[data$batch, ]
+}
+
 # The tree of the data. R's hclust() does the merging, so that ties fall as in the user's own tree.
 data_tree <- function(x, distance, linkage, tree, exec) {
-  if (nrow(x) > 65536) {
-    stop_input("`hclust()` takes at most 65536 samples.", mend = "Use `sigclust_divisive()`.")
-  }
   distances <- all_distances(x, distance, exec)
   hc <- stats::hclust(distances, linkage)
   # R sums correlations in extended precision. Where the last digits decide a merge, use its own.
@@ -72,6 +79,8 @@ branch_rows <- function(hc) {
 }
 
 node_rows <- function(fit, node) unlist(fit$idx_hc[node, ])
+
+node_branches <- function(fit, node) rep(1:2, lengths(fit$idx_hc[node, ]))
 
 node_scatter <- function(x, hc, exec) {
   children <- as.integer(t(ifelse(hc$merge < 0, -hc$merge, hc$merge + nrow(x))))

@@ -4,6 +4,7 @@ reasons <- c(
   parent = "its parent is not a significant node",
   equal = "all its samples are equal",
   blurred = "its samples are too nearly equal to be rotated under this metric",
+  one_group = "it is a single one of the groups",
   no_fit = "its replicates give no normal fit"
 )
 
@@ -23,7 +24,7 @@ walk_down <- function(run, waiting, parts) {
       check_whole(run, nodes[[1]])
     }
     cutoffs <- node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)
-    nodes <- Map(judge_node, review_tests(run, nodes), cutoffs, small, list(settings))
+    nodes <- Map(judge_node, nodes, cutoffs, small, list(settings))
     reached <- c(reached, nodes)
     waiting <- list()
     for (node in nodes[field_of(nodes, "type", "") == "sig"]) {
@@ -32,6 +33,17 @@ walk_down <- function(run, waiting, parts) {
     }
   }
   reached
+}
+
+# The walk in which each test's own split makes the parts. It leaves any `groups` whole.
+split_down <- function(run, groups = NULL) {
+  new_node <- function(number, samples) {
+    own <- if (!is.null(groups)) match(groups[samples], unique(groups[samples]))
+    reason <- if (!is.null(own) && max(own) == 1) reasons[["one_group"]]
+    new_test(number, samples, groups = own, reason = reason)
+  }
+  halves <- function(node, known) Map(new_node, known + 1:2, split(node$samples, node$cluster))
+  walk_down(run, list(new_node(1L, seq_len(run$data$n))), halves)
 }
 
 judge_node <- function(node, cutoff, small, settings) {
@@ -45,6 +57,8 @@ judge_node <- function(node, cutoff, small, settings) {
 }
 
 p_field <- function(rule) if (rule$ci_emp) "p_emp" else "p_norm"
+
+guard_field <- function(rule) if (rule$ci_emp) "guard_emp" else "guard_norm"
 
 node_cutoffs <- function(size, alpha, rule, total = size[1]) {
   if (identical(rule, "paper")) alpha * (size - 1) / (total - 1) else alpha * size / total
@@ -63,6 +77,8 @@ warn_about_decisions <- function(nodes, args) {
       mend = "Use more replicates, or the empirical p-value.", class = "sigclustr_undecided"
     )
   }
+  splits <- replace(nodes$note, nodes$type != "sig", NA)
+  warn_if_confounded(splits, function(at) paste("The split at", locate(at, "node")))
   unreached <- nodes$p_value < 1.5 / (args$n_sim + 1)
   at_floor <- which(nodes$type == "not_sig" & nodes$cutoff > 0 & unreached)
   if (method_of(args)$exact && length(at_floor) > 0) {

@@ -3,13 +3,17 @@
 # The arguments of the calling function that are settings, in an environment, which matches names
 # exactly. A default that depends on the method or the tree is left out, as NULL is.
 given_arguments <- function(frame = parent.frame()) {
-  open <- c("nsim", "n_sim", "nrep", "icovest", "method", "ci_emp", "metric", "linkage")
+  open <- c("nsim", "n_sim", "nrep", "icovest", "method", "ci_emp", "metric", "linkage", "n_genes")
   fixed <- c(
     "n_start", "bkgd_pca", "center", "eigenvalues", "k", "weight", "ndim", "dimred", "alpha",
-    "n_min", "fwer_rule", "vecmet", "matmet", "l", "rcpp", "ci", "null_alg", "ci_idx"
+    "n_min", "fwer_rule", "vecmet", "matmet", "l", "rcpp", "ci", "null_alg", "ci_idx", "counts",
+    "batch"
   )
   names <- intersect(c(open, fixed), ls(frame))
   left_out <- function(name) name %in% open && eval(call("missing", as.name(name)), frame)
+  if ("batch" %in% names) {
+    warn_if_absent_column(frame$batch, substitute(batch, frame), "batch")
+  }
   list2env(mget(Filter(Negate(left_out), names), frame), parent = emptyenv())
 }
 
@@ -36,14 +40,22 @@ test_settings <- function(given, x = NULL, choices = method_names()) {
     eigenvalues = if (!is.null(given$eigenvalues)) check_eigenvalues(given$eigenvalues),
     nsim = resolve_nsim(given$nsim, given$n_sim) %||% 1000,
     k = check_count(given$k %||% 2, "k", min = 2), weight = check_weight(given$weight %||% 0),
-    ndim = if (!is.null(ndim)) check_count(ndim, "ndim"), needs_features = FALSE
+    ndim = if (!is.null(ndim)) check_count(ndim, "ndim"), needs_features = FALSE,
+    counts = check_flag(given$counts %||% FALSE, "counts"),
+    n_genes = check_count(given$n_genes %||% 1000, "n_genes")
   )
+  check_unused(c(n_genes = !is.null(given$n_genes) && !settings$counts), "without `counts = TRUE`")
   method <- method_of(settings)
   set <- c(
     bkgd_pca = settings$bkgd_pca, eigenvalues = !is.null(given$eigenvalues), k = settings$k > 2,
-    nrep = !is.null(given$nrep), n_start = !is.null(given$n_start)
+    weight = settings$weight > 0, ci = !identical(given$ci %||% "2CI", "2CI"),
+    null_alg = !identical(given$null_alg %||% "hclust", "hclust"),
+    vapply(c("nsim", "n_sim", "nrep", "n_start"), function(name) !is.null(given[[name]]), NA)
   )
-  check_unused(set[method$unused], paste("with", method$label))
+  check_unused(set[method$unused], paste("under the method", quoted(settings$method)))
+  if (method$tabulated) {
+    settings$nsim <- 0
+  }
   check_unused(
     set[c("eigenvalues", "bkgd_pca")] & !is.null(ndim),
     "on principal coordinates (`ndim`, or a `dist`)"
@@ -57,24 +69,42 @@ test_settings <- function(given, x = NULL, choices = method_names()) {
 }
 
 choose_method <- function(given, on_coordinates, choices) {
-  if (!is.null(given$eigenvalues)) {
+  name <- resolve_method(given$icovest, given$method, choices)
+  raw <- c(counts = check_flag(given$counts %||% FALSE, "counts"), batch = !is.null(given$batch))
+  if (any(raw)) {
+    name <- name %||% "unimodal"
+    check_prepares(name, raw)
+  }
+  if (!is.null(given$eigenvalues) && !"eigenvalues" %in% test_methods[[name %||% "known"]]$unused) {
     check_unused(
       c(method = !is.null(given$method), icovest = !is.null(given$icovest)),
       "with known `eigenvalues`, as nothing is estimated"
     )
     return("known")
   }
-  name <- resolve_method(given$icovest, given$method, choices) %||%
-    if (on_coordinates) "sample" else "soft"
+  name <- name %||% if (on_coordinates) "sample" else "soft"
   if (on_coordinates && test_methods[[name]]$noise == "used") {
     warn_input(
       "The method ", quoted(name), " takes most entries for background noise, which ",
       "does not hold for a few leading coordinates. The p-value can be far too small.",
-      mend = "Use `method = \"sample\"`, the default there, or `\"rotation\"`.",
+      mend = "Use `method = \"sample\"`, the default there, `\"rotation\"` or `\"unimodal\"`.",
       class = "sigclustr_no_background"
     )
   }
   name
+}
+
+check_prepares <- function(name, raw) {
+  if (!test_methods[[name]]$tabulated) {
+    steps <- c(
+      "normalise the counts and take logarithms, as `edgeR::cpm(log = TRUE)` does",
+      "remove the batch effects, as `limma::removeBatchEffect()` does"
+    )
+    stop_input(
+      "The method ", quoted(name), " does not take ", enumerate(code(names(raw)[raw]), "or"), ".",
+      mend = paste0("Use `method = \"unimodal\"`, or first ", enumerate(steps[raw]), ".")
+    )
+  }
 }
 
 # The method that `icovest` and `method` ask for. Either is NULL if the user left it out.
@@ -178,12 +208,20 @@ resolve_ci_emp <- function(ci_emp, settings) {
 
 # The settings as results keep them, under these `names`.
 recorded_settings <- function(settings, names) {
+  starts <- function(search) if (settings$nsim > 0) search$starts %||% NA_real_ else NA_real_
   recorded <- c(settings, list(
     n_sim = settings$nsim, icovest = as.numeric(match(settings$method, estimators)),
-    n_start = settings$statistics[[1]]$starts %||% NA_real_,
-    data_starts = settings$search$starts %||% NA_real_
+    n_start = starts(settings$statistics[[1]]), data_starts = starts(settings$search)
   ))
-  recorded[names]
+  c(recorded[names], run_options(settings))
+}
+
+# Recorded only where they apply. start_run() adds what it finds of the batches.
+run_options <- function(settings) {
+  c(
+    if (settings$counts) settings[c("counts", "n_genes")],
+    settings[intersect(c("batches", "batch_note"), names(settings))]
+  )
 }
 
 # The first four are sigclust2's.

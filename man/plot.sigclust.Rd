@@ -3,7 +3,7 @@
 \name{plot.sigclust}
 \alias{plot.sigclust}
 \alias{autoplot.sigclust}
-\title{Diagnostic plots of a SigClust test}
+\title{Plots of a SigClust test}
 \usage{
 \method{plot}{sigclust}(x, y = "all", arg = y, ...)
 
@@ -14,7 +14,7 @@
 
 \item{y}{A string: \code{arg} given by position.}
 
-\item{arg}{A string: one of the four plots. \code{plot()} also takes \code{"all"}, for all on one page.}
+\item{arg}{A string: the plot. Only \code{plot()} takes \code{"all"}.}
 
 \item{...}{Must be empty.}
 }
@@ -23,6 +23,14 @@
 which \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}} takes. \code{autoplot()} returns a ggplot without drawing it.
 }
 \description{
+\code{"split"} shows the samples along the direction that separates the groups and the widest one
+across it, with their density along the first. Under \code{method = "unimodal"} that is the direction
+of the deepest valley, and there is no other plot. Otherwise it joins the groups' means within
+the leading components, one for every eight samples: among all features, any two groups would
+seem apart. Of over 100,000 samples an even selection is drawn.
+}
+\details{
+\code{"all"} stands for the four diagnostic plots:
 \itemize{
 \item \code{"background"}: all entries of the data, with the normal distribution taken as noise.
 \item \code{"qq"}: the same as a Q-Q plot. Signal bends the tails away from the line; if the middle
@@ -30,8 +38,7 @@ leaves it too, the noise level is doubtful.
 \item \code{"diag"}: the sample eigenvalues that are above zero and the null eigenvalues, on log scales.
 \item \code{"pvalue"}: the replicates' cluster indices, their normal fit and the observed index.
 }
-}
-\details{
+
 The rotation null has no noise level. There the first two show the entries with each feature
 standardised, beside the standard normal: tails beyond it can be significant without clusters.
 
@@ -40,5 +47,6 @@ Of a matrix with over two million entries, the first two show an even selection.
 \examples{
 fit <- sigclust(leukaemia$expression, labels = leukaemia$lineage)
 plot(fit)
+plot(fit, arg = "split")
 autoplot(fit, arg = "diag") + ggplot2::ggtitle("Leukaemia")
 }

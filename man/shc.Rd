@@ -27,6 +27,9 @@ shc(
   eigenvalues = NULL,
   fwer_rule = "paper",
   tree = NULL,
+  counts = FALSE,
+  batch = NULL,
+  n_genes = 1000,
   assay.type = NULL,
   dimred = NULL,
   threads = NULL,
@@ -91,6 +94,14 @@ every node in place of an estimate.}
 else that \code{\link[stats:as.hclust]{stats::as.hclust()}} converts. Where \code{metric} or \code{linkage} is left out, the tree's
 own record of it is used, or else the one that gives its heights, with a message. A warning of
 class \code{sigclustr_tree} tells if the two do not give the tree.}
+
+\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
+estimates will do. A container then gives its counts, and sparse ones stay sparse.}
+
+\item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
+whose differences are not to count as clusters. For any data but a \code{dist}.}
+
+\item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,

@@ -22,6 +22,9 @@ sigclust(
   k = 2,
   weight = 0,
   ndim = NULL,
+  counts = FALSE,
+  batch = NULL,
+  n_genes = 1000,
   assay.type = NULL,
   dimred = NULL,
   threads = NULL,
@@ -75,6 +78,14 @@ values.}
 
 \item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
 other data are tested as they are.}
+
+\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
+estimates will do. A container then gives its counts, and sparse ones stay sparse.}
+
+\item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
+whose differences are not to count as clusters. For any data but a \code{dist}.}
+
+\item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
@@ -176,7 +187,7 @@ subset of centred samples is no longer centred.
 that vary and tail off as counts do.
 \item \code{sigclustr_transposed}: the samples have the names of genes or probes, or the features those of
 TCGA or GEO samples or of cells.
-\item \code{sigclustr_scale}: a few features with 20 times the usual spread hold 90\% of the variance.
+\item \code{sigclustr_scale}: a few features with 20 times the usual spread hold 95\% of the variance.
 \item \code{sigclustr_distances}: \code{x} looks like a distance matrix.
 \item \code{sigclustr_identifiers}: a column of a data frame looks like identifiers.
 \item \code{sigclustr_ignored}: \code{label} lacks its \code{labflag}, or \code{labels} is a column that does not exist.

@@ -22,6 +22,9 @@ sigclust_divisive(
   ndim = NULL,
   ci_emp = NULL,
   fwer_rule = "paper",
+  counts = FALSE,
+  batch = NULL,
+  n_genes = 1000,
   assay.type = NULL,
   dimred = NULL,
   threads = NULL,
@@ -78,6 +81,14 @@ default the normal fit does, except under \code{method = "rotation"}.}
 
 \item{fwer_rule}{A string: \code{"paper"} or \code{"sigclust2"}; see \code{\link[=fwer_cutoff]{fwer_cutoff()}}.}
 
+\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
+estimates will do. A container then gives its counts, and sparse ones stay sparse.}
+
+\item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
+whose differences are not to count as clusters. For any data but a \code{dist}.}
+
+\item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}.}
+
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
 and the normalised data are used.}
@@ -101,11 +112,13 @@ A list of class \code{sigclust_divisive}:
 \item \code{nodes}: the table that \code{\link[=tidy.sigclust_divisive]{tidy.sigclust_divisive()}} describes.
 \item \code{rows}, \code{ci_sim}: for each node, its samples and its replicates' indices.
 \item \code{in_args}: the settings.
+\item \code{splits}, \code{in_mat}: what \code{plot(node = )} needs; not for direct use.
 }
 }
 \description{
-Splits the samples in two by 2-means, tests the split with \code{\link[=sigclust]{sigclust()}}, and goes on with each
-part while its split is significant at the cut-offs of \code{\link[=fwer_cutoff]{fwer_cutoff()}}.
+Splits the samples in two, tests the split with \code{\link[=sigclust]{sigclust()}}, and goes on with each part while
+its split is significant at the cut-offs of \code{\link[=fwer_cutoff]{fwer_cutoff()}}. The split is that of 2-means, or
+under \code{method = "unimodal"} the deepest valley.
 }
 \details{
 A part is never split on other evidence, so one that is not significant hides any clusters

@@ -20,6 +20,9 @@ sigclust_pairwise(
   eigenvalues = NULL,
   weight = 0,
   ndim = NULL,
+  counts = FALSE,
+  batch = NULL,
+  n_genes = 1000,
   assay.type = NULL,
   dimred = NULL,
   threads = NULL,
@@ -70,6 +73,14 @@ place of an estimate.}
 
 \item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
 other data are tested as they are.}
+
+\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
+estimates will do. A container then gives its counts, and sparse ones stay sparse.}
+
+\item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
+whose differences are not to count as clusters. For any data but a \code{dist}.}
+
+\item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,

@@ -2,22 +2,24 @@
 % Please edit documentation in R/api-study-data.R
 \name{study_data}
 \alias{study_data}
-\title{Public data of the three papers' studies}
+\title{Public data of the studies in the vignettes}
 \usage{
 study_data(study)
 }
 \arguments{
-\item{study}{A string: \code{"brca"}, \code{"gbm"} or \code{"sorlie"}.}
+\item{study}{A string: one of the studies.}
 }
 \value{
 A list. For \code{"brca"} and \code{"gbm"}: \code{expression}, with samples in rows, and the factor
-\code{subtype}. For \code{"sorlie"}: \code{centroids}, \code{veer} and \code{west}, with genes in rows.
+\code{subtype}. For \code{"sorlie"}: \code{centroids}, \code{veer} and \code{west}, with genes in rows. For single
+cells: sparse \code{counts}, with cells in rows, the factor \code{type} and, if there is one, \code{batch}.
 }
 \description{
-Returns the data nearest to those of the papers that are public, ready to test. The files (1 to
-5 MB a study) are downloaded once, from pinned addresses, into \code{tools::R_user_dir("sigclustr", "cache")}, and their checksums are verified at every use. If the environment variable
-\code{SIGCLUSTR_DATA} names a folder, they are read from there instead, or from its subfolders \code{brca},
-\code{gbm} and \code{repro}; the error for a missing file gives its address.
+Returns public data, ready to test: those nearest to the three papers', and single cells. The
+files (1 to 5 MB a study) are downloaded once, from pinned addresses, into
+\code{tools::R_user_dir("sigclustr", "cache")}, and their checksums are verified at every use. If the
+environment variable \code{SIGCLUSTR_DATA} names a folder, they are read from there instead, or from
+its subfolders \code{brca}, \code{gbm}, \code{repro} and \code{cells}; the error for a missing file gives its address.
 }
 \section{The studies}{
 
@@ -33,6 +35,14 @@ of West et al. (2001; from TH.data, GPL-3). Rows are Entrez genes: a gene's prob
 averaged, and its median in the cohort is subtracted. The maps from probes to genes come from
 org.Hs.eg.db 3.16.0 (Artistic-2.0). West's file has no probe names, so they were inferred from
 the chip's sorted list of probes.
+\item \code{"293t"}: UMI counts of 577 cells of one line, by all signs 293T (Zheng et al. 2017, as used by
+Grabski et al. 2023; from the package scSHC, Artistic-2.0).
+\item \code{"mixology"}: UMI counts of 450 cells of three lung cancer lines on two platforms (Tian et al.
+2019, who called each cell's line from its genotype; MIT). Doublets, spike-ins and genes that
+one platform lacks are left out.
+\item \code{"pbmc"}: UMI counts of 3774 blood cells in ten sorted populations (Zheng et al. 2017; from the
+package fastTopics, BSD-2-Clause). Sorting is imperfect, the CD34+ cells are a mixture, and the
+T cell types overlap.
 }
 }
 

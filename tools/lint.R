@@ -1,5 +1,8 @@
 # Scripts and tests call functions that these files define, so the linter must see them too.
-shared <- c("inst/bench/study.R", "inst/bench/baseline.R", Sys.glob("tests/testthat/helper-*.R"))
+shared <- c(
+  file.path("inst/bench", c("study.R", "baseline.R", "shapes.R", "counts.R")),
+  Sys.glob("tests/testthat/helper-*.R")
+)
 for (file in shared) source(file)
 library(testthat)
 

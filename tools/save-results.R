@@ -9,7 +9,10 @@ results <- list(
   sigclust_pairwise(x, groups, nsim = 50, center = TRUE),
   sigclust_divisive(x, nsim = 50, center = TRUE),
   shc(x, n_sim = 20, alpha = 0.05, center = TRUE),
-  clusterRepro(centroids, t(x), 50, min_matches = 100), cluster_quality(t(x), centroids)
+  clusterRepro(centroids, t(x), 50, min_matches = 100), cluster_quality(t(x), centroids),
+  sigclust(x, method = "unimodal"), shc(x, method = "unimodal"),
+  sigclust_pairwise(x, groups, c("sample", "unimodal"), nsim = 50),
+  sigclust_merge(round(2^x), groups, counts = TRUE, batch = rep(1:2, 12))
 )
 path <- sprintf("tests/testthat/saved/format-%d.rds", asNamespace("sigclustr")$result_format)
 if (file.exists(path)) stop(path, " exists. Released files must not change.")

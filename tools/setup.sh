@@ -1,11 +1,11 @@
 #!/bin/sh
-# Installs what is missing, and says what it installs. The argument is run, test, dev or site.
+# Installs what is missing, and says what it installs. The argument is run, test, study, dev or site.
 set -eu
 
-packages="cli generics ggplot2 rlang"
+packages="cli generics ggplot2 Matrix rlang"
 programs="cc:build-essential make:make xz:xz-utils"
 if [ "$1" != run ]; then
-  packages="$packages callr testthat tibble readr withr Matrix batchtools cluster SeuratObject"
+  packages="$packages callr testthat tibble readr withr batchtools cluster SeuratObject"
   packages="$packages edgeR limma"
   packages="$packages Biobase BiocParallel DelayedArray SingleCellExperiment SummarizedExperiment"
 fi
@@ -13,6 +13,7 @@ if [ "$1" = dev ] || [ "$1" = site ]; then
   packages="$packages jsonlite knitr lintr rmarkdown roxygen2"
   programs="$programs pandoc:pandoc qpdf:qpdf"
 fi
+[ "$1" != study ] || packages="$packages DESeq2 diptest igraph irlba"
 [ "$1" != site ] || packages="$packages pkgdown"
 
 have() { command -v "$1" >/dev/null 2>&1; }
@@ -40,7 +41,7 @@ missing_packages() {
 
 debian_name() {
   case "$1" in
-    Bio* | *Experiment | DelayedArray | edgeR | limma) prefix=r-bioc ;;
+    Bio* | *Experiment | DelayedArray | DESeq2 | edgeR | limma) prefix=r-bioc ;;
     *) prefix=r-cran ;;
   esac
   echo "$prefix-$1" | tr '[:upper:]' '[:lower:]'

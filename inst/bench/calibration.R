@@ -7,8 +7,6 @@ rejects <- function(x, methods = c("soft", "rotation"), ...) {
   vapply(methods, function(method) sigclust(x, 199, method = method, ...)@pval <= 0.05, NA)
 }
 
-percent <- function(seed, count, trial) 100 * colMeans(trials(seed, count, trial))
-
 # `makers` is a named list of functions that each draw a data set.
 by_maker <- function(makers, seed, count, test = rejects) {
   by_setting(data.frame(data = names(makers)), seed, function(setting, seed) {
@@ -23,10 +21,6 @@ level_huang <- function() {
 }
 
 level_other <- function() {
-  autoregressive <- function(x) {
-    for (j in seq_len(ncol(x))[-1]) x[, j] <- 0.9 * x[, j - 1] + sqrt(1 - 0.9^2) * x[, j]
-    x
-  }
   makers <- list(
     "60 x 500, neighbours correlated 0.9" = function() autoregressive(spiked(60, 500)),
     "60 x 500, all correlated 0.3" = function() sqrt(0.7) * spiked(60, 500) + sqrt(0.3) * rnorm(60),

@@ -6,6 +6,11 @@ spiked <- function(n, d, spikes = numeric()) {
   matrix(rnorm(n * d), n) * rep(sqrt(c(spikes, rep(1, d - length(spikes)))), each = n)
 }
 
+autoregressive <- function(x) {
+  for (j in seq_len(ncol(x))[-1]) x[, j] <- 0.9 * x[, j - 1] + sqrt(1 - 0.9^2) * x[, j]
+  x
+}
+
 # `n` samples in columns, around `k` centroids, with a share of the values missing.
 repro_data <- function(features, n, k, missing = 0) {
   centroids <- matrix(rnorm(features * k), features, dimnames = list(seq_len(features), NULL))
@@ -32,6 +37,20 @@ repeated_seconds <- function(run) {
 
 median_seconds <- function(run) median(repeated_seconds(run))
 
+# With the peak memory that a call adds, on Linux. Best in a process of its own.
+time_and_memory <- function(run) {
+  megabytes <- function(field) {
+    1024e-6 * as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+  }
+  gc()
+  # Resets the kernel's record of the peak.
+  cat("5", file = "/proc/self/clear_refs")
+  before <- megabytes("^VmRSS")
+  time <- seconds(run)
+  peak <- megabytes("^VmHWM")
+  list(seconds = time, added_mb = peak - before, process_mb = peak)
+}
+
 # The names among the script's arguments, or all of them if there are none.
 chosen <- function(items) {
   wanted <- grep("^--", commandArgs(trailingOnly = TRUE), value = TRUE, invert = TRUE)
@@ -49,6 +68,11 @@ describe_machine <- function() {
     processor, ", ", parallel::detectCores(), " cores; R ", getRversion(), "; ",
     extSoftVersion()[["BLAS"]]
   )
+}
+
+run_studies <- function(studies) {
+  studies <- chosen(studies)
+  for (name in names(studies)) report(studies[[name]](), name)
 }
 
 # Prints a table. With --save=FOLDER, also writes it there.

@@ -44,18 +44,10 @@ run_case <- function(common, name, n, d, replicates, threads) {
     shc_sequential = function() shc(x, alpha = 0.05, n_sim = replicates, threads = threads),
     function() suppressWarnings(clusterRepro(x$centroids, x$data, replicates, threads = threads))
   )
-  megabytes <- function(field) {
-    1024e-6 * as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
-  }
-  gc()
-  # Resets the kernel's record of the peak.
-  cat("5", file = "/proc/self/clear_refs")
-  before <- megabytes("^VmRSS")
-  time <- seconds(call)
-  peak <- megabytes("^VmHWM")
+  used <- time_and_memory(call)
   data.frame(
-    call = name, n, d, replicates, threads, seconds = time, input_mb = 8e-6 * n * d,
-    added_mb = peak - before, process_mb = peak
+    call = name, n, d, replicates, threads, seconds = used$seconds, input_mb = 8e-6 * n * d,
+    added_mb = used$added_mb, process_mb = used$process_mb
   )
 }
 

@@ -29,7 +29,4 @@ huang_mixture <- function(shift, spike = 30) {
   spiked(100, 1000, spike) + outer(rbinom(100, 1, 0.5), c(shift, numeric(1000 - length(shift))))
 }
 
-run_studies <- function(studies) {
-  studies <- chosen(studies)
-  for (name in names(studies)) report(studies[[name]](), name)
-}
+percent <- function(seed, count, trial) 100 * colMeans(trials(seed, count, trial))

@@ -25,3 +25,8 @@ expect_drawable <- function(plot) {
 }
 
 printed <- function(x) paste(utils::capture.output(print(x)), collapse = "\n")
+
+# For tests of other things, on data where soft thresholding is rightly doubted.
+doubted <- function(code) {
+  suppressWarnings(code, classes = c("sigclustr_fragile", "sigclustr_uncentered"))
+}

@@ -100,7 +100,7 @@ test_that("containers of raw counts are oriented, with a warning", {
 test_that("missing values are filled in within a container", {
   filled <- replace(x, 27, median(x[-3, 2]))
   for (container in containers) {
-    at <- suppressMessages(stored_part(container, "x", list()))$position
+    at <- suppressMessages(stored_part(container, "x", container_part()))$position
     gappy <- container_kind(container)$set(container, at, t(replace(x, 27, NA)))
     mended <- suppressMessages(null_eigval(filter_genes(gappy, missing = "median")))
     expect_equal(mended, null_eigval(filled))

@@ -29,7 +29,9 @@ test_that("each node is a SigClust test at the family-wise cut-off", {
 test_that("the means that splitting gives the parts do not split them further", {
   two <- seeded(spiked(80, 500, 60) + outer(rep(c(-1, 1), 40), rnorm(500)))
   expect_identical(max(seeded(sigclust_divisive(two))$cluster), 2L)
-  uncentred <- seeded(sigclust_divisive(two, center = FALSE))
+  expect_warning(
+    uncentred <- seeded(sigclust_divisive(two, center = FALSE)), class = "sigclustr_uncentered"
+  )
   expect_gt(max(uncentred$cluster), 2)
   expect_match(printed(uncentred), "`center`")
 })

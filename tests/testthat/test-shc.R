@@ -7,7 +7,7 @@ test_that("trees, nodes and null distributions agree with the reference", {
   case <- reference("shc")
   for (expected in case$fits) {
     run <- function(...) {
-      all_statistics(case$x, metric = expected$metric, linkage = expected$linkage, ...)
+      doubted(all_statistics(case$x, metric = expected$metric, linkage = expected$linkage, ...))
     }
     fit <- run(n_sim = 2)
     expect_identical(fit$hc_dat$merge, expected$merge)
@@ -158,7 +158,7 @@ test_that("a chain 5000 deep is walked without recursion", {
 
 test_that("older spellings work", {
   x <- seeded(spiked(12, 4))
-  setting <- function(name, ...) shc(x, n_sim = 2, ...)$in_args[[name]]
+  setting <- function(name, ...) doubted(shc(x, n_sim = 2, ...))$in_args[[name]]
   expect_identical(setting("metric", metric = "euclidian"), "euclidean")
   expect_identical(setting("metric", metric = "manh"), "manhattan")
   expect_identical(setting("linkage", linkage = "ward"), "ward.D")
@@ -168,7 +168,7 @@ test_that("older spellings work", {
   expect_identical(shc(x, n_sim = 1)$p_norm[[1]], NA_real_)
   expect_warning(fit <- shc(x, n_sim = 1, alpha = 0.05), class = "sigclustr_undecided")
   expect_identical(fit$nd_type[1], "no_test")
-  expect_warning(shc(x, "binary", n_sim = 2), class = "sigclustr_binary")
+  expect_warning(doubted(shc(x, "binary", n_sim = 2)), class = "sigclustr_binary")
 })
 
 test_that("bad arguments are refused before any work", {
@@ -202,7 +202,8 @@ test_that("differing means are judged once, on the whole matrix", {
 
 test_that("a node that its own means make significant says so", {
   x <- seeded(spiked(80, 500, 60) + outer(rep(c(-1, 1), 40), rnorm(500)))
-  fit <- seeded(shc(x, alpha = 0.05))
+  expect_warning(fit <- seeded(shc(x, alpha = 0.05)), "nodes 2", class = "sigclustr_uncentered")
+  expect_warning(shcutree(fit), class = "sigclustr_uncentered")
   expect_identical(fit$nd_type[2], "sig")
   expect_match(printed(fit), "Note on nodes 2.*`center`")
   expect_identical(max(shcutree(seeded(shc(x, alpha = 0.05, center = TRUE)))), 2)

@@ -2,7 +2,7 @@ test_that("null indices agree in distribution with the reference", {
   withr::local_seed(1)
   for (case in reference("sigclust-null")) {
     for (method in names(case$ci_sim)) {
-      fit <- sigclust(case$x, nsim = 20000, method = method)
+      fit <- doubted(sigclust(case$x, nsim = 20000, method = method))
       expect_same_distribution(fit@simcindex, case$ci_sim[[method]], method)
     }
   }

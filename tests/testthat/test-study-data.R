@@ -42,7 +42,6 @@ test_that("SIGCLUSTR_DATA is read in place, and checked", {
   expect_refusal(load_study_file(file), "wrong checksum")
 })
 
-skip_without_studies <- function() skip_if(Sys.getenv("SIGCLUSTR_DATA") == "", "No study data")
 reference_table <- function(name) read.csv(test_path("reference", paste0(name, ".csv")))
 
 test_that("the BRCA and GBM pairs agree with the reference", {
@@ -52,7 +51,7 @@ test_that("the BRCA and GBM pairs agree with the reference", {
     study <- study_data(name)
     expected <- reference_table(paste0(name, "-pairs"))
     pairs <- suppressMessages(seeded(
-      sigclust_pairwise(study$expression, study$subtype, methods, nsim = 4000)
+      doubted(sigclust_pairwise(study$expression, study$subtype, methods, nsim = 4000))
     ))
     expect_identical(pairs$n1 + pairs$n2, rep(expected$n, 3))
     expect_equal(pairs$cluster_index, rep(expected$cluster_index, 3), tolerance = 1e-12)

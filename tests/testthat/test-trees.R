@@ -60,7 +60,7 @@ test_that("results give their trees and a row a sample", {
   ))
   expect_refusal(augment(divisive, x[60:1, ]), "in their order")
   kind <- rep(c("u", "v"), c(15, 45))
-  expect_identical(augment(sigclust(x, 2, labels = kind))$.cluster, factor(kind))
+  expect_identical(augment(sigclust(x, 2, icovest = 2, labels = kind))$.cluster, factor(kind))
   cohort <- seeded(small_cohort())
   classes <- plain_classes(cohort$data, cohort$centroids, cutoff = 0.3)
   expected <- factor(classes, c(1:3, 0), c(1:3, "below cut-off"))

@@ -6,6 +6,7 @@ mod jobs;
 mod repro;
 mod request;
 mod subsets;
+mod unimodal;
 
 use extendr_api::prelude::*;
 
@@ -17,6 +18,7 @@ type Handler = fn(&Request) -> sigclustr_core::Result<Robj>;
 #[extendr]
 fn engine_call(task: &str, request: List) -> List {
     let handler: Handler = match task {
+        "batch_effects" => unimodal::batch_effects,
         "column_mads" => data::column_mads,
         "column_ranges" => data::column_ranges,
         "coordinates" => data::coordinates,
@@ -32,6 +34,8 @@ fn engine_call(task: &str, request: List) -> List {
         "spectra" => subsets::spectra,
         "split" => subsets::split,
         "tree_scatter" => data::tree_scatter,
+        "unimodal" => unimodal::test,
+        "view" => unimodal::view,
         _ => |_| Err(request::malformed("task")),
     };
     bridge::respond(request, handler)

@@ -22,12 +22,22 @@ pub fn by_subset<I: Sync, T: Send>(
         let x = part.matrix("x")?;
         subsets.push((x, part.indices("rows", x.height)?, read(part)?));
     }
+    let size = |(_, rows, _): &(_, Vec<usize>, _)| rows.len();
+    in_parallel(request, &subsets, size, |(x, rows, input), run| work(x.samples(rows), input, run))
+}
+
+/// Progress is counted in the items' sizes.
+pub fn in_parallel<I: Sync, T: Send>(
+    request: &Request,
+    items: &[I],
+    size: impl Fn(&I) -> usize + Sync,
+    work: impl Fn(&I, &Run) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
     execute(request, |run| {
-        run.expect_work(subsets.iter().map(|(_, rows, _)| rows.len() as u64).sum());
-        run.map(subsets.len(), |(), subset| {
-            let (x, rows, input) = &subsets[subset];
-            let result = work(x.samples(rows), input, run);
-            run.finish_work(rows.len() as u64);
+        run.expect_work(items.iter().map(|item| size(item) as u64).sum());
+        run.map(items.len(), |(), at| {
+            let result = work(&items[at], run);
+            run.finish_work(size(&items[at]) as u64);
             result
         })
     })

@@ -18,9 +18,15 @@ pub fn of_points<T: Real>(points: &Points<T>, out: &mut Points<T>, run: &Run) ->
     lower_products(points.matrix(), |point| shape.used(point), out, run)
 }
 
-/// Like [`of_points`], between the coordinates.
-pub fn of_coordinates<T: Real>(points: &Points<T>, out: &mut Points<T>, run: &Run) -> Result<()> {
-    lower_products(points.matrix().transpose(), |_| points.count(), out, run)
+/// Between the points if there are no more of them than coordinates, else between the coordinates.
+pub fn of_smaller_side<T: Real>(points: &Points<T>, run: &Run) -> Result<Points<T>> {
+    let mut products = Points::default();
+    if points.count() <= points.width() {
+        of_points(points, &mut products, run)?;
+    } else {
+        lower_products(points.matrix().transpose(), |_| points.count(), &mut products, run)?;
+    }
+    Ok(products)
 }
 
 /// `used(j)` bounds the non-zero rows of columns up to `j`.

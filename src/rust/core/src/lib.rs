@@ -5,6 +5,8 @@
 
 #![forbid(unsafe_code)]
 
+pub mod batch;
+pub mod counts;
 mod eigen;
 mod elementary;
 mod error;
@@ -23,6 +25,7 @@ mod simd;
 pub mod simulate;
 pub mod spectrum;
 pub mod statistic;
+pub mod unimodal;
 
 pub use error::{Error, Result};
 pub use random::{Seed, Stream};

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::points::{Points, Shape};
-use crate::{Result, Run};
+use crate::{Real, Result, Run};
 
 /// Rows copied at a time, so that the transposition stays in cache.
 const COPY_BLOCK: usize = 16;
@@ -76,13 +76,22 @@ impl<'a> Samples<'a> {
 
     /// The samples as points, with `origin` subtracted from each.
     pub fn shifted(&self, origin: &[f64], run: &Run) -> Result<Points<f64>> {
+        self.mapped(|value, feature| value - origin[feature], run)
+    }
+
+    /// The samples as points of `map(value, feature)`.
+    pub fn mapped<T: Real>(
+        &self,
+        map: impl Fn(f64, usize) -> T + Sync,
+        run: &Run,
+    ) -> Result<Points<T>> {
         let mut points = Points::zeros(Shape::full(self.count(), self.features()))?;
         let stride = points.stride();
         points.par_blocks(COPY_BLOCK).try_for_each(|(first, block)| {
             let rows = &self.rows[first..][..block.len() / stride];
             for (feature, column) in self.values.chunks_exact(self.height).enumerate() {
                 for (point, &row) in rows.iter().enumerate() {
-                    block[point * stride + feature] = column[row] - origin[feature];
+                    block[point * stride + feature] = map(column[row], feature);
                 }
             }
             run.check()

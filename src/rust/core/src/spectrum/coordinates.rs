@@ -2,14 +2,13 @@
 
 use faer::Mat;
 
-use super::sample::smaller_products;
 use crate::points::{Points, condensed_entry};
 use crate::{Result, Run, Samples, eigen, gram};
 
 /// One point an axis: at most `axes` of them, and none without variance.
 pub fn of_samples(samples: Samples<'_>, axes: usize, run: &Run) -> Result<Points<f64>> {
     let centred = samples.centred(run)?;
-    let (values, vectors) = eigen::leading(smaller_products(&centred, run)?, axes, run)?;
+    let (values, vectors) = eigen::leading(gram::of_smaller_side(&centred, run)?, axes, run)?;
     if centred.count() <= centred.width() {
         oriented(&values, &vectors, |axis| values[axis].sqrt())
     } else {

@@ -42,19 +42,8 @@ pub fn eigenvalues(
     let from_shared = shared.filter(|_| count <= features).map(|gram| gram.subset(samples.rows));
     let products = match from_shared.transpose()?.flatten() {
         Some(products) => products,
-        None => smaller_products(&samples.centred(run)?, run)?,
+        None => gram::of_smaller_side(&samples.centred(run)?, run)?,
     };
     let values = eigen::values(products, run)?;
     Ok(values.iter().take(count - 1).map(|value| value / (count - 1) as f64).collect())
-}
-
-/// Between the points if there are no more of them than coordinates, else between the coordinates.
-pub(crate) fn smaller_products(points: &Points<f64>, run: &Run) -> Result<Points<f64>> {
-    let mut products = Points::default();
-    if points.count() <= points.width() {
-        gram::of_points(points, &mut products, run)?;
-    } else {
-        gram::of_coordinates(points, &mut products, run)?;
-    }
-    Ok(products)
 }

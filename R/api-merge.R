@@ -1,0 +1,71 @@
+#' Which of my clusters are really apart?
+#'
+#' Takes a clustering, such as Louvain's at a high resolution, and merges the groups that are not
+#' significantly apart. It works as [sigclust_divisive()] does, from the top down, but a split never
+#' cuts through a group. The groups may have been found in the same data.
+#'
+#' Under `method = "unimodal"` a split is the deepest valley that lies between the groups: each group
+#' goes to the side where most of it is, and three quarters of either side's samples must be right.
+#' Other methods test the top split of Ward's tree of the groups.
+#'
+#' Each group is also tested on its own, at the cut-off for its size, and a message names those that
+#' are themselves two. A group of fewer than `n_min` samples is marked as too small to test. One of
+#' fewer than five cannot be split off, so it joins its neighbours however distinct it is.
+#'
+#' @inheritParams sigclust_divisive
+#' @param groups A vector or factor with one value a sample, or another form of the labels of
+#'   [sigclust()].
+#' @param method A string: a method of [sigclust()].
+#' @return A result of [sigclust_divisive()], with the further field `groups`: a data frame with a
+#'   row a `group`, its size `n`, its merged `cluster`, the `p_value` of the test within it, and a
+#'   `note`.
+#' @inherit shc references
+#' @examples
+#' set.seed(1)
+#' fit <- sigclust_merge(leukaemia$expression, kmeans(leukaemia$expression, 6))
+#' fit$groups
+#' table(fit$cluster, leukaemia$lineage)
+#' @export
+# nolint start: object_name_linter.
+sigclust_merge <- function(x, groups, alpha = 0.05, method = "unimodal", ..., n_min = 10,
+                           nsim = 1000, center = NULL, ndim = NULL, ci_emp = NULL,
+                           fwer_rule = "paper", counts = FALSE, batch = NULL, n_genes = 1000,
+                           assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                           progress = interactive()) {
+  # nolint end
+  check_dots_empty(...)
+  exec <- execution(threads, progress, BPPARAM)
+  given <- given_arguments()
+  given$method <- method
+  settings <- test_settings(given, x)
+  part <- container_part(assay.type, dimred, counts)
+  data <- read_data(x, part, exec, list(groups = groups), batch)
+  groups <- read_labels(groups, data, "groups")
+  run <- start_run(plan_run(data, settings, exec, 3 * nlevels(groups)))
+  fit <- divide(run, as.integer(groups))
+  fit$groups <- test_within_groups(run, groups, fit)
+  fit
+}
+
+itself_two <- "itself two clusters or more"
+
+test_within_groups <- function(run, groups, fit) {
+  settings <- run$settings
+  members <- unname(split(seq_along(groups), groups))
+  sizes <- lengths(members)
+  tests <- Map(new_test, nrow(fit$nodes) + seq_along(members), members, center = settings$center_parts)
+  small <- sizes < settings$n_min
+  p <- rep(NA_real_, length(tests))
+  p[!small] <- field_of(run_tests(run, tests[!small]), p_field(settings))
+  mixed <- (p < node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)) %in% TRUE
+  if (any(mixed)) {
+    note_input(
+      "Each of these groups is ", itself_two, ": ", enumerate(quoted(levels(groups)[mixed])),
+      ". `sigclust_divisive()` can split them."
+    )
+  }
+  data.frame(
+    group = levels(groups), n = sizes, cluster = unname(fit$cluster[vapply(members, min, 0)]),
+    p_value = p, note = add_note(ifelse(small, "too small to test", NA_character_), mixed, itself_two)
+  )
+}

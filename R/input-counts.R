@@ -1,0 +1,60 @@
+# Raw counts, kept sparse, with a column a sample.
+
+read_counts <- function(stored) {
+  values <- stored$values
+  if (!is_stored_matrix(values)) {
+    values <- as_numeric_matrix(values, "x")
+  }
+  if (any(dim(values) == 0)) {
+    stop_input("`x` has no counts.", mend = "Choose the assay that has them with `assay.type`.")
+  }
+  loadNamespace("Matrix")
+  counts <- if (inherits(values, "Array")) methods::as(values, "dgCMatrix") else
+    Reduce(methods::as, c("CsparseMatrix", "generalMatrix", "dMatrix"), values)
+  if (!isTRUE(stored$in_rows)) {
+    counts <- Matrix::t(counts)
+  }
+  check_sample_count(ncol(counts), 3)
+  warn_if_transposed(colnames(counts), rownames(counts), "x", "rows")
+  depths <- Matrix::colSums(counts)
+  check_counts(counts@x, depths, colnames(counts))
+  list(counts = counts, depths = unname(depths), n = ncol(counts), names = colnames(counts))
+}
+
+check_counts <- function(values, depths, names) {
+  not_raw <- function(...) {
+    stop_input(
+      "`counts = TRUE` needs raw counts, but `x` ", ..., ".",
+      mend = "Pass the counts as they were measured, or leave out `counts`."
+    )
+  }
+  if (!all(is.finite(depths))) {
+    not_raw("has missing or infinite values, in ", locate(which(!is.finite(depths)), "sample", names))
+  }
+  if (min(values, 0) < 0) {
+    not_raw("has negative values, as centred or logged data do")
+  }
+  if (any(depths == 0)) {
+    stop_input(
+      "`x` has no counts at all in ", locate(which(depths == 0), "sample", names), ".",
+      mend = "Remove the empty samples, and check that samples are rows of a plain matrix."
+    )
+  }
+  some <- values[evenly_from(length(values), 1e4)]
+  if (mean(some != round(some)) > 0.5) {
+    if (max(values) < 25) {
+      not_raw("looks logged: its values are fractional, and none is above ", ceiling(max(values)))
+    }
+    if (max(depths) < 1.001 * min(depths)) {
+      not_raw("looks normalised: its values are fractional, and every sample has the same total")
+    }
+  }
+  if (max(depths) > 1e15) {
+    not_raw("has samples whose total is over 1e15")
+  }
+}
+
+# What the engine reads of the counts, or of some samples' counts.
+count_fields <- function(counts) {
+  list(starts = counts@p, genes = counts@i, values = counts@x, features = nrow(counts))
+}

@@ -1,0 +1,51 @@
+# Whether a thresholded null is too round for the data.
+#
+# Where features are few, correlated or uncentred, the noise level takes in signal, and the null's
+# leading share of the variance falls below the data's. The `guard` of a test is its p-values once
+# the replicates are moved by what that share is worth (Huang et al., equation 16).
+
+add_guard <- function(test, settings) {
+  values <- test$eigval_dat
+  # The largest sample eigenvalue has about one sample's worth of all the others in it.
+  own <- (values[1] - sum(values[-1]) / (length(test$rows) - 2)) / sum(values)
+  null <- test$eigval_sim[1] / sum(test$eigval_sim)
+  shift <- (if (settings$k == 2) 2 / pi else 1) * max(0, own - null)
+  simulated <- matrix(test$simulated, ncol = length(test$observed))
+  guards <- lapply(seq_along(test$observed), function(i) {
+    direction <- settings$directions[i]
+    moved <- if (direction < 0) simulated[, i] - shift else simulated[, i] * sqrt(max(1, own / null))
+    p_values(test$observed[i], moved, direction)
+  })
+  c(test, list(guard_emp = field_of(guards, "p_emp"), guard_norm = field_of(guards, "p_norm")))
+}
+
+fragile_note <- "significant only because the noise level is inflated"
+
+# For single tests, by either p-value at the usual level.
+is_fragile <- function(tests) {
+  undone <- function(p, guard) field_of(tests, p) <= 0.05 & field_of(tests, guard) > 0.05
+  (undone("p_emp", "guard_emp") | undone("p_norm", "guard_norm")) %in% TRUE
+}
+
+warn_fragile <- function(where, by_means = FALSE) {
+  warn_input(
+    where, " is significant only because the noise level takes in ",
+    if (by_means) "the means that the features have there. One true cluster would be split too." else
+      "signal, as it does where features are few or correlated. One Gaussian could do as well.",
+    mend = paste0(
+      if (by_means) "Use `center = TRUE`, or trust " else "Trust ",
+      "`method = \"rotation\"` or `\"unimodal\"` instead."
+    ),
+    class = if (by_means) "sigclustr_uncentered" else "sigclustr_fragile"
+  )
+}
+
+# `nodes` has each node's type, cut-off and note, and `guard` its guarded deciding p-value.
+warn_if_fragile_nodes <- function(nodes, guard) {
+  fragile <- nodes$type == "sig" & guard >= nodes$cutoff
+  by_means <- grepl(distorted_by_means, nodes$note, fixed = TRUE) & seq_along(fragile) > 1
+  for (kind in c(TRUE, FALSE)) {
+    at <- which(fragile & by_means == kind)
+    if (length(at) > 0) warn_fragile(paste("The split at", locate(at, "node")), kind)
+  }
+}

@@ -1,0 +1,114 @@
+#' @rdname tidy.sigclust_divisive
+#' @export
+plot.sigclust_divisive <- function(x, groups = NULL, ..., node = NULL) {
+  draw_plots(list(autoplot.sigclust_divisive(x, groups, ..., node = node)))
+}
+
+#' @rdname tidy.sigclust_divisive
+#' @export
+autoplot.sigclust_divisive <- function(object, groups = NULL, ..., node = NULL) {
+  check_dots_empty(...)
+  if (!is.null(node)) {
+    check_unused(c(groups = !is.null(groups)), "in the plot of one `node`")
+    return(node_split_plot(object, check_count(node, "node", max = nrow(object$nodes))))
+  }
+  args <- object$in_args
+  nodes <- place_splits(object$nodes)
+  p <- if (args$ci_emp) nodes$p_value else nodes$p_norm
+  nodes$label <- paste0(
+    "n = ", nodes$n, ifelse(is.na(p), "", paste0("\n", node_p_labels(p, args$ci_emp, args$n_sim)))
+  )
+  clusters <- max(object$cluster)
+  # Many clusters leave room only for the numbers of the splits, and for the sizes on the axis.
+  crowded <- clusters > 10
+  if (crowded) {
+    nodes$label <- ifelse(nodes$type == "sig", nodes$node, NA)
+  }
+  leaves <- paste0(seq_len(clusters), if (crowded) paste0(" (", tabulate(object$cluster), ")"))
+  nodes$type <- as_node_type(nodes$type)
+  child <- nodes[-1, ]
+  parent <- nodes[child$parent, ]
+  edges <- data.frame(
+    x = c(parent$x, child$x), xend = rep(child$x, 2), y = rep(parent$y, 2),
+    yend = c(parent$y, child$y)
+  )
+  caption <- paste0(
+    "Decided by ", describe_rule(args, args$n_sim), if (crowded) "; splits carry their node numbers"
+  )
+  ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::geom_segment(
+      ggplot2::aes(xend = .data$xend, yend = .data$yend),
+      data = edges, colour = colours$neutral, linewidth = 0.4
+    ) +
+    cluster_makeup(groups, object$cluster, object$sample_data) +
+    ggplot2::geom_point(ggplot2::aes(colour = .data$type), data = nodes, size = 2) +
+    ggplot2::geom_label(
+      ggplot2::aes(label = .data$label, colour = .data$type),
+      data = nodes[!is.na(nodes$label), ], size = if (crowded) 2.2 else min(3, 24 / clusters),
+      lineheight = 0.95, label.padding = grid::unit(if (crowded) 0.1 else 0.25, "lines"),
+      show.legend = FALSE
+    ) +
+    node_colour_scale() +
+    ggplot2::scale_x_continuous(
+      breaks = seq_len(clusters), labels = leaves, limits = c(0.5, clusters + 0.5),
+      expand = c(0.01, 0), guide = ggplot2::guide_axis(angle = 90 * crowded, check.overlap = TRUE)
+    ) +
+    ggplot2::scale_y_continuous(breaks = NULL, expand = ggplot2::expansion(0, c(0.3, 0.4))) +
+    ggplot2::labs(x = "Cluster", y = NULL, caption = caption) +
+    tree_theme() +
+    ggplot2::theme(axis.line.y = ggplot2::element_blank())
+}
+
+node_split_plot <- function(fit, node) {
+  nodes <- fit$nodes
+  if (is.na(nodes$p_value[node])) {
+    stop_input(
+      "Node ", node, " was not tested: ", nodes$reason[node], ".",
+      mend = paste0("Choose from ", locate(which(!is.na(nodes$p_value)), "node"), ".")
+    )
+  }
+  parts <- which(nodes$parent == node)
+  test <- c(fit$splits[[node]], list(
+    in_mat = fit$in_mat[fit$rows[[node]], , drop = FALSE], in_args = fit$in_args,
+    p_emp = nodes$p_value[node], cluster_names = if (length(parts) > 0) paste("Node", parts)
+  ))
+  diagnostic_panel(test, "split") +
+    ggplot2::labs(caption = paste0("Node ", node, ": ", node_verdicts[[nodes$type[node]]]))
+}
+
+# Clusters stand in a row, and each split one step above the higher of its parts.
+place_splits <- function(nodes) {
+  nodes$x <- as.numeric(nodes$cluster)
+  nodes$y <- 0
+  for (node in rev(which(nodes$type == "sig"))) {
+    parts <- which(nodes$parent == node)
+    nodes$x[node] <- mean(nodes$x[parts])
+    nodes$y[node] <- max(nodes$y[parts]) + 1
+  }
+  nodes
+}
+
+# Under each cluster, a bar divided by the shares of the groups.
+cluster_makeup <- function(groups, cluster, sample_data) {
+  if (is.null(groups)) {
+    return(NULL)
+  }
+  samples <- list(n = length(cluster), names = names(cluster), sample_data = sample_data)
+  groups <- read_labels(groups, samples, "groups", allow_missing = TRUE)
+  cells <- as.data.frame(table(group = groups, cluster = cluster, useNA = "ifany"))
+  share <- stats::ave(cells$Freq, cells$cluster, FUN = function(count) count / sum(count))
+  cells$width <- 0.85 * share
+  cells$x <- as.integer(cells$cluster) - 0.425 - cells$width / 2 +
+    stats::ave(cells$width, cells$cluster, FUN = cumsum)
+  cells$y <- -0.6
+  list(
+    ggplot2::geom_rect(
+      ggplot2::aes(
+        xmin = .data$x - .data$width / 2, xmax = .data$x + .data$width / 2,
+        ymin = -0.75, ymax = -0.45, fill = .data$group
+      ),
+      data = cells[cells$Freq > 0, ]
+    ),
+    group_fill_scale(groups)
+  )
+}

@@ -1,0 +1,60 @@
+# The picture of a split: its samples in two coordinates, under their density along the first.
+
+split_view <- function(x, cluster) {
+  whole <- list(x = x, rows = seq_along(cluster), cluster = as.integer(cluster))
+  matrix(engine("view", subsets = list(whole), exec = execution())[[1]], ncol = 2)
+}
+
+# `test` has the fields of a sigclust result, and perhaps a `view` and its `cluster_names`.
+split_plot <- function(test) {
+  if (is.null(test$cluster)) {
+    stop_input("The result has no record of its clusters.", mend = "Run the test again.")
+  }
+  view <- test$view %||% split_view(test$in_mat, test$cluster)
+  sizes <- tabulate(test$cluster)
+  names <- paste0(test$cluster_names %||% seq_along(sizes), " (", sizes, ")")
+  points <- data.frame(x = view[, 1], y = view[, 2], group = factor(test$cluster, labels = names))
+  limits <- if (any(points$y != 0)) range(points$y) else c(-1, 1)
+  bands <- density_bands(points, limits[2] + diff(limits) * c(0.08, 0.55))
+  # In an order that favours no group, and no more than can be told apart.
+  shown <- utils::head(order((seq_along(points$x) * (sqrt(5) - 1) / 2) %% 1), 1e5)
+  crowding <- max(1, length(shown) / 200)
+  palette <- if (length(sizes) == 2) c(colours$data, colours$null) else
+    group_colours(length(sizes))
+  ggplot2::ggplot(mapping = ggplot2::aes(.data$x)) +
+    ggplot2::geom_point(
+      ggplot2::aes(y = .data$y, colour = .data$group),
+      data = points[shown, ], shape = 16, show.legend = FALSE,
+      size = 1.8 / crowding^0.25, alpha = 0.9 / crowding^0.2
+    ) +
+    ggplot2::geom_ribbon(
+      ggplot2::aes(ymin = .data$low, ymax = .data$high, fill = .data$group),
+      data = bands, alpha = 0.85
+    ) +
+    ggplot2::scale_colour_manual(NULL, values = palette, aesthetics = c("colour", "fill")) +
+    ggplot2::scale_y_continuous(breaks = Filter(function(at) at <= limits[2], pretty(limits))) +
+    ggplot2::labs(
+      title = "The split", x = "Along the direction that separates the groups",
+      y = "Widest direction across it",
+      subtitle = paste0(
+        "Above, the samples' density; ",
+        equate("p", format_empirical(test$p_emp, test$in_args$n_sim, error = FALSE))
+      )
+    )
+}
+
+# Each group's part of the density, stacked between the two `heights`.
+density_bands <- function(points, heights) {
+  within <- points$x - stats::ave(points$x, points$group)
+  width <- max(stats::bw.nrd0(within) * any(within != 0), diff(range(points$x)) / 300)
+  ends <- range(points$x) + c(-2, 2) * width
+  parts <- vapply(split(points$x, points$group), function(x) {
+    length(x) * stats::density(x, width, from = ends[1], to = ends[2], n = 512)$y
+  }, numeric(512))
+  stacked <- t(apply(cbind(0, parts), 1, cumsum))
+  stacked <- heights[1] + diff(heights) * stacked / max(stacked)
+  data.frame(
+    x = seq(ends[1], ends[2], length.out = 512), low = c(stacked[, -ncol(stacked)]),
+    high = c(stacked[, -1]), group = gl(ncol(parts), 512, labels = levels(points$group))
+  )
+}

@@ -1,0 +1,37 @@
+# Simulated counts, with samples in rows.
+
+# Each group has its own factor for a share of the genes.
+group_factors <- function(group, genes, sd, share = 1) {
+  exp(sd * spiked(max(group), genes) * (runif(max(group) * genes) < share))[group, , drop = FALSE]
+}
+
+# Negative binomial, with depths that vary tenfold.
+cell_counts <- function(type, batch, genes = 2000, depth = 3000) {
+  n <- length(type)
+  rates <- rep(exp(rnorm(genes, sd = 1.5)), each = n) * group_factors(type, genes, 1.5, 0.1) *
+    group_factors(batch, genes, 0.4)
+  means <- depth * 10^runif(n, -0.5, 0.5) * rates / rowSums(rates)
+  matrix(rnbinom(n * genes, mu = means, size = rep(runif(genes, 2, 20), each = n)), n)
+}
+
+# In the second half of the samples, a twentieth of the genes are changed by about `log_fold`.
+bulk_counts <- function(log_fold = 0, n = 60, genes = 5000) {
+  changes <- outer(rep_len(0:1, n), log_fold * rnorm(genes) * (runif(genes) < 0.05))
+  means <- outer(runif(n, 0.5, 2), exp(rnorm(genes, 4, 2))) * exp(changes)
+  matrix(rnbinom(n * genes, mu = means, size = rep(1 / runif(genes, 0.1, 0.4), each = n)), n)
+}
+
+# Genes by cells, about 5% filled. A cell's counts are a multinomial draw, made without any zeros.
+many_cells <- function(type, genes = 20000) {
+  rates <- t(group_factors(seq_len(max(type)), genes, 1.5, 0.1)) * exp(rnorm(genes, sd = 1.7))
+  edges <- apply(rates, 2, function(rate) cumsum(rate) / sum(rate), simplify = FALSE)
+  cells <- lapply(type, function(own) {
+    rle(findInterval(sort(runif(1500 * 10^runif(1, -0.3, 0.3))), edges[[own]]))
+  })
+  rows <- lapply(cells, `[[`, "values")
+  methods::new(
+    methods::getClass("dgCMatrix", where = loadNamespace("Matrix")),
+    i = unlist(rows), p = c(0L, cumsum(lengths(rows))), Dim = c(as.integer(genes), length(type)),
+    x = as.numeric(unlist(lapply(cells, `[[`, "lengths")))
+  )
+}

@@ -1,0 +1,171 @@
+//! The leading principal components, at a cost that is linear in the larger side of the data.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+use rayon::prelude::*;
+
+use crate::points::{Points, Shape};
+use crate::{Real, Result, Run, Samples, Seed, eigen, gram};
+
+/// Up to this order, decomposing the smaller product outright is the quicker way.
+const EXACT_ORDER: usize = 400;
+const BLOCK: usize = 24;
+const MOST_BLOCKS: usize = 12;
+/// The iteration ends once a block raises no wanted eigenvalue by this share.
+const TOLERANCE: f64 = 2e-3;
+
+/// Components without variance are left out.
+pub struct Components {
+    /// One point a component, largest first, with a coordinate a sample.
+    pub scores: Points<f64>,
+    /// One point a component, of length 1, with a coordinate a feature.
+    pub loadings: Points<f64>,
+    pub variances: Vec<f64>,
+}
+
+impl Components {
+    pub fn of_samples(samples: Samples<'_>, wanted: usize, run: &Run) -> Result<Self> {
+        if samples.count().min(samples.features()) <= EXACT_ORDER {
+            return Self::of_centred(&samples.centred(run)?, 1.0, wanted, run);
+        }
+        let (means, variances) = samples.moments();
+        let unit = variances.iter().sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
+        let points = samples.mapped(|value, feature| ((value - means[feature]) / unit) as f32, run);
+        Self::of_centred(&points?, unit, wanted, run)
+    }
+
+    /// The data are the `points` times `unit`.
+    pub fn of_centred<T: Real>(
+        points: &Points<T>,
+        unit: f64,
+        wanted: usize,
+        run: &Run,
+    ) -> Result<Self> {
+        if points.width() == 0 {
+            let scores = Points::zeros(Shape::full(0, points.count()))?;
+            return Ok(Self { scores, loadings: Points::default(), variances: Vec::new() });
+        }
+        let by_samples = points.count() <= points.width();
+        // Its rows are the smaller side.
+        let wide = if by_samples { points.matrix().transpose() } else { points.matrix() };
+        let (values, vectors) = if wide.nrows() <= EXACT_ORDER {
+            let square = gram::of_smaller_side(points, run)?;
+            eigen::leading(converted(square.matrix(), |_| 1.0)?, wanted, run)?
+        } else {
+            krylov(wide, wanted, run)?
+        };
+        let rounding = values[0] * if T::SINGLE { 1e-6 } else { 1e-13 };
+        let kept = values[..vectors.ncols()].partition_point(|&value| value > rounding);
+        let near = vectors.subcols(0, kept);
+        let far = product(wide.transpose(), &converted(near, |_| 1.0)?, run)?;
+        // Each is turned so that its largest loading is positive, which the samples' order leaves.
+        let sign = |axis: usize| {
+            let loading = |feature: usize| {
+                if by_samples {
+                    far.coordinates(axis)[feature].wide()
+                } else {
+                    near[(feature, axis)]
+                }
+            };
+            let largest =
+                (0..points.width()).map(loading).max_by(|a, b| a.abs().total_cmp(&b.abs()));
+            largest.unwrap_or(1.0).signum()
+        };
+        let signs: Vec<f64> = (0..kept).map(sign).collect();
+        let (scores, loadings) = if by_samples {
+            let scores = converted(near, |axis| signs[axis] * unit * values[axis].sqrt())?;
+            (scores, converted(far.matrix(), |axis| signs[axis] / values[axis].sqrt())?)
+        } else {
+            let scores = converted(far.matrix(), |axis| signs[axis] * unit)?;
+            (scores, converted(near, |axis| signs[axis])?)
+        };
+        let variance = |value: &f64| value * unit * unit / (points.count() - 1) as f64;
+        Ok(Self { scores, loadings, variances: values[..kept].iter().map(variance).collect() })
+    }
+
+    /// The sum of a feature's squared loadings.
+    pub fn weight(&self, feature: usize) -> f64 {
+        (0..self.loadings.count())
+            .map(|axis| self.loadings.coordinates(axis)[feature].powi(2))
+            .sum()
+    }
+
+    /// Moves the scores as if each of these samples had the feature higher by so much.
+    pub fn shift(&mut self, feature: usize, shifts: &[(usize, f64)]) {
+        for axis in 0..self.scores.count() {
+            let (loading, scores) =
+                (self.loadings.coordinates(axis)[feature], self.scores.coordinates_mut(axis));
+            shifts.iter().for_each(|&(sample, shift)| scores[sample] += loading * shift);
+        }
+    }
+}
+
+/// The columns as points of another precision, each times its factor.
+fn converted<S: Real, T: Real>(
+    columns: MatRef<'_, S>,
+    factor: impl Fn(usize) -> f64,
+) -> Result<Points<T>> {
+    let factors: Vec<f64> = (0..columns.ncols()).map(factor).collect();
+    Points::from_fn(columns.ncols(), columns.nrows(), |column, row| {
+        T::of(factors[column] * columns[(row, column)].wide())
+    })
+}
+
+/// `left` times each point. The blocks are fixed, so the threads do not change the rounding.
+fn product<T: Real>(left: MatRef<'_, T>, right: &Points<T>, run: &Run) -> Result<Points<T>> {
+    const DEPTH: usize = 8192;
+    let height = left.nrows().div_ceil(4).clamp(64, 2048);
+    let mut out = Points::zeros(Shape::full(right.count(), left.nrows()))?;
+    let mut blocks: Vec<(usize, MatMut<'_, T>)> = Vec::new();
+    let mut rest = out.matrix_mut();
+    for first in (0..left.nrows()).step_by(height) {
+        let (block, below) = rest.split_at_row_mut(height.min(left.nrows() - first));
+        blocks.push((first, block));
+        rest = below;
+    }
+    blocks.into_par_iter().try_for_each(|(first, mut block)| {
+        (0..left.ncols()).step_by(DEPTH).try_for_each(|start| {
+            let depth = DEPTH.min(left.ncols() - start);
+            let slab = left.submatrix(first, start, block.nrows(), depth);
+            let factors = right.matrix().subrows(start, depth);
+            matmul(block.as_mut(), Accum::Add, slab, factors, T::one(), Par::Seq);
+            run.check()
+        })
+    })?;
+    Ok(out)
+}
+
+/// Block Lanczos on `wide` times its transpose. Eigenvalues that stand out converge at once; those
+/// of the noise, whose vectors mean nothing, only roughly.
+fn krylov<T: Real>(wide: MatRef<'_, T>, wanted: usize, run: &Run) -> Result<(Vec<f64>, Mat<f64>)> {
+    let order = wide.nrows();
+    let mut start = vec![0.0; order * BLOCK];
+    Seed::fixed(0).stream(0).normals.fill(&mut start, run.simd);
+    let mut next = Mat::from_fn(order, BLOCK, |row, column| f64::from(start[column * order + row]));
+    let mut basis = Mat::<f64>::zeros(order, 0);
+    let mut reduced = Mat::<f64>::zeros(BLOCK * MOST_BLOCKS, BLOCK * MOST_BLOCKS);
+    let mut previous = vec![0.0; wanted];
+    loop {
+        // Twice: where the data have low rank, the first pass leaves only rounding errors.
+        for _ in 0..2 {
+            next -= &basis * (basis.transpose() * &next);
+            next = next.qr().compute_thin_Q();
+        }
+        let (known, size) = (basis.ncols(), basis.ncols() + BLOCK);
+        crate::memory::reserve_columns(&mut basis, size)?;
+        basis.resize_with(order, size, |row, column| next[(row, column - known)]);
+        let across = product(wide.transpose(), &converted(next.as_ref(), |_| 1.0)?, run)?;
+        let image = product(wide, &across, run)?;
+        next = Mat::from_fn(order, BLOCK, |row, column| image.coordinates(column)[row].wide());
+        reduced.submatrix_mut(known, 0, BLOCK, size).copy_from(next.transpose() * &basis);
+        let square = || converted(reduced.submatrix(0, 0, size, size), |_| 1.0);
+        let values = eigen::values(square()?, run)?;
+        let settled =
+            |(now, before): (&f64, &f64)| now - before <= TOLERANCE * now + 1e-6 * values[0];
+        if size == BLOCK * MOST_BLOCKS || values.iter().zip(&previous).all(settled) {
+            let (values, vectors) = eigen::leading(square()?, wanted, run)?;
+            return Ok((values, &basis * vectors));
+        }
+        previous.copy_from_slice(&values[..wanted]);
+    }
+}

@@ -1,0 +1,133 @@
+//! Which of the valleys that the search found becomes the split.
+
+use super::axes::Axes;
+use super::search::{AGREEMENT, Candidate, Ladder, Search, best_of};
+use super::table;
+use crate::statistic::index::in_order_of_appearance;
+use crate::{Result, Run};
+
+/// Valleys below this p-value are all beyond doubt. The widest of them is taken, as the deepest
+/// may clip the edge of a third cluster, whose splinter would later pass for a cluster.
+const DECISIVE: f64 = 1e-10;
+
+/// What the caller knows of the samples' clusters.
+#[derive(Clone, Copy)]
+pub enum Clusters<T> {
+    Unknown,
+    /// 0 or 1 for each sample: the split to test.
+    Given(T),
+    /// Each sample's group, from 0. The split must not cut through one.
+    Groups(T),
+}
+
+impl<T> Clusters<T> {
+    pub fn map<U>(self, map: impl FnOnce(T) -> U) -> Clusters<U> {
+        match self {
+            Self::Unknown => Clusters::Unknown,
+            Self::Given(labels) => Clusters::Given(map(labels)),
+            Self::Groups(groups) => Clusters::Groups(map(groups)),
+        }
+    }
+}
+
+impl Clusters<Vec<usize>> {
+    pub fn as_slice(&self) -> Clusters<&[usize]> {
+        match self {
+            Self::Unknown => Clusters::Unknown,
+            Self::Given(labels) => Clusters::Given(labels),
+            Self::Groups(groups) => Clusters::Groups(groups),
+        }
+    }
+}
+
+pub struct Split {
+    /// Of the deepest valley; 0 without one.
+    pub score: f64,
+    pub direction: Option<Vec<f64>>,
+    pub labels: Vec<usize>,
+}
+
+pub fn split(
+    axes: &Axes,
+    ladder: Ladder,
+    clusters: Clusters<&[usize]>,
+    run: &Run,
+) -> Result<Split> {
+    let labels = if let Clusters::Given(labels) = clusters { Some(labels) } else { None };
+    let mut candidates = Search::new(axes, labels).candidates(ladder, run)?;
+    if let Clusters::Groups(groups) = clusters {
+        candidates = between_groups(candidates, axes, ladder, groups, run)?;
+    }
+    let chosen = choose(&candidates, axes, ladder);
+    let sides = match chosen {
+        Some(chosen) => sides(axes, &chosen.direction, chosen.valley.cut, run)?,
+        None => sides(axes, &[1.0], 0.0, run)?,
+    };
+    let labels = match clusters {
+        Clusters::Unknown => in_order_of_appearance(&sides),
+        Clusters::Given(labels) => labels.to_vec(),
+        Clusters::Groups(groups) => {
+            let labels = by_majority(&sides, groups);
+            let first_apart =
+                || groups.iter().map(|&group| usize::from(group == groups[0])).collect();
+            let split = labels.contains(&0) && labels.contains(&1);
+            in_order_of_appearance(&if split { labels } else { first_apart() })
+        }
+    };
+    let score = best_of(&candidates).map_or(0.0, |best| best.score);
+    Ok(Split { score, direction: chosen.map(|chosen| chosen.direction.clone()), labels })
+}
+
+fn choose<'a>(candidates: &'a [Candidate], axes: &Axes, ladder: Ladder) -> Option<&'a Candidate> {
+    let decisive =
+        |one: &&Candidate| table::p_value(one.score, axes.samples(), ladder.top) < DECISIVE;
+    let widest =
+        candidates.iter().filter(decisive).max_by(|a, b| a.valley.gap.total_cmp(&b.valley.gap));
+    widest.or_else(|| best_of(candidates))
+}
+
+fn sides(axes: &Axes, direction: &[f64], cut: f32, run: &Run) -> Result<Vec<usize>> {
+    let mut places = axes.buffers(1)?;
+    axes.project(direction, places.lanes_mut(0), run);
+    Ok(places.coordinates(0).iter().map(|&place| usize::from(place > cut)).collect())
+}
+
+/// Each sample goes where most of its group is.
+fn by_majority(sides: &[usize], groups: &[usize]) -> Vec<usize> {
+    let mut votes = vec![[0_usize; 2]; groups.iter().max().map_or(0, |last| last + 1)];
+    groups.iter().zip(sides).for_each(|(&group, &side)| votes[group][side] += 1);
+    groups.iter().map(|&group| usize::from(votes[group][1] > votes[group][0])).collect()
+}
+
+/// The valleys that lie between the groups. If the free choice cuts through none, it stands, so that
+/// the clusters of a divisive test are found again. Otherwise each group is a further start.
+fn between_groups(
+    mut candidates: Vec<Candidate>,
+    axes: &Axes,
+    ladder: Ladder,
+    groups: &[usize],
+    run: &Run,
+) -> Result<Vec<Candidate>> {
+    let agreement = |candidate: &Candidate| -> Result<f64> {
+        let sides = sides(axes, &candidate.direction, candidate.valley.cut, run)?;
+        let mut counts = [[0.0; 2]; 2];
+        by_majority(&sides, groups)
+            .iter()
+            .zip(sides)
+            .for_each(|(&own, side)| counts[own][side] += 1.0);
+        let share = |own: usize| counts[own][own] / f64::max(counts[own][0] + counts[own][1], 1.0);
+        Ok(share(0).min(share(1)))
+    };
+    if choose(&candidates, axes, ladder).map(agreement).transpose()? == Some(1.0) {
+        return Ok(candidates);
+    }
+    for group in 0..=groups.iter().copied().max().unwrap_or(0) {
+        let labels: Vec<usize> = groups.iter().map(|&own| usize::from(own == group)).collect();
+        if labels.contains(&1) {
+            candidates.extend(Search::new(axes, Some(&labels)).candidates(ladder, run)?);
+        }
+    }
+    let shares = run.map(candidates.len(), |(), at| agreement(&candidates[at]))?;
+    let kept = candidates.into_iter().zip(shares).filter(|(_, share)| *share >= AGREEMENT);
+    Ok(kept.map(|(candidate, _)| candidate).collect())
+}

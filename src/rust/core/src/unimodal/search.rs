@@ -1,0 +1,165 @@
+//! The search for the direction with the deepest valley.
+
+use std::ops::RangeInclusive;
+
+use rayon::prelude::*;
+
+use super::axes::Axes;
+use super::starts;
+use super::valley::{Knots, Valley};
+use crate::{Result, Run};
+
+const TOPS: [usize; 7] = [1, 2, 3, 5, 8, 12, super::MOST_AXES];
+const LOWER_RUNGS: [usize; 3] = [1, 3, 8];
+const SAMPLES_AN_AXIS: usize = 8;
+/// More axes give deeper valleys by chance, by about 0.55 as they grow e-fold. The rest of this
+/// handicap favours the low rungs.
+const HANDICAP: f64 = 0.7;
+const ROUNDS: usize = 3;
+/// Of each given group, at least this share must lie on its own side of the valley.
+pub const AGREEMENT: f64 = 0.75;
+/// Below this many samples, starts are too quick to be worth a task each.
+const PARALLEL_SAMPLES: usize = 500;
+
+/// How many leading axes are searched. The low rungs keep the power where the split lies in front;
+/// the high ones find it behind stronger factors.
+#[derive(Clone, Copy)]
+pub struct Ladder {
+    /// The table's column: the least of [`TOPS`] that is not below `rank`.
+    pub top: usize,
+    pub rank: usize,
+}
+
+/// The first `rank` axes, of which the `earlier` ones had a rung before. `nominal` sets its handicap.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Rung {
+    earlier: usize,
+    rank: usize,
+    nominal: usize,
+}
+
+impl Ladder {
+    pub fn new(samples: usize, axes: usize) -> Self {
+        let all = Self::all(samples);
+        let top = all.iter().find(|ladder| ladder.top >= axes).unwrap_or(&all[all.len() - 1]).top;
+        Self { top, rank: top.min(axes) }
+    }
+
+    /// Each that these samples allow.
+    pub fn all(samples: usize) -> Vec<Self> {
+        let allowed = TOPS.into_iter().filter(|&top| top == 1 || SAMPLES_AN_AXIS * top <= samples);
+        allowed.map(|top| Self { top, rank: top }).collect()
+    }
+
+    pub(super) fn rungs(self) -> Vec<Rung> {
+        let mut earlier = 0;
+        let tops = LOWER_RUNGS.into_iter().filter(|&rung| rung < self.top).chain([self.top]);
+        let rung = |nominal: usize| {
+            let rank = nominal.min(self.rank);
+            Rung { earlier: std::mem::replace(&mut earlier, rank), rank, nominal }
+        };
+        tops.map(rung).collect()
+    }
+}
+
+pub struct Candidate {
+    pub direction: Vec<f64>,
+    pub valley: Valley,
+    pub score: f64,
+}
+
+pub fn best_of(candidates: &[Candidate]) -> Option<&Candidate> {
+    candidates.iter().reduce(|a, b| if b.score > a.score { b } else { a })
+}
+
+pub struct Search<'a> {
+    axes: &'a Axes,
+    /// Given groups, 0 or 1: the only start, and a valley must lie between them.
+    labels: Option<&'a [usize]>,
+    knots: Knots,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(axes: &'a Axes, labels: Option<&'a [usize]>) -> Self {
+        Self { axes, labels, knots: Knots::new(axes.samples()) }
+    }
+
+    /// The best that each start leads to, on each rung.
+    pub fn candidates(&self, ladder: Ladder, run: &Run) -> Result<Vec<Candidate>> {
+        let by_rung = ladder.rungs().into_iter().map(|rung| self.candidates_on(rung, run));
+        Ok(by_rung.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    pub fn candidates_on(&self, rung: Rung, run: &Run) -> Result<Vec<Candidate>> {
+        let starts = match self.labels {
+            Some(labels) => vec![self.axes.group_mean(labels, 1, rung.rank, run)?],
+            None => starts::directions(self.axes, rung.earlier, rung.rank, run)?,
+        };
+        let handicap = HANDICAP * (rung.nominal as f64).ln();
+        let together = if self.axes.samples() < PARALLEL_SAMPLES { starts.len() } else { 1 };
+        let found = starts
+            .into_par_iter()
+            .with_min_len(together)
+            .map(|start| self.climb(start, handicap, run));
+        Ok(found.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    /// Cuts at the valley, and turns to the mean of one side. On whitened axes that is Fisher's
+    /// discriminant of the two sides.
+    fn climb(
+        &self,
+        mut direction: Vec<f64>,
+        handicap: f64,
+        run: &Run,
+    ) -> Result<Option<Candidate>> {
+        let (count, rank) = (self.axes.samples(), direction.len());
+        let (mut places, mut sorted) = (self.axes.buffers(1)?, self.axes.buffers(1)?);
+        let mut best: Option<Candidate> = None;
+        for _ in 0..if rank == 1 { 1 } else { ROUNDS } {
+            run.check()?;
+            let length = direction.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
+            if length == 0.0 {
+                break;
+            }
+            direction.iter_mut().for_each(|weight| *weight /= length);
+            self.axes.project(&direction, places.lanes_mut(0), run);
+            let sorted = sorted.coordinates_mut(0);
+            sorted.copy_from_slice(places.coordinates(0));
+            sort(sorted);
+            let allowed = self.between_groups(places.coordinates(0));
+            let Some(valley) = self.knots.deepest(sorted, &allowed, run) else { break };
+            let above = &mut places.lanes_mut(0)[..count];
+            above.iter_mut().for_each(|place| *place = f32::from(u8::from(*place > valley.cut)));
+            let next = self.axes.total(places.lanes(0), rank, run);
+            let previous = std::mem::replace(&mut direction, next);
+            let score = valley.depth - handicap;
+            if score > best.as_ref().map_or(0.0, |best| best.score) {
+                best = Some(Candidate { direction: previous, valley, score });
+            }
+        }
+        Ok(best)
+    }
+
+    fn between_groups(&self, places: &[f32]) -> RangeInclusive<f32> {
+        let Some(labels) = self.labels else { return f32::MIN..=f32::MAX };
+        let edge = |group: usize, sign: f32| {
+            let own = places.iter().zip(labels).filter(|(_, label)| **label == group);
+            let mut own: Vec<f32> = own.map(|(place, _)| sign * place).collect();
+            if own.is_empty() {
+                return f32::NAN;
+            }
+            let rank = (AGREEMENT * own.len() as f64).ceil() as usize - 1;
+            sign * *own.select_nth_unstable_by(rank, f32::total_cmp).1
+        };
+        edge(0, 1.0)..=edge(1, -1.0)
+    }
+}
+
+/// As integers in the same order, which compare faster.
+fn sort(values: &mut [f32]) {
+    let keys: &mut [i32] = bytemuck::cast_slice_mut(values);
+    let flip = |keys: &mut [i32]| keys.iter_mut().for_each(|key| *key ^= (*key >> 31) & i32::MAX);
+    flip(keys);
+    keys.sort_unstable();
+    flip(keys);
+}

@@ -1,0 +1,122 @@
+//! Repeated samples and rounded values, which would pass for peaks with valleys between them.
+
+use std::collections::HashMap;
+
+use rand::RngExt;
+
+use crate::spectrum::leading::Components;
+use crate::{Result, Run, Samples, Seed};
+
+/// Only a feature that weighs much in the components can leave its steps in a projection.
+const SPREAD_FEATURES: usize = 64;
+/// On a grid of up to this many points a sample, samples coincide by chance.
+const COARSE_GRID: f64 = 10.0;
+
+/// For each sample, the first of those that it is a copy of, or else itself.
+pub fn originals(samples: Samples<'_>, run: &Run) -> Result<Vec<usize>> {
+    let count = samples.count();
+    let mut keys = vec![0_u64; count];
+    let mut firsts: Vec<usize> = Vec::new();
+    // A few features usually tell all samples apart.
+    for features in [0..samples.features().min(4), 4..samples.features()] {
+        for feature in features {
+            run.check()?;
+            let mean = samples.mean(feature);
+            for (key, value) in keys.iter_mut().zip(samples.feature(feature)) {
+                // Without the last bits, in which the coordinates of equal samples can differ.
+                let bits = (value - mean).to_bits() >> 16;
+                *key = mix(*key, bits);
+            }
+        }
+        firsts = first_with_key(&keys);
+        if firsts.iter().copied().eq(0..count) {
+            break;
+        }
+    }
+    Ok(firsts)
+}
+
+pub fn mix(key: u64, bits: u64) -> u64 {
+    (key.rotate_left(23) ^ bits).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+/// Whether there are no copies, or the values lie on a grid so coarse that samples must coincide.
+pub fn by_chance(originals: &[usize], samples: Samples<'_>, run: &Run) -> Result<bool> {
+    let count = samples.count();
+    if originals.iter().copied().eq(0..count) {
+        return Ok(true);
+    }
+    let mut grid = 1.0;
+    for feature in 0..samples.features() {
+        run.check()?;
+        let levels = levels(samples.feature(feature));
+        let gaps = levels.windows(2).map(|pair| pair[1].value - pair[0].value);
+        grid *= 1.0 + gaps.clone().sum::<f64>() / gaps.fold(f64::INFINITY, f64::min);
+        if grid > COARSE_GRID * count as f64 {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+pub fn first_with_key(keys: &[u64]) -> Vec<usize> {
+    let mut seen = HashMap::with_capacity(keys.len());
+    keys.iter().enumerate().map(|(sample, key)| *seen.entry(key).or_insert(sample)).collect()
+}
+
+struct Level {
+    value: f64,
+    samples: Vec<usize>,
+}
+
+/// The distinct values in order, with their samples. Empty lists stand for untied values.
+fn levels(values: impl Iterator<Item = f64>) -> Vec<Level> {
+    let mut sorted: Vec<(f64, usize)> = values.zip(0..).collect();
+    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let rounding = 1e-12 * (sorted[sorted.len() - 1].0 - sorted[0].0);
+    let level = |tied: &[(f64, usize)]| {
+        let mut samples: Vec<usize> =
+            if tied.len() > 1 { tied.iter().map(|tie| tie.1).collect() } else { Vec::new() };
+        samples.sort_unstable();
+        Level { value: tied[0].0, samples }
+    };
+    sorted.chunk_by(|a, b| b.0 - a.0 <= rounding).map(level).collect()
+}
+
+/// Moves the scores as if each tied value were spread evenly over the values that round to it.
+pub fn spread(samples: Samples<'_>, components: &mut Components, run: &Run) -> Result<()> {
+    let weight = |feature: usize| components.weight(feature);
+    let mut features: Vec<(f64, usize)> = (0..samples.features()).map(weight).zip(0..).collect();
+    features.sort_by(|a, b| b.0.total_cmp(&a.0));
+    features.truncate(SPREAD_FEATURES);
+    let shifts = run.map(features.len(), |(), position| {
+        let feature = features[position].1;
+        Ok(shifts(&levels(samples.feature(feature)), feature))
+    })?;
+    for (&(_, feature), shifts) in features.iter().zip(shifts) {
+        components.shift(feature, &shifts);
+    }
+    Ok(())
+}
+
+/// A value reaches halfway to its neighbour, but no further than the gap on its other side, or
+/// the next gap if it has no other: so the edge of a cluster does not fill the valley beside it.
+fn shifts(levels: &[Level], feature: usize) -> Vec<(usize, f64)> {
+    let gaps: Vec<f64> = levels.windows(2).map(|pair| pair[1].value - pair[0].value).collect();
+    let Some(last) = gaps.len().checked_sub(1) else { return Vec::new() };
+    let reach = |across: usize, other: usize| (gaps[across] / 2.0).min(gaps[other]);
+    let mut uniform = Seed::fixed(0).stream(feature as u64).uniform;
+    let mut shifts = Vec::new();
+    for (at, level) in levels.iter().enumerate() {
+        let (down, up) = match at {
+            0 => (reach(0, last.min(1)), reach(0, last.min(1))),
+            _ if at > last => {
+                (reach(last, last.saturating_sub(1)), reach(last, last.saturating_sub(1)))
+            }
+            _ => (reach(at - 1, at), reach(at, at - 1)),
+        };
+        let shift = |&sample: &usize| (sample, (down + up) * uniform.random::<f64>() - down);
+        shifts.extend(level.samples.iter().map(shift));
+    }
+    shifts
+}

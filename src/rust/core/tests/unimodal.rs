@@ -1,0 +1,158 @@
+//! The unimodal test's pieces against naive versions, and its table against its statistic.
+
+use faer::{Mat, Side};
+use rand::RngExt;
+use sigclustr_core::batch::Design;
+use sigclustr_core::counts::{Counts, Expected};
+use sigclustr_core::spectrum::leading::Components;
+use sigclustr_core::unimodal::valley::Knots;
+use sigclustr_core::unimodal::{Ladder, null, table};
+use sigclustr_core::{Run, Samples, Seed, Simd};
+
+fn run() -> Run {
+    Run::new(Simd::detect())
+}
+
+fn uniforms(count: usize, word: u32) -> Vec<f64> {
+    let mut uniform = Seed::fixed(word).stream(0).uniform;
+    (0..count).map(|_| uniform.random()).collect()
+}
+
+#[test]
+fn the_table_belongs_to_the_statistic() {
+    let now = null::fingerprint(&run()).unwrap();
+    let then = table::fingerprint().unwrap();
+    assert!((now - then).abs() < 1e-3, "The statistic has changed: run `make unimodal-table`.");
+    assert_eq!(now, null::fingerprint(&Run::new(Simd::portable())).unwrap());
+}
+
+#[test]
+fn fresh_null_data_have_uniform_p_values_between_the_grid_points() {
+    for (samples, axes, sets) in [(22, 1, 20_000), (27, 3, 8000), (70, 8, 1500), (700, 1, 4000)] {
+        let (ladder, run) = (Ladder::new(samples, axes), run());
+        let statistic = |set| null::statistics(samples, &[ladder], Seed::fixed(set as u32), &run);
+        let p = run.map(sets, |(), set| Ok(table::p_value(statistic(set)?[0], samples, axes)));
+        let p = p.unwrap();
+        for level in [0.01, 0.05, 0.1] {
+            let share = p.iter().filter(|&&p| p <= level).count() as f64 / sets as f64;
+            let error = (level * (1.0 - level) / sets as f64).sqrt();
+            assert!((share - level).abs() < 4.0 * error, "{samples}: {share} at {level}");
+        }
+    }
+}
+
+/// Every valley against every peak, each with its own logarithms.
+fn naive_depth(x: &[f64]) -> f64 {
+    let (n, mut most) = (x.len(), 0.0_f64);
+    for m in [1, 2, 4, 8, 16, 32] {
+        for from in (4..n).filter(|from| from + m + 5 <= n) {
+            let side = |values: &[f64]| {
+                let peaks = [4, 8, 14, 24, 40].into_iter().flat_map(|k| values.windows(k + 1));
+                let deviance = |peak: &[f64]| {
+                    let (m, wm) = (m as f64, x[from + m] - x[from]);
+                    let (k, wk) = (peak.len() as f64 - 1.0, peak[peak.len() - 1] - peak[0]);
+                    let t = (wm + wk) / (m + k);
+                    let deviance = 2.0 * (m * (t * m / wm).ln() + k * (t * k / wk).ln());
+                    if wk / k < wm / m { deviance } else { 0.0 }
+                };
+                peaks.map(deviance).fold(0.0, f64::max)
+            };
+            most = most.max(side(&x[..=from]).min(side(&x[from + m..])));
+        }
+    }
+    most.sqrt()
+}
+
+#[test]
+fn the_deepest_valley_is_that_of_the_definition() {
+    for (count, word) in (10..=64).zip(0..) {
+        let gap = f64::from(word % 3) / 4.0;
+        let apart = |value: &f64| (value + if *value > 0.4 { gap } else { 0.0 }) as f32;
+        let mut sorted: Vec<f32> = uniforms(count, word).iter().map(apart).collect();
+        sorted.sort_by(f32::total_cmp);
+        let found = Knots::new(count).deepest(&sorted, &(f32::MIN..=f32::MAX), &run());
+        let expected = naive_depth(&sorted.iter().map(|&x| f64::from(x)).collect::<Vec<_>>());
+        let depth = found.map_or(0.0, |valley| valley.depth);
+        assert!((depth - expected).abs() < 5e-3, "{count}: {depth} against {expected}");
+    }
+}
+
+#[test]
+fn leading_components_are_the_covariances_eigenvectors() {
+    // By both routes and from both sides; the last has a rank of 3.
+    let cases = [(30, 50, 1.0), (50, 8, 1.0), (420, 500, 1.0), (500, 420, 1.0), (450, 410, 0.0)];
+    for (n, d, noise) in cases {
+        let (left, right, entries) = (uniforms(3 * n, 1), uniforms(3 * d, 2), uniforms(n * d, 3));
+        let entry = |i: usize, j: usize| {
+            let term = |k: usize| (4 + 4 * k) as f64 * left[3 * i + k] * (right[3 * j + k] - 0.5);
+            (0..3).map(term).sum::<f64>() + noise * entries[j * n + i]
+        };
+        let values: Vec<f64> = (0..n * d).map(|at| entry(at % n, at / n)).collect();
+        let rows: Vec<usize> = (0..n).collect();
+        let samples = Samples::new(&values, n, &rows);
+        let found = Components::of_samples(samples, 20, &run()).unwrap();
+        let means = samples.means();
+        let centred = Mat::from_fn(n, d, |i, j| entry(i, j) - means[j]);
+        let exact = (centred.transpose() * &centred).self_adjoint_eigenvalues(Side::Lower).unwrap();
+        assert_eq!(found.variances.len(), if noise > 0.0 { d.min(20) } else { 3 });
+        for (axis, variance) in found.variances.iter().enumerate() {
+            let tolerance = if axis < 3 { 1e-5 } else { 1e-2 };
+            assert!((variance * (n - 1) as f64 / exact[d - 1 - axis] - 1.0).abs() < tolerance);
+        }
+        let projected = &centred * found.loadings.matrix().subcols(0, 3);
+        let error = (&projected - found.scores.matrix().subcols(0, 3)).norm_l2();
+        assert!(error < 1e-3 * projected.norm_l2());
+    }
+}
+
+#[test]
+fn a_batch_effect_comes_from_the_type_that_spans_the_batches() {
+    let (batch, types) = (vec![0, 0, 0, 1, 1, 1], vec![0, 1, 1, 1, 1, 2]);
+    let level = [3.0, 10.0, -20.0];
+    let values: Vec<f64> = (0..6).map(|i| level[types[i]] + 7.0 * batch[i] as f64).collect();
+    let rows: Vec<usize> = (0..6).collect();
+    let design = Design { batch, types, start: None };
+    let effects = design.additive_effects(Samples::new(&values, 6, &rows), &run()).unwrap();
+    assert!((effects.coordinates(1)[0] - effects.coordinates(0)[0] - 7.0).abs() < 1e-6);
+}
+
+#[test]
+fn residuals_follow_their_formula_and_the_varying_genes_are_kept() {
+    let (cells, genes) = (40, 30);
+    let noise = uniforms(cells * genes, 4);
+    // Less spread than a Poisson's, so the dispersion is the least one; genes 3 and 17 vary.
+    let count = |cell: usize, gene: usize| {
+        let high = [3, 17].contains(&gene) && cell % 4 == 0;
+        (3.0 * noise[cell * genes + gene] * (1 + cell / 20 * (gene % 2)) as f64).floor()
+            + if high { 9.0 } else { 0.0 }
+    };
+    let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
+    for cell in 0..cells {
+        for gene in (0..genes).filter(|&gene| count(cell, gene) > 0.0) {
+            rows.push(gene as i32);
+            values.push(count(cell, gene));
+        }
+        starts.push(rows.len() as i32);
+    }
+    let all: Vec<usize> = (0..cells).collect();
+    let counts =
+        Counts { starts: &starts, genes: &rows, values: &values, features: genes, cells: &all };
+    let design =
+        Design { batch: all.iter().map(|cell| cell / 20).collect(), ..Design::plain(cells) };
+    let found = Expected::fit(counts, &design, &run()).unwrap().residuals(2, &run()).unwrap();
+    assert_eq!(found.genes, [3, 17]);
+    let depth = |cell: usize| (0..genes).map(|gene| count(cell, gene)).sum::<f64>();
+    let residual = |cell: usize, gene: usize| {
+        let batch = cell / 20 * 20..cell / 20 * 20 + 20;
+        let total: f64 = batch.clone().map(|other| count(other, gene)).sum();
+        let mean = depth(cell) * total / batch.map(depth).sum::<f64>();
+        ((count(cell, gene) - mean) / (mean + mean * mean / 100.0).sqrt()).min(40.0_f64.sqrt())
+    };
+    for (place, &gene) in found.genes.iter().enumerate() {
+        let mean = (0..cells).map(|cell| residual(cell, gene)).sum::<f64>() / cells as f64;
+        for cell in 0..cells {
+            let actual = f64::from(found.values.coordinates(cell)[place]);
+            assert!((actual - (residual(cell, gene) - mean)).abs() < 1e-5);
+        }
+    }
+}
