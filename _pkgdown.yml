@@ -28,7 +28,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [sigclustr, migration, methods]
+    contents: [sigclustr, cells, migration, unimodal, methods]
   - title: The papers, reproduced
     navbar: The papers, reproduced
     contents: [tcga, reproducibility, simulations]

@@ -14,8 +14,10 @@
 #' @section Centring:
 #' The samples under a node are not centred, even if the whole matrix is. Their feature means then
 #' count as noise, which makes soft and hard thresholding split true clusters further. The default
-#' does so too, to match published results, and gives such nodes a `note`. `center = TRUE` centres
-#' the samples of each node for its noise level, and is the better choice for a new analysis.
+#' does so too, to match published results. It gives such nodes a `note`, and one warning of class
+#' `sigclustr_uncentered` if a split rests on it; `sigclustr_fragile` is as in [sigclust()]. Both go
+#' by the level 0.05 if the fit has none, and [shcutree()] gives them for its own. `center = TRUE`
+#' centres the samples of each node for its noise level, and is the better choice for new work.
 #'
 #' @section Metrics:
 #' The tree is the one that [stats::hclust()] gives, ties included. Euclidean distance is much
@@ -31,6 +33,12 @@
 #' `method = "rotation"` is exact at the root for any Gaussian and any metric, with
 #' `null_alg = "hclust"`. The empirical p-value then decides, and `n_sim` is 1000 by default. Its
 #' smallest p-value is `1 / (n_sim + 1)`; a warning tells where a cut-off is below that.
+#'
+#' @section The unimodal test:
+#' With `method = "unimodal"` each node's two branches are tested as labels, however the tree was
+#' grown. `p_emp` and `p_norm` both hold the p-value, and `eigval_dat` the leading eigenvalues.
+#' With `batch` the tree is grown on the corrected data, and with `counts` on the leading
+#' components of the residuals; `in_mat` holds those.
 #'
 #' @inheritParams sigclust
 #' @param x A numeric matrix or data frame with samples in rows, as for [sigclust()].
@@ -77,6 +85,7 @@
 #'   | `reason` | why a node was not tested, or else `NA` |
 #'   | `note` | what is unusual about a tested node, or else `NA` |
 #'   | `sample_data` | a container's sample data, for `plot(groups = )` |
+#'   | `guards`, `views`, `as_given` | for warnings, plots and print-outs; not for direct use |
 #' @references Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for
 #'   hierarchical clustering. *Biometrics* 73, 811-821. \doi{10.1111/biom.12647}
 #' @examples

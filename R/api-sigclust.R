@@ -1,8 +1,8 @@
-#' Test whether clusters are more than one Gaussian
+#' Test whether clusters are really there
 #'
 #' SigClust compares the [cluster_index()] of the data with that of data sets simulated from a
 #' single Gaussian of similar shape. A small p-value means that one Gaussian does not explain how
-#' tight the clusters are.
+#' tight the clusters are. `method = "unimodal"` asks instead whether there is a gap between them.
 #'
 #' The function takes the arguments of the packages sigclust and sigclust2, and its result has
 #' the fields of both. Two spellings of one setting that disagree are an error.
@@ -18,7 +18,7 @@
 #' replicates' found in `x` make it too small: let the function find the clusters, or raise
 #' `n_start` to match.
 #'
-#' `k`, `weight` and `ndim` change the statistic, and go with any method:
+#' `k`, `weight` and `ndim` change the statistic, and go with any Gaussian null:
 #' * `k` tests one cluster against `k`, by the index of k-means.
 #' * `weight` suits a rare cluster, which 2-means overlooks in favour of halving the large one. The
 #'   sums of squares of a cluster of m samples count `m^-weight` times, in the numerator and the
@@ -43,7 +43,12 @@
 #' * `"soft"` is the published default, and the one to compare with the literature. It is meant for
 #'   centred features, many more than samples, most of them independent noise. It is very
 #'   conservative where the spectrum is flat. It rejects far too often where most features are
-#'   correlated, or there are only a few: confirm a small p-value there with `"rotation"`.
+#'   correlated, or there are only a few; a warning tells when a rejection may be of that kind.
+#' * `"unimodal"` takes one cluster to be one mode of any shape, so gradients, skew and outliers do
+#'   not fool it, but overlapping clusters escape it. It seeks the deepest valley in the leading
+#'   components, at most `ndim` or 20, and reads its p-value from a table. It has no use for `nsim`,
+#'   `nrep`, `n_start`, `k`, `weight` or `eigenvalues`. It is the method for `counts` and `batch`.
+#'   See `vignette("unimodal")` and `vignette("cells")`.
 #' * `"rotation"` turns the data at random about their mean. Nothing is estimated, and the level is
 #'   exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 #'   weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
@@ -59,6 +64,10 @@
 #' * `sigclustr_uncentered`: the features' means differ beyond chance, and this lowers the leading
 #'   null eigenvalue's share of the total by over 5%. The p-value is then too small. Note that a
 #'   subset of centred samples is no longer centred.
+#' * `sigclustr_fragile`: a soft or hard p-value is at most 0.05, but would not be if the null's
+#'   leading eigenvalue had the data's share of the total.
+#' * `sigclustr_too_few`: under `"unimodal"`, a side has fewer than five distinct samples.
+#' * `sigclustr_confounded`: the two clusters have no `batch` in common.
 #' * `sigclustr_zero_noise`: over half of the entries are equal, so the noise level is 0.
 #' * `sigclustr_no_background`: soft or hard thresholding of principal coordinates.
 #' * `sigclustr_counts`: `x` is an assay called counts, or has ten features or more of whole numbers
@@ -84,9 +93,10 @@
 #' @param labflag,label The older way to give labels: `labflag = 1`, and the vector as `label`.
 #' @param icovest A whole number, the older way to give `method`: 1 is soft, 2 sample, 3 hard.
 #' @param ... Must be empty. The arguments after it are given by their full names.
-#' @param method A string: `"soft"` (the default), `"sample"`, `"hard"` or `"rotation"`.
+#' @param method A string: `"soft"` (the default), `"sample"`, `"hard"`, `"rotation"` or
+#'   `"unimodal"`, which is the default with `counts` or `batch`.
 #' @param labels The clustering to test, as a vector or factor or in a form under Labels. By default
-#'   k-means finds the clusters.
+#'   the test finds the clusters.
 #' @param n_start A whole number: the runs of 2-means for the data and for each replicate alike.
 #' @param bkgd_pca `TRUE` or `FALSE`: whether to lower the noise level to the MAD of the principal
 #'   component scores over `sqrt(d / (n - 1))`, if that is smaller. The value depends on the signs
@@ -113,9 +123,10 @@
 #'   object, to use in place of an assay. As with `ndim`, the default method is then `"sample"`.
 #' @param threads A whole number. The default is the option `sigclustr.threads`, or else all cores
 #'   that the process may use. It does not affect the result.
-#' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the replicates. Each worker
-#'   uses one thread unless `threads` is given. It does not affect the result. A param that has been
-#'   started with `bpstart()` saves starting the workers for each round of a sequential test.
+#' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the replicates, or under
+#'   `"unimodal"` the pairs or nodes. Each worker uses one thread unless `threads` is given. It does
+#'   not affect the result. A param that has been started with `bpstart()` saves starting the
+#'   workers for each round of a sequential test.
 #' @param progress `TRUE` or `FALSE`: whether long runs show a progress bar.
 #' @return An object of class [`sigclust`][sigclust-class].
 #' @references Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
@@ -134,6 +145,10 @@
 #' noise[, 1] <- 8 * noise[, 1]
 #' sigclust(noise)
 #' sigclust(noise, method = "rotation")
+#'
+#' # A gradient is not a Gaussian, but it has no gap.
+#' noise[, 1] <- seq(0, 60, length.out = 50)
+#' sigclust(noise, method = "unimodal")
 #'
 #' sigclust(dist(leukaemia$expression, "manhattan"))
 #' @export

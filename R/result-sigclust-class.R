@@ -6,7 +6,7 @@
 #'
 #' | `@` slot | `$` name | content |
 #' |---|---|---|
-#' | `raw.data` | `in_mat` | the data that were tested: with `ndim`, the coordinates |
+#' | `raw.data` | `in_mat` | the data that were tested: of a `dist`, `ndim` or `counts`, coordinates |
 #' | `veigval` | `eigval_dat` | all sample eigenvalues |
 #' | `vsimeigval` | `eigval_sim` | the null eigenvalues |
 #' | `simbackvar` | `backvar` | the noise variance; `NA` under the rotation null |
@@ -22,6 +22,8 @@
 #' | | `z` | the observed index in standard deviations from the replicates' mean |
 #'
 #' Under the rotation null, `pval` counts the data as one more replicate.
+#' Under `method = "unimodal"`, `pval` and `pvalnorm` both hold the tabulated p-value, `nsim` is 0,
+#' `veigval` has the leading eigenvalues only, and there are no null eigenvalues or replicates.
 #' The further slot `details` stores the last four, and is not for direct use.
 #'
 #' `print()` and `summary()` give each p-value with its Monte Carlo standard error (SE): how much

@@ -12,9 +12,9 @@
 #'   instructions that every processor has. The results are the same.
 #'
 #' @section Reproducibility:
-#' `set.seed()` fixes a result bit for bit, whatever the threads and workers. Processors of
-#' different families can round matrix products differently, which may change the last digits
-#' of a replicate.
+#' `set.seed()` fixes a result bit for bit, whatever the threads and workers; the unimodal test does
+#' not depend on it. Processors of different families can round matrix products differently, which
+#' may change the last digits of a replicate.
 #'
 #' @section Conditions:
 #' Errors inherit from `sigclustr_error`, warnings from `sigclustr_warning` and

@@ -32,7 +32,7 @@ test_that("one cluster of any shape is rarely rejected, whatever its ties", {
     cbind(3 * sample(5, 200, TRUE), matrix(sample(2, 20000, TRUE), 200))
   )
   for (shape in shapes) {
-    observed <- rate(100, function() suppressWarnings(unimodal(eval(shape))))
+    observed <- suppressMessages(rate(100, function() suppressWarnings(unimodal(eval(shape)))))
     expect_lt(observed, 0.13, label = deparse1(shape))
   }
 })
