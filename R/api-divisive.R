@@ -9,6 +9,7 @@
 #'
 #' @inheritParams sigclust
 #' @inheritParams shc
+#' @param alpha A number from 0 to 1: the family-wise error rate.
 #' @param center `TRUE`, `FALSE` or `NULL`: whether to centre each feature before the noise level is
 #'   estimated. `NULL` tests the whole as [sigclust()] does and centres the parts, since splitting
 #'   gives their features differing means, which would count as noise and split true clusters.

@@ -14,7 +14,8 @@
 #' @param p.adjust.method A string: a method of [stats::p.adjust()].
 #' @return A data frame of class `sigclust_pairwise` with a row for each pair and method: `group1`,
 #'   `group2`, their sizes `n1` and `n2`, `method`, `cluster_index`, `p_value`, `p_norm` (the normal
-#'   fit) and `p_adjusted` (the adjusted `p_value`). See [plot.sigclust_pairwise()] for its methods.
+#'   fit) and `p_adjusted` (the adjusted `p_value`). Under `nsim = "auto"`, which settles the
+#'   adjusted decision, it also has `nsim`. See [plot.sigclust_pairwise()] for its methods.
 #' @inherit sigclust references
 #' @examples
 #' common <- leukaemia$subtype %in% c("ALL1/AF4", "BCR/ABL", "NEG") & leukaemia$lineage == "B"
@@ -30,14 +31,14 @@
 sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "holm", ...,
                               nsim = 1000, n_sim = NULL, nrep = NULL, n_start = NULL,
                               icovest = NULL, bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL,
-                              weight = 0, ndim = NULL, counts = FALSE, batch = NULL,
+                              weight = 0, ndim = NULL, alpha = 0.05, counts = FALSE, batch = NULL,
                               n_genes = 1000, assay.type = NULL, dimred = NULL, threads = NULL,
                               BPPARAM = NULL, progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
   adjustment <- check_choice(p.adjust.method, stats::p.adjust.methods, "p.adjust.method")
-  by_method <- settings_by_method(given_arguments(), x)
+  by_method <- lapply(settings_by_method(given_arguments(), x), c, adjusted = adjustment != "none")
   part <- container_part(assay.type, dimred, counts)
   data <- read_data(x, part, exec, list(groups = groups), batch)
   groups <- read_labels(groups, data, "groups", allow_missing = TRUE)
@@ -50,23 +51,21 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
   table <- test_pairs(runs, groups)
   table$p_adjusted <- adjust_by_method(table$p_value, table$method, adjustment)
   widest <- by_method[[which.max(field_of(by_method, "nsim"))]]
-  least <- ifelse(table_nsim(table, widest$nsim) == 0, least_tabulated, 1 / widest$nsim)
+  least <- ifelse(table$nsim == 0, least_tabulated, 1 / table$nsim)
   bound <- adjust_by_method(pmax(table$p_value, least), table$method, adjustment)
+  if (!widest$auto) {
+    table$nsim <- NULL
+  }
   details <- list(
     format = result_format, groups = levels(groups), nsim = widest$nsim, adjustment = adjustment,
     weight = widest$weight, ndim = widest$ndim, table = cbind(table, bound)
   )
-  details <- c(details, run_options(runs[[1]]$settings))
+  details <- c(details, run_options(with_fields(runs[[1]]$settings, widest["auto"])))
   table$note <- NULL
   structure(table, details = details, class = c("sigclust_pairwise", "data.frame"))
 }
 
 pair_keys <- function(table) paste(quoted(table$group1), quoted(table$group2), table$method)
-
-# The replicates of each row.
-table_nsim <- function(table, nsim) {
-  ifelse(vapply(test_methods[table$method], `[[`, NA, "tabulated"), 0, nsim)
-}
 
 adjust_by_method <- function(p, method, adjustment) {
   stats::ave(p, method, FUN = function(p) stats::p.adjust(p, adjustment))
@@ -90,7 +89,7 @@ test_pairs <- function(runs, groups) {
   tables <- lapply(runs, function(run) {
     done <- run_tests(run, tests)
     check_pairs(is_testable(done), first, second, "only equal samples")
-    done <- note_tests(done, is_fragile(done), fragile_note)
+    done <- note_tests(done, is_fragile(done, run$settings$alpha), fragile_note)
     # The next method needs the same eigenvalues.
     if (run$settings$nsim > 0) {
       tests <<- Map(function(test, done) with_fields(test, done["eigval_dat"]), tests, done)
@@ -99,7 +98,7 @@ test_pairs <- function(runs, groups) {
       group1 = first, group2 = second, n1 = sizes[1, ], n2 = sizes[2, ],
       method = run$settings$method, cluster_index = field_of(done, "observed"),
       p_value = field_of(done, "p_emp"), p_norm = field_of(done, "p_norm"),
-      note = field_of(done, "note", NA_character_)
+      nsim = field_of(done, "nsim"), note = field_of(done, "note", NA_character_)
     )
   })
   table <- do.call(rbind, tables)

@@ -20,10 +20,10 @@
 #' centres the samples of each node for its noise level, and is the better choice for new work.
 #'
 #' @section Metrics:
-#' The tree is the one that [stats::hclust()] gives, ties included. Euclidean distance is much
-#' the fastest, as the cost of its null does not grow with the number of features. To get the ties
-#' right, `hclust()` itself merges the data, and [stats::cor()] recomputes correlations whose
-#' rounding decides a merge. With thousands of samples these two steps can delay an interrupt.
+#' The tree is the one that [stats::hclust()] gives, ties included. Euclidean distance and `"cor"`
+#' are much the fastest, as their Gaussian nulls do not grow with the number of features. To get
+#' the ties right, `hclust()` itself merges the data, and [stats::cor()] recomputes correlations
+#' whose rounding decides a merge. With thousands of samples these two steps can delay an interrupt.
 #'
 #' The Gaussian null has independent features with mean 0. Euclidean distance cannot tell that
 #' from the true null, but every other metric can, so their p-values are approximate. Under
@@ -51,7 +51,9 @@
 #'   `"ward.D2"` if `rcpp` is `TRUE`.
 #' @param l A positive number: the power of the Minkowski distance.
 #' @param alpha A number from 0 to 1: the family-wise error rate.
-#' @param n_sim A whole number: the null data sets for each node.
+#' @param n_sim A whole number: the null data sets for each node. Or `"auto"`, as in [sigclust()],
+#'   for the level 0.05 if `alpha` is 1. The field `nsim` then has each node's number, and `ci_sim`
+#'   the first 1000, padded with `NA`.
 #' @param n_min A whole number from 3 to the number of samples: smaller nodes are not tested.
 #' @param rcpp `TRUE` or `FALSE`; it only decides what `linkage = "ward"` means.
 #' @param ci A character vector of statistics: `"2CI"`, the [cluster_index()] of the node's two

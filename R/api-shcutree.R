@@ -71,7 +71,7 @@ fwer_cutoff.shc <- function(obj, alpha, ...) {
 decision_rule <- function(fit, alpha = NULL, ci_idx = NULL, ci_emp = NULL) {
   own <- fit$in_args[c("alpha", "ci_idx", "ci_emp")]
   rule <- list(
-    alpha = check_level(alpha %||% if (own$alpha < 1) own$alpha else 0.05),
+    alpha = check_level(alpha %||% if (own$alpha < 1) own$alpha else usual_level),
     ci_idx = check_count(ci_idx %||% own$ci_idx, "ci_idx", max = ncol(fit$p_emp)),
     ci_emp = resolve_ci_emp(ci_emp %||% own$ci_emp, fit$in_args)
   )
@@ -120,7 +120,9 @@ decide_nodes <- function(fit, rule, fwer = TRUE) {
     }
   }
   type[fit$nd_type == "n_small"] <- "n_small"
-  data.frame(p_value = p, cutoff, type, reason, note = fit$note %||% NA)
+  nodes <- data.frame(p_value = p, cutoff, type, reason, note = fit$note %||% NA)
+  nodes$nsim <- fit$nsim
+  nodes
 }
 
 check_shc <- function(obj, arg = "obj") {

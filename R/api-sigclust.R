@@ -60,11 +60,20 @@
 #'
 #' [null_eigval()] defines the estimates, and `vignette("methods")` gives measured levels and power.
 #'
+#' @section As many replicates as needed:
+#' With `nsim = "auto"`, 16 replicates are drawn, and then twice as many again and again, until both
+#' p-values are clearly on one side of `alpha`, or of a node's cut-off. Under rotation only the
+#' empirical one counts. Near the cut-off it goes on to 10,000, or to 20 over the cut-off if that is
+#' more, but not past a million. The result says how many were drawn.
+#'
+#' The empirical p-value allows for the stopping, so it is valid at every level, and never 0. But it
+#' is only as precise as the decision needs: for a small p-value to report, give a number.
+#'
 #' @section Warnings:
 #' * `sigclustr_uncentered`: the features' means differ beyond chance, and this lowers the leading
 #'   null eigenvalue's share of the total by over 5%. The p-value is then too small. Note that a
 #'   subset of centred samples is no longer centred.
-#' * `sigclustr_fragile`: a soft or hard p-value is at most 0.05, but would not be if the null's
+#' * `sigclustr_fragile`: a soft or hard p-value is at most `alpha`, but would not be if the null's
 #'   leading eigenvalue had the data's share of the total.
 #' * `sigclustr_too_few`: under `"unimodal"`, a side has fewer than five distinct samples.
 #' * `sigclustr_confounded`: the two clusters have no `batch` in common.
@@ -88,7 +97,10 @@
 #'   * a container, as it is: a `SummarizedExperiment`, `SingleCellExperiment`, `ExpressionSet`,
 #'     `DGEList`, `EList` or Seurat object;
 #'   * a `dist`, which classical scaling turns into `ndim` coordinates.
-#' @param nsim,n_sim A whole number: how many null data sets to simulate.
+#' @param nsim,n_sim A whole number: how many null data sets to simulate. Or `"auto"`: as many as
+#'   the decision needs; see that section of [sigclust()].
+#' @param alpha A number from 0 to 1: the level at which `nsim = "auto"` settles the decision, and at
+#'   which a fragile one gets a warning.
 #' @param nrep A whole number: the data get `nrep + 1` runs of 2-means.
 #' @param labflag,label The older way to give labels: `labflag = 1`, and the vector as `label`.
 #' @param icovest A whole number, the older way to give `method`: 1 is soft, 2 sample, 3 hard.
@@ -156,8 +168,9 @@
 sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest = 1, ...,
                      method = NULL, labels = NULL, n_sim = NULL, n_start = NULL,
                      bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL, k = 2, weight = 0,
-                     ndim = NULL, counts = FALSE, batch = NULL, n_genes = 1000, assay.type = NULL,
-                     dimred = NULL, threads = NULL, BPPARAM = NULL, progress = interactive()) {
+                     ndim = NULL, alpha = 0.05, counts = FALSE, batch = NULL, n_genes = 1000,
+                     assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                     progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   warn_if_absent_column(labels, substitute(labels), "labels")
@@ -171,7 +184,7 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
   whole <- new_test(1, seq_len(data$n), cluster = if (!is.null(labels)) as.integer(labels))
   test <- run_tests(run, list(whole))[[1]]
   check_whole(run, test)
-  if (is_fragile(list(test))) {
+  if (is_fragile(list(test), settings$alpha)) {
     test$note <- fragile_note
     if (is.null(run$cache$warned)) warn_fragile("The split")
   }

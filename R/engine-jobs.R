@@ -7,8 +7,8 @@ kmeans_search <- function(k, starts) list(kind = "kmeans", k = k, starts = start
 
 # For each job, a matrix with a row a replicate and a column a value. It has no columns if single
 # precision cannot hold the replicates.
-simulate_jobs <- function(jobs, nsim, exec) {
-  shares <- spread("simulate_range", jobs, nsim, exec)
+simulate_jobs <- function(jobs, nsim, exec, skip = 0) {
+  shares <- spread("simulate_range", jobs, nsim, exec, skip)
   lapply(seq_along(jobs), function(job) {
     matrix(unlist(lapply(shares, `[[`, job)), nrow = nsim, byrow = TRUE)
   })

@@ -107,7 +107,7 @@ simulation_memory <- function(n, d, settings) {
   copies <- if (settings$bkgd_pca) 6 else 1.2
   squares <- if (is.null(settings$ndim)) 3.5 else 8
   width <- settings$ndim %||% if (is.null(settings$eigenvalues)) min(d, 2 * n) else d
-  draw <- if (settings$needs_features) 20 * n * d else 8 * n * (width + 32)
+  draw <- if (settings$needs != "products") 20 * n * d else 8 * n * (width + 32)
   scratch <- if (!is.null(settings$linkage)) n else (settings$weight > 0) * min(n, d, 400)
   list(
     fit = 8 * n * d * copies + 8 * min(n, d)^2 * squares, search = draw + 8 * n * scratch,

@@ -21,9 +21,9 @@ add_guard <- function(test, settings) {
 
 fragile_note <- "significant only because the noise level is inflated"
 
-# For single tests, by either p-value at the usual level.
-is_fragile <- function(tests) {
-  undone <- function(p, guard) field_of(tests, p) <= 0.05 & field_of(tests, guard) > 0.05
+# For single tests, by either p-value.
+is_fragile <- function(tests, alpha) {
+  undone <- function(p, guard) field_of(tests, p) <= alpha & field_of(tests, guard) > alpha
   (undone("p_emp", "guard_emp") | undone("p_norm", "guard_norm")) %in% TRUE
 }
 

@@ -1,9 +1,9 @@
 # The data, turned at random about their mean: exact for any Gaussian, provided that the data and
 # the replicates are treated alike.
 
-rotation_null <- function(test, features = FALSE) {
+rotation_null <- function(test, needs = "products") {
   n <- length(test$rows)
-  if (features) {
+  if (needs != "products") {
     return(list(kind = "rotation_full", n = n, x = test$x[test$rows, , drop = FALSE]))
   }
   list(kind = "rotation", n = n, eigenvalues = test$eigval_sim)

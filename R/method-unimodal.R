@@ -22,7 +22,7 @@ unimodal_tests <- function(run, tests, scores = run$settings$counts && run$count
     found$view <- matrix(found$view, ncol = 2)
     with_fields(test, c(found, list(
       p_norm = found$p_emp, z = NA_real_, simulated = numeric(), eigval_sim = numeric(),
-      backvar = NA_real_, tau = NA_real_,
+      backvar = NA_real_, tau = NA_real_, nsim = 0,
       note = as.character(add_note(note, copies > 0, "repeated samples count once"))
     )))
   }

@@ -106,9 +106,12 @@ eigenvalue_plot <- function(test) {
     )
 }
 
+# A node of shc() may keep fewer replicates than were drawn.
+drawn_for <- function(test) test$nsim %||% length(test$ci_sim)
+
 null_plot <- function(test) {
   simulated <- test$ci_sim
-  nsim <- length(simulated)
+  nsim <- drawn_for(test)
   ggplot2::ggplot() +
     bar_layer(density_bars(simulated, range(simulated))) +
     normal_curve(mean(simulated), stats::sd(simulated), range(simulated, test$ci_dat)) +

@@ -15,9 +15,8 @@ autoplot.sigclust_divisive <- function(object, groups = NULL, ..., node = NULL) 
   args <- object$in_args
   nodes <- place_splits(object$nodes)
   p <- if (args$ci_emp) nodes$p_value else nodes$p_norm
-  nodes$label <- paste0(
-    "n = ", nodes$n, ifelse(is.na(p), "", paste0("\n", node_p_labels(p, args$ci_emp, args$n_sim)))
-  )
+  p_text <- node_p_labels(p, args$ci_emp, nodes$nsim %||% args$n_sim)
+  nodes$label <- paste0("n = ", nodes$n, ifelse(is.na(p), "", paste0("\n", p_text)))
   clusters <- max(object$cluster)
   # Many clusters leave room only for the numbers of the splits, and for the sizes on the axis.
   crowded <- clusters > 10
@@ -69,7 +68,7 @@ node_split_plot <- function(fit, node) {
   }
   parts <- which(nodes$parent == node)
   test <- c(fit$splits[[node]], list(
-    in_mat = fit$in_mat[fit$rows[[node]], , drop = FALSE], in_args = fit$in_args,
+    in_mat = fit$in_mat[fit$rows[[node]], , drop = FALSE], ci_sim = fit$ci_sim[[node]],
     p_emp = nodes$p_value[node], cluster_names = if (length(parts) > 0) paste("Node", parts)
   ))
   diagnostic_panel(test, "split") +

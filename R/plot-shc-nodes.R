@@ -78,7 +78,8 @@ node_test <- function(fit, node, ci_idx) {
     in_mat = fit$in_mat[node_rows(fit, node), , drop = FALSE], in_args = args,
     eigval_dat = fit$eigval_dat[node, ], eigval_sim = fit$eigval_sim[node, ],
     backvar = fit$backvar[node], ci_dat = fit$ci_dat[node, ci_idx],
-    ci_sim = fit$ci_sim[node, , ci_idx], p_emp = unname(fit$p_emp[node, ci_idx]),
+    ci_sim = c(stats::na.omit(fit$ci_sim[node, , ci_idx])), nsim = fit$nsim[node],
+    p_emp = unname(fit$p_emp[node, ci_idx]),
     p_norm = unname(fit$p_norm[node, ci_idx]), cluster = node_branches(fit, node),
     view = fit$views[[node]],
     statistic = if (args$ci[ci_idx] == "linkage") "Merge height"

@@ -84,7 +84,8 @@ significance_labels <- function(marked, rule, nsim, n, height) {
     return(NULL)
   }
   marked$label <- paste0(
-    node_p_labels(marked$p_value, rule$ci_emp, nsim), " (", format_number(marked$cutoff, 2), ")"
+    node_p_labels(marked$p_value, rule$ci_emp, marked$nsim %||% nsim),
+    " (", format_number(marked$cutoff, 2), ")"
   )
   # Each label points from its node towards the middle of the plot.
   marked$side <- as.numeric(marked$x > n / 2)

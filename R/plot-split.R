@@ -38,7 +38,7 @@ split_plot <- function(test) {
       y = "Widest direction across it",
       subtitle = paste0(
         "Above, the samples' density; ",
-        equate("p", format_empirical(test$p_emp, test$in_args$n_sim, error = FALSE))
+        equate("p", format_empirical(test$p_emp, drawn_for(test), error = FALSE))
       )
     )
 }

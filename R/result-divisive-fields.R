@@ -16,6 +16,7 @@ new_divisive <- function(nodes, run) {
     type = field_of(nodes, "type", ""), reason = field_of(nodes, "reason", NA_character_),
     note = add_note(notes, pmin(n1, n2) %in% 1, "splits off one sample"), cluster = NA_integer_
   )
+  table$nsim <- if (run$settings$auto) field_of(nodes, "nsim")
   leaves <- intersect(depth_first(table$parent), which(table$type != "sig"))
   table$cluster[leaves] <- seq_along(leaves)
   cluster <- stats::setNames(integer(data$n), data$names)

@@ -85,6 +85,11 @@ pairwise_groups <- function(x, value) {
   union(intersect(attr(x, "details")$groups, present), present)
 }
 
+# The replicates of each row.
+table_nsim <- function(table, nsim) {
+  table$nsim %||% ifelse(vapply(test_methods[table$method], `[[`, NA, "tabulated"), 0, nsim)
+}
+
 pairwise_p_text <- function(rows, value, nsim, error = TRUE) {
   p <- rows[[value]]
   nsim <- table_nsim(rows, nsim)
@@ -156,7 +161,7 @@ pairwise_report <- function(x, details) {
   c(
     paste0(
       "SigClust tests of pairs of groups",
-      if (details$nsim > 0) paste(", with", count_of(details$nsim, "replicate"), "each")
+      if (details$nsim > 0) paste(", with", describe_replicates(details$nsim, details, " each"))
     ),
     aligned(
       "Adjustment" = paste0(details$adjustment, ", within each method"),
@@ -166,7 +171,7 @@ pairwise_report <- function(x, details) {
     table_lines(list(
       row = seq_along(pair), pair = pair, method = x$method, index = format_number(x$cluster_index),
       "p-value" = pairwise_p_text(x, "p_value", details$nsim),
-      adjusted = pairwise_p_text(x, "p_adjusted", details$nsim)
+      replicates = x$nsim, adjusted = pairwise_p_text(x, "p_adjusted", details$nsim)
     )),
     note_lines(x$note, function(at) locate(which(at), "row"))
   )

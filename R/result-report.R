@@ -17,8 +17,14 @@ describe_size <- function(extent, args = NULL) {
 }
 
 describe_null <- function(args, each = "") {
-  replicates <- paste0(count_of(args$n_sim, "replicate"), each)
-  paste0(method_of(args)$label, ", ", if (args$n_sim == 0) "tabulated" else replicates)
+  replicates <- if (args$n_sim == 0) "tabulated" else describe_replicates(args$n_sim, args, each)
+  paste0(method_of(args)$label, ", ", replicates)
+}
+
+describe_replicates <- function(nsim, args, each) {
+  if (is.null(args$auto)) paste0(count_of(nsim, "replicate"), each) else
+    if (nzchar(each)) "as many replicates as needed" else
+      paste(count_of(nsim, "replicate"), "to decide at", format_number(args$alpha))
 }
 
 describe_options <- function(args) {
@@ -73,12 +79,14 @@ node_report <- function(nodes, nsim, most = 20) {
     return(NULL)
   }
   shown <- utils::head(nodes, most)
+  nsim <- shown$nsim %||% nsim
   c(
     "",
     table_lines(list(
       node = shown$node, split = paste(shown$n1, "+", shown$n2),
       "p-value" = format_empirical(shown$p_value, nsim),
-      "p, normal fit" = if (nsim > 0) format_normal(shown$p_norm, nsim),
+      "p, normal fit" = if (any(nsim > 0)) format_normal(shown$p_norm, nsim),
+      replicates = if (!is.null(shown$nsim)) whole(nsim),
       "cut-off" = format_number(shown$cutoff, 2), result = node_verdicts[shown$type]
     )),
     if (nrow(nodes) > most) paste0("  ... and ", nrow(nodes) - most, " more: see tidy()"),

@@ -51,6 +51,13 @@ add_tests <- function(fit, nodes) {
     table
   }
   statistics <- length(args$ci)
+  if (!is.null(args$auto)) {
+    fit$nsim <- by_node("nsim", NA_real_, 1)[, 1]
+    tested <- lapply(tested, function(node) {
+      kept <- match(seq_len(args$n_sim), seq_len(node$nsim))
+      replace(node, "simulated", list(matrix(node$simulated, node$nsim)[kept, ]))
+    })
+  }
   for (field in c("eigval_dat", "eigval_sim")) {
     fit[[field]] <- by_node(field, -1, max(lengths(lapply(tested, `[[`, field))))
   }

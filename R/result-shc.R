@@ -11,7 +11,7 @@
 #' @return A data frame with a row a node, the root first: `node`, `parent`, `n` and its branches'
 #'   `n1` and `n2`, `height`, `statistic`, `p_value`, `p_norm`, `cutoff`, `type` (the fit's
 #'   `nd_type`), `reason` and `note`. Where a node was not tested, the p-values are `NA` and
-#'   `reason` says why.
+#'   `reason` says why. Under `n_sim = "auto"`, `nsim` has the replicates drawn.
 #' @examples
 #' fit <- shc(leukaemia$expression, alpha = 0.05)
 #' head(tidy(fit))
@@ -23,13 +23,15 @@ tidy.shc <- function(x, ci_idx = NULL, ...) {
   ci_idx <- check_count(ci_idx %||% args$ci_idx, "ci_idx", max = ncol(x$p_emp))
   layout <- tree_layout(x$hc_dat)
   p <- function(ci_emp) deciding_p(x, list(ci_idx = ci_idx, ci_emp = ci_emp))
-  data.frame(
+  nodes <- data.frame(
     node = seq_along(layout$size), parent = layout$parent, n = as.integer(layout$size),
     n1 = lengths(x$idx_hc[, 1]), n2 = lengths(x$idx_hc[, 2]), height = rev(x$hc_dat$height),
     statistic = x$ci_dat[, ci_idx], p_value = p(TRUE), p_norm = p(FALSE),
     cutoff = if (args$alpha < 1) fwer_cutoff(x) else NA_real_, type = x$nd_type,
     reason = node_reasons(x), note = x$note %||% NA_character_, row.names = NULL
   )
+  nodes$nsim <- x$nsim
+  nodes
 }
 
 #' @rdname tidy.shc

@@ -59,6 +59,7 @@ setClass(
 )
 
 new_sigclust <- function(test, cluster_names, settings) {
+  settings$nsim <- test$nsim
   in_args <- recorded_settings(settings, sigclust_args)
   new(
     # By its definition, as another package may have a class of this name.

@@ -5,20 +5,38 @@ simulate_tests <- function(run, tests) {
   method <- method_of(settings)
   tests <- split_samples(run, fit_spectra(run, tests))
   jobs <- lapply(tests, function(test) {
-    null <- method$null(test, settings$needs_features)
+    null <- method$null(test, settings$needs)
     c(new_job(null, settings$statistics, run$seed, test$number), custom = list(settings$custom))
   })
-  complete <- function(test, values) {
-    if (ncol(values) == 0) {
-      return(replace(test, "reason", reasons[["blurred"]]))
-    }
-    p <- Map(
-      function(observed, column, sign) p_values(observed, values[, column], sign, method$exact),
-      test$observed, settings$columns, settings$directions
-    )
-    with_fields(test, do.call(Map, c(c, p)))
+  by_statistic <- function(job, values) {
+    one <- function(observed, column, sign) p_values(observed, values[, column], sign, method$exact)
+    if (ncol(values) > 0) Map(one, tests[[job]]$observed, settings$columns, settings$directions)
   }
-  Map(complete, tests, simulate_jobs(jobs, settings$nsim, run$exec))
+  plans <- if (settings$auto) lapply(tests, function(test) stopping_plan(cutoff_range(test, run)))
+  settled <- function(job, values) {
+    all(vapply(by_statistic(job, values), is_settled, NA, plans[[job]], method$exact))
+  }
+  complete <- function(job, values) {
+    p <- lapply(by_statistic(job, values), function(p) {
+      p$p_emp <- if (settings$auto) stopped_p_value(p$extreme, plans[[job]]) else p$p_emp
+      p[names(p) != "extreme"]
+    })
+    figures <- if (length(p) == 0) list(reason = reasons[["blurred"]]) else do.call(Map, c(c, p))
+    with_fields(tests[[job]], c(figures, nsim = as.numeric(nrow(values))))
+  }
+  values <- if (settings$auto) simulate_until_settled(jobs, plans, settled, run$exec) else
+    simulate_jobs(jobs, settings$nsim, run$exec)
+  Map(complete, seq_along(tests), values)
+}
+
+# An adjustment for several tests puts the cut-off somewhere between Bonferroni's and none.
+cutoff_range <- function(test, run) {
+  settings <- run$settings
+  if (is.null(settings$n_min)) {
+    return(settings$alpha / c(if (isTRUE(settings$adjusted)) run$count else 1, 1))
+  }
+  alpha <- if (settings$all_nodes) usual_level else settings$alpha
+  rep(node_cutoffs(length(test$samples), alpha, settings$fwer_rule, run$data$n), 2)
 }
 
 # Adds all d sample eigenvalues, unless a test has them, the noise level and the null eigenvalues.
@@ -94,9 +112,9 @@ p_values <- function(observed, simulated, direction = -1, exact = FALSE) {
   simulated[abs(simulated - observed) <= rounding] <- observed
   spread <- stats::sd(simulated)
   z <- if (isTRUE(spread > rounding)) (observed - mean(simulated)) / spread else NA_real_
+  extreme <- direction * simulated >= direction * observed
   list(
-    simulated = simulated,
-    p_emp = mean(c(direction * simulated >= direction * observed, if (exact) TRUE)),
+    simulated = simulated, extreme = extreme, p_emp = mean(c(extreme, if (exact) TRUE)),
     p_norm = stats::pnorm(-direction * z), z = z
   )
 }

@@ -51,7 +51,8 @@ run_tests <- function(run, tests) {
   waiting <- which(is_testable(tests))
   # The numbers that a test holds while it runs, which bound how many go at once.
   held <- function(test) {
-    NCOL(test[["x"]]) * (3 + settings$needs_features * length(test$rows)) + 3 * settings$nsim
+    NCOL(test[["x"]]) * (3 + (settings$needs != "products") * length(test$rows)) +
+      3 * settings$nsim
   }
   for (lot in split(waiting, cumsum(vapply(tests[waiting], held, 0)) %/% 1e7)) {
     tests[lot] <- method$test(run, tests[lot])

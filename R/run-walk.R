@@ -8,6 +8,9 @@ reasons <- c(
   no_fit = "its replicates give no normal fit"
 )
 
+# What a tree is judged at that has tested all its nodes.
+usual_level <- 0.05
+
 too_small <- function(n_min) paste("fewer than", whole(n_min), "samples")
 
 # Tests the `waiting` nodes, and below each significant one its `parts(node, known)`, where `known`
@@ -79,12 +82,13 @@ warn_about_decisions <- function(nodes, args) {
   }
   splits <- replace(nodes$note, nodes$type != "sig", NA)
   warn_if_confounded(splits, function(at) paste("The split at", locate(at, "node")))
-  unreached <- nodes$p_value < 1.5 / (args$n_sim + 1)
+  unreached <- nodes$p_value < 1.5 / ((nodes$nsim %||% args$n_sim) + 1)
   at_floor <- which(nodes$type == "not_sig" & nodes$cutoff > 0 & unreached)
   if (method_of(args)$exact && length(at_floor) > 0) {
     warn_input(
       "At ", locate(at_floor, "node"), " no replicate is as extreme as the data, but ",
-      count_of(args$n_sim, "replicate"), " cannot give a p-value below the cut-off.",
+      count_of(max(nodes$nsim[at_floor] %||% args$n_sim), "replicate"),
+      " cannot give a p-value below the cut-off.",
       mend = paste0("Use at least ", whole(ceiling(1 / min(nodes$cutoff[at_floor]))), "."),
       class = "sigclustr_resolution"
     )

@@ -18,8 +18,10 @@ tree_settings <- function(given) {
     ),
     columns = match(statistic_names(wanted), returned),
     directions = ifelse(wanted$ci == "linkage", 1, -1), custom = if (by_tree) distance$custom,
-    # Only Euclidean trees can do with the reduced replicates.
-    needs_features = by_tree && !identical(distance$metric, "euclidean")
+    # What a replicate must keep: inner products, each sample's sum as well, or every feature.
+    needs = switch(if (by_tree) distance$metric %||% "" else "euclidean",
+      euclidean = "products", cor = "sums", "features"
+    )
   )))
 }
 

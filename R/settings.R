@@ -33,14 +33,17 @@ settings_by_method <- function(given, x) {
 
 test_settings <- function(given, x = NULL, choices = method_names()) {
   ndim <- given$ndim %||% if (inherits(x, "dist")) 2
+  nsim <- resolve_nsim(given$nsim, given$n_sim) %||% 1000
+  auto <- identical(nsim, "auto")
   settings <- list(
     method = choose_method(given, !is.null(ndim) || !is.null(given$dimred), choices),
     bkgd_pca = check_flag(given$bkgd_pca %||% FALSE, "bkgd_pca"),
     center = check_flag(given$center %||% FALSE, "center"),
     eigenvalues = if (!is.null(given$eigenvalues)) check_eigenvalues(given$eigenvalues),
-    nsim = resolve_nsim(given$nsim, given$n_sim) %||% 1000,
+    nsim = if (auto) kept_replicates else nsim, auto = auto,
+    alpha = check_level(given$alpha %||% usual_level),
     k = check_count(given$k %||% 2, "k", min = 2), weight = check_weight(given$weight %||% 0),
-    ndim = if (!is.null(ndim)) check_count(ndim, "ndim"), needs_features = FALSE,
+    ndim = if (!is.null(ndim)) check_count(ndim, "ndim"), needs = "products",
     counts = check_flag(given$counts %||% FALSE, "counts"),
     n_genes = check_count(given$n_genes %||% 1000, "n_genes")
   )
@@ -132,14 +135,19 @@ resolve_method <- function(icovest, method, choices) {
 }
 
 resolve_nsim <- function(nsim, n_sim) {
-  given <- c(
-    if (!is.null(nsim)) check_count(nsim, "nsim"),
-    if (!is.null(n_sim)) check_count(n_sim, "n_sim")
-  )
-  if (length(unique(given)) > 1) {
-    stop_disagreement("nsim", "n_sim", enumerate(whole(given)))
+  read <- function(value, arg) {
+    if (is.character(value)) check_auto(value, arg) else if (!is.null(value)) check_count(value, arg)
   }
-  given[1]
+  given <- unique(c(list(read(nsim, "nsim")), list(read(n_sim, "n_sim"))))
+  given <- Filter(Negate(is.null), given)
+  if (length(given) > 1) {
+    stop_disagreement("nsim", "n_sim", enumerate(vapply(given, format, "", scientific = FALSE)))
+  }
+  unlist(given)
+}
+
+check_auto <- function(value, arg) {
+  if (identical(value, "auto")) value else stop_argument(arg, "a whole number or \"auto\"", value)
 }
 
 check_eigenvalues <- function(eigenvalues) {
@@ -185,7 +193,7 @@ search_settings <- function(given, settings) {
 
 walk_settings <- function(given, settings) {
   list(
-    alpha = check_level(given$alpha), n_min = check_count(given$n_min, "n_min", min = 3),
+    n_min = check_count(given$n_min, "n_min", min = 3),
     ci_emp = resolve_ci_emp(given$ci_emp, settings), ci_idx = 1, all_nodes = FALSE,
     fwer_rule = check_choice(given$fwer_rule, c("paper", "sigclust2"), "fwer_rule"),
     center_parts = is.null(given$center) || settings$center
@@ -213,12 +221,13 @@ recorded_settings <- function(settings, names) {
     n_sim = settings$nsim, icovest = as.numeric(match(settings$method, estimators)),
     n_start = starts(settings$statistics[[1]]), data_starts = starts(settings$search)
   ))
-  c(recorded[names], run_options(settings))
+  with_fields(recorded[names], run_options(settings))
 }
 
 # Recorded only where they apply. start_run() adds what it finds of the batches.
 run_options <- function(settings) {
   c(
+    if (settings$auto) settings[c("auto", "alpha")],
     if (settings$counts) settings[c("counts", "n_genes")],
     settings[intersect(c("batches", "batch_note"), names(settings))]
   )

@@ -16,7 +16,7 @@ test_that("trees, nodes and null distributions agree with the reference", {
     for (field in c("ci_dat", "backvar", "eigval_sim")) {
       expect_equal(fit[[field]], expected[[field]], tolerance = 1e-8)
     }
-    root <- run(n_sim = 6000, n_min = 45)$ci_sim[1, , ]
+    root <- run(n_sim = 30000, n_min = 45)$ci_sim[1, , ]
     for (i in 1:3) expect_same_distribution(root[, i], expected$root_ci_sim[, i])
   }
 })
@@ -49,7 +49,7 @@ test_that("the tree is hclust()'s, ties included", {
 })
 
 test_that("each replicate's statistics are those of R's own clustering of it", {
-  null <- gaussian_null(list(rows = 1:18, eigval_sim = c(400, 90, rep(25, 19))), features = TRUE)
+  null <- gaussian_null(list(rows = 1:18, eigval_sim = c(400, 90, rep(25, 19))), "features")
   for (metric in setdiff(metrics, "spearman")) {
     for (linkage in linkages) {
       top_merge <- list(kind = "top_merge", metric = metric, power = 3, linkage = linkage)
@@ -214,5 +214,19 @@ test_that("a discrete statistic that ties with its replicates is not significant
   for (linkage in c("single", "complete")) {
     fit <- seeded(shc(x, "spearman", linkage = linkage, ci = "linkage", n_min = 200, n_sim = 20))
     expect_identical(c(fit$p_emp[[1]], fit$p_norm[[1]]), c(1, NA))
+  }
+})
+
+test_that("the narrow null for correlations is distributed as the one with all features", {
+  statistic <- list(list(kind = "top_merge", metric = "cor", linkage = "average"))
+  for (spectrum in list(c(60, 9, rep(1, 38)), c(30, 5, 4, 2, 1, rep(0, 20)), rep(2, 13))) {
+    jobs <- Map(
+      function(needs, number) {
+        new_job(gaussian_null(list(rows = 1:12, eigval_sim = spectrum), needs), statistic, 1:4, number)
+      },
+      c("sums", "features"), 1:2
+    )
+    values <- simulate_jobs(unname(jobs), 20000, execution())
+    for (i in 1:2) expect_same_distribution(values[[1]][, i], values[[2]][, i])
   }
 })

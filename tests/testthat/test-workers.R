@@ -15,8 +15,12 @@ every_simulation <- function(param) {
       clusterRepro(cohort$centroids, cohort$data, 33, min_matches = 8, BPPARAM = param)
     ),
     cluster_quality(cohort$data, cohort$centroids, wadp_reps = 9, BPPARAM = param),
-    sigclust_divisive(x, method = "unimodal"),
-    sigclust_divisive(simulated_counts(rep(1:4, 20)), counts = TRUE, batch = rep(1:2, each = 40)),
+    sigclust(x, "auto", BPPARAM = param),
+    sigclust_divisive(x, BPPARAM = param, method = "unimodal"),
+    sigclust_divisive(
+      simulated_counts(rep(1:4, 20)),
+      counts = TRUE, batch = rep(1:2, each = 40), BPPARAM = param
+    ),
     next_random_number = runif(1)
   ))
 }

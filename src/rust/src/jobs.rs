@@ -26,6 +26,7 @@ fn read_null(null: &Request) -> Result<Plan<'_, Box<dyn NullModel>>> {
     Ok(Box::new(move |_| {
         Ok(match kind.as_str() {
             "gaussian" => Box::new(Gaussian::reduced(samples, eigenvalues)?),
+            "gaussian_sums" => Box::new(Gaussian::reduced_with_sums(samples, eigenvalues)?),
             "gaussian_full" => Box::new(Gaussian::full(samples, eigenvalues)?),
             "rotation" => Box::new(Rotation::reduced(samples, eigenvalues)?),
             _ => return Err(malformed("null")),

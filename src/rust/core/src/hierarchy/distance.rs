@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::Metric;
 use super::tiles::fold_pairs;
 use crate::points::{Points, Shape};
-use crate::simd::{add_scaled, standardise};
+use crate::simd::{add_scaled, dot, standardise};
 use crate::{Real, Result, Run, gram, rank};
 
 /// `spare` is scratch space.
@@ -105,6 +105,31 @@ pub fn squared_euclidean<T: Real>(
         },
     );
     Ok(())
+}
+
+/// Pearson's distance between points whose coordinates are not the features. Centring a sample
+/// takes away its part along `ones`.
+pub fn pearson_about(
+    points: &Points<f32>,
+    ones: &[f32],
+    profiles: &mut Points<f32>,
+    square: &mut Points<f32>,
+    run: &Run,
+) -> Result<()> {
+    profiles.reshape(points.shape())?;
+    run.simd.run(
+        #[inline(always)]
+        || {
+            for point in 0..points.count() {
+                let (source, profile) = (points.lanes(point), profiles.lanes_mut(point));
+                profile.copy_from_slice(source);
+                add_scaled(profile, -dot(source, ones) as f32, ones);
+                let factor = (0.5 / dot(profile, profile)).sqrt() as f32;
+                profile.iter_mut().for_each(|value| *value *= factor);
+            }
+        },
+    );
+    squared_euclidean(profiles, square, run)
 }
 
 /// Points whose squared distances are one minus the correlations. Moving them to the origin keeps

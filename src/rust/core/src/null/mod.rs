@@ -26,6 +26,12 @@ pub trait NullModel: Send + Sync {
         None
     }
 
+    /// Where a replicate's coordinates are not the features: the direction in which all features are
+    /// equal, of length 1 and padded to whole lanes.
+    fn ones(&self) -> Option<&[f32]> {
+        None
+    }
+
     fn draw(
         &self,
         stream: &mut Stream,

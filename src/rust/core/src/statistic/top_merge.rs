@@ -41,6 +41,16 @@ impl Statistic for TopMerge {
     ) -> Result<()> {
         let Replicate { points, shifted, spare, square, .. } = replicate;
         let (squared, unit) = match self.dissimilarity {
+            Dissimilarity::Metric(Metric::Pearson) if null.ones().is_some() => {
+                distance::pearson_about(
+                    points,
+                    null.ones().unwrap_or_default(),
+                    spare,
+                    square,
+                    run,
+                )?;
+                (false, 1.0)
+            }
             Dissimilarity::Metric(Metric::Euclidean) => {
                 distance::squared_euclidean(points, square, run)?;
                 (true, null.unit())

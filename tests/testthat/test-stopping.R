@@ -1,0 +1,53 @@
+test_that("the stopped p-value is the chance of one as small, when the data are a replicate", {
+  withr::local_seed(1)
+  for (cutoffs in list(c(0.05, 0.05), c(0.02, 0.2))) {
+    plan <- stopping_plan(cutoffs)
+    p <- replicate(2000, stopped_p_value(runif(1e4) < runif(1), plan))
+    for (level in unique(quantile(p, c(0.03, 0.05, 0.1, 0.3, 0.8), type = 1))) {
+      expect_same_proportion(mean(p <= level), 2000, level, 1e9)
+    }
+  }
+  # Without an extreme replicate it stops at 128, with the p-value of that fixed number.
+  expect_equal(stopped_p_value(logical(1e4), stopping_plan(c(0.05, 0.05))), 1 / 129)
+})
+
+test_that("clear cases stop early, on the first of the same replicates", {
+  noise <- seeded(spiked(30, 40, 9))
+  fit <- seeded(sigclust(noise, "auto"))
+  expect_lt(fit@nsim, 200)
+  expect_identical(fit@simcindex, seeded(sigclust(noise, fit@nsim))@simcindex)
+  expect_match(printed(fit), paste(fit@nsim, "replicates to decide at 0.05"))
+  two <- seeded(clusters(c(15, 15), 40, 12))
+  strict <- seeded(sigclust(two, n_sim = "auto", alpha = 0.001, method = "rotation"))
+  expect_identical(c(strict@nsim, strict@pval < 0.001), c(8192, 1))
+  at_the_edge <- seeded(sigclust(noise, 1e4))@pval
+  expect_identical(seeded(sigclust(noise, "auto", alpha = at_the_edge))@nsim, 1e4)
+  expect_refusal(sigclust(noise, "all"), "a whole number or \"auto\"")
+  expect_refusal(sigclust(noise, "auto", n_sim = 9), "disagree")
+})
+
+test_that("trees and pairs decide as with many replicates, and say how many they drew", {
+  x <- seeded(clusters(c(15, 20, 25), 40, 14))
+  truth <- rep(1:3, c(15, 20, 25))
+  for (method in c("soft", "rotation")) {
+    run <- function(threads) {
+      seeded(list(
+        shc(x, n_sim = "auto", method = method, center = TRUE, threads = threads),
+        sigclust_divisive(x, 0.01, nsim = "auto", method = method, threads = threads),
+        sigclust_pairwise(x, truth + (1:60 > 48), method, nsim = "auto", center = TRUE)
+      ))
+    }
+    fits <- run(2)
+    expect_identical(run(1), fits)
+    expect_partition(shcutree(fits[[1]]), truth)
+    expect_partition(fits[[2]]$cluster, truth)
+    expect_identical(fits[[3]]$p_adjusted < 0.05, 1:6 < 6)
+    for (fit in fits) {
+      expect_identical(range(tidy(fit)$nsim, na.rm = TRUE) >= c(16, 128), c(TRUE, TRUE))
+      expect_match(printed(summary(fit)), "as needed.*replicates")
+      expect_drawable(autoplot(fit))
+    }
+    expect_drawable(diagnostic(fits[[1]], pty = "pvalue"))
+    expect_drawable(autoplot(fits[[2]], node = 1))
+  }
+})
