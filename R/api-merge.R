@@ -28,7 +28,7 @@
 #' @export
 # nolint start: object_name_linter.
 sigclust_merge <- function(x, groups, alpha = 0.05, method = "unimodal", ..., n_min = 10,
-                           nsim = 1000, center = NULL, ndim = NULL, ci_emp = NULL,
+                           nsim = 1000, n_sim = NULL, center = NULL, ndim = NULL, ci_emp = NULL,
                            fwer_rule = "paper", counts = FALSE, batch = NULL, n_genes = 1000,
                            assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
                            progress = interactive()) {
@@ -36,7 +36,7 @@ sigclust_merge <- function(x, groups, alpha = 0.05, method = "unimodal", ..., n_
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
   given <- given_arguments()
-  given$method <- method
+  given$method <- method %||% "unimodal"
   settings <- test_settings(given, x)
   part <- container_part(assay.type, dimred, counts)
   data <- read_data(x, part, exec, list(groups = groups), batch)

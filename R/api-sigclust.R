@@ -76,11 +76,12 @@
 #' * `sigclustr_fragile`: a soft or hard p-value is at most `alpha`, but would not be if the null's
 #'   leading eigenvalue had the data's share of the total.
 #' * `sigclustr_too_few`: under `"unimodal"`, a side has fewer than five distinct samples.
+#' * `sigclustr_repeated`: five or more samples are identical; `"unimodal"` counts them once.
 #' * `sigclustr_confounded`: the two clusters have no `batch` in common.
 #' * `sigclustr_zero_noise`: over half of the entries are equal, so the noise level is 0.
 #' * `sigclustr_no_background`: soft or hard thresholding of principal coordinates.
 #' * `sigclustr_counts`: `x` is an assay called counts, or has ten features or more of whole numbers
-#'   that vary and tail off as counts do.
+#'   that vary and tail off as counts do, or variances that follow the means as unlogged ones do.
 #' * `sigclustr_transposed`: the samples have the names of genes or probes, or the features those of
 #'   TCGA or GEO samples or of cells.
 #' * `sigclustr_scale`: a few features with 20 times the usual spread hold 95% of the variance.
@@ -192,5 +193,5 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
   if (settings$counts) {
     test$x <- scores_of(test, run)
   }
-  new_sigclust(test, levels(labels), run$settings)
+  new_sigclust(test, levels(labels), run)
 }

@@ -17,11 +17,13 @@ read_counts <- function(stored) {
   check_sample_count(ncol(counts), 3)
   warn_if_transposed(colnames(counts), rownames(counts), "x", "rows")
   depths <- Matrix::colSums(counts)
-  check_counts(counts@x, depths, colnames(counts))
+  check_counts(counts, depths)
   list(counts = counts, depths = unname(depths), n = ncol(counts), names = colnames(counts))
 }
 
-check_counts <- function(values, depths, names) {
+check_counts <- function(counts, depths) {
+  values <- counts@x
+  names <- colnames(counts)
   not_raw <- function(...) {
     stop_input(
       "`counts = TRUE` needs raw counts, but `x` ", ..., ".",
@@ -41,8 +43,8 @@ check_counts <- function(values, depths, names) {
     )
   }
   some <- values[evenly_from(length(values), 1e4)]
-  if (mean(some != round(some)) > 0.5) {
-    if (max(values) < 25) {
+  if (mean(some != round(some)) > 0.01) {
+    if (max(values) < 25 && looks_logged(counts)) {
       not_raw("looks logged: its values are fractional, and none is above ", ceiling(max(values)))
     }
     if (max(depths) < 1.001 * min(depths)) {
@@ -52,6 +54,18 @@ check_counts <- function(values, depths, names) {
   if (max(depths) > 1e15) {
     not_raw("has samples whose total is over 1e15")
   }
+}
+
+# Of small fractional values. Logged counts repeat within a sample, or vary less than counts can, or
+# leave a gap above zero. Estimated counts do none of that.
+looks_logged <- function(counts) {
+  some <- as.matrix(counts[evenly_from(nrow(counts), 5000), evenly_from(ncol(counts), 200)])
+  fractional <- which(some != round(some))
+  repeats <- duplicated(complex(real = some[fractional], imaginary = col(some)[fractional]))
+  means <- rowMeans(some)
+  dispersions <- (rowMeans((some - means)^2) / means)[means > 2]
+  isTRUE(mean(repeats) > 0.3) || isTRUE(stats::median(dispersions) < 0.5) ||
+    (mean(some == 0) > 0.2 && stats::median(some[some > 0]) > 3)
 }
 
 # What the engine reads of the counts, or of some samples' counts.

@@ -96,10 +96,13 @@ match_labels <- function(labels, sample_names, arg) {
   stats::setNames(labels[at], sample_names)
 }
 
-# Whether some sample's name stands in another place.
+# Whether some sample's name stands in another place, however `read.csv()` or case has changed it.
 is_reordering <- function(names, sample_names) {
-  length(names) == length(sample_names) &&
-    any(names != sample_names & names %in% sample_names, na.rm = TRUE)
+  if (length(names) != length(sample_names) || identical(names, sample_names)) {
+    return(FALSE)
+  }
+  plain <- function(names) toupper(make.names(valid_text(names)))
+  any(plain(names) != plain(sample_names) & plain(names) %in% plain(sample_names))
 }
 
 warn_if_reordered <- function(names, sample_names, arg) {
@@ -107,7 +110,7 @@ warn_if_reordered <- function(names, sample_names, arg) {
     warn_input(
       code(arg), " names the samples in another order than the data do. ",
       "It is matched by position, not by name.",
-      mend = paste0("To match by name, index ", code(arg), " by the data's sample names."),
+      mend = paste0("Spell the names alike, and index ", code(arg), " by the data's sample names."),
       class = "sigclustr_reordered"
     )
   }

@@ -76,6 +76,9 @@ find_recipe <- function(given, tree, x, open, exec) {
   }
   x <- x[sort(layout$leaves[nodes, ]), , drop = FALSE]
   heights <- sort(rev(unname(tree$height))[nodes])
+  if (all(heights == 0)) {
+    return(NULL)
+  }
   tried <- if (open[["linkage"]]) union("ward.D2", linkages) else
     resolve_linkage(given$linkage, given$rcpp)
   for (metric in if (open[["metric"]]) metrics else list(given$metric)) {

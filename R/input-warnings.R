@@ -14,10 +14,10 @@ warn_if_distances <- function(values) {
 # `values` has samples in rows, and comes from the container's `assay`, if any.
 warn_about_values <- function(values, moments, arg, assay = NULL) {
   declared <- identical(assay, "counts") && min(values, na.rm = TRUE) >= 0
-  if (declared || looks_like_counts(values, moments)) {
+  if (declared || looks_like_counts(values, moments) || looks_unlogged(values, moments)) {
     warn_input(
-      code(arg), " looks like raw counts, whose variance follows their mean and each sample's ",
-      "depth. The result then has little meaning.",
+      code(arg), " looks like raw counts, or others that have not been logged, whose variance ",
+      "follows their mean. The result then has little meaning.",
       mend = paste0(
         "Give the tests of clusters `counts = TRUE`. Otherwise normalise and take logarithms ",
         "first, as `edgeR::cpm(log = TRUE)` does."
@@ -49,6 +49,14 @@ looks_like_counts <- function(values, moments) {
     total(top - values <= 0.1 * (top - min(values, top, na.rm = TRUE))) <= 0.02 * length(values) + 2
   are_whole(values) && top > 2 && thins_out && total(variances) > 0.7 * total(means) &&
     (top > 100 || third > 0.3 * total(variances^2 / means))
+}
+
+# Estimated or normalised counts: means of many sizes, which the variances follow.
+looks_unlogged <- function(values, moments) {
+  seen <- which(moments$means > 0 & moments$variances > 0)
+  means <- log10(moments$means[seen])
+  length(seen) >= 50 && max(means) > 2 && diff(stats::quantile(means, c(0.05, 0.95))) > 1 &&
+    isTRUE(stats::cor(means, log(moments$variances[seen])) > 0.9) && min(values, na.rm = TRUE) >= 0
 }
 
 # Up to ten features, each with 20 times the usual spread, that hold 95% of the variance.

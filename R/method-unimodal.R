@@ -16,14 +16,13 @@ unimodal_tests <- function(run, tests, scores = run$settings$counts && run$count
     if (length(found) == 0) {
       return(replace(test, "reason", reasons[["equal"]]))
     }
-    copies <- length(test$rows) - found$distinct
     sizes <- if (!is.null(test[["cluster"]])) tabulate(test$cluster)
-    note <- add_note(test$note %||% NA, min(sizes, found$distinct / 2) < 5, too_few_for_modes)
+    note <- add_note(test$note %||% NA, min(sizes, found$counted / 2) < 5, too_few_for_modes)
     found$view <- matrix(found$view, ncol = 2)
     with_fields(test, c(found, list(
       p_norm = found$p_emp, z = NA_real_, simulated = numeric(), eigval_sim = numeric(),
       backvar = NA_real_, tau = NA_real_, nsim = 0,
-      note = as.character(add_note(note, copies > 0, "repeated samples count once"))
+      note = as.character(add_note(note, found$most_copies > 1, "repeated samples count once"))
     )))
   }
   Map(complete, tests, unlist(shares, recursive = FALSE))
@@ -62,9 +61,31 @@ check_modes_possible <- function(run, whole) {
   if (isTRUE(grepl(too_few_for_modes, whole$note, fixed = TRUE))) {
     warn_input(
       "The unimodal test cannot reject here: ", too_few_for_modes, ".",
-      mend = "Use `method = \"rotation\"` for so few samples.", class = "sigclustr_too_few"
+      mend = if (!is.null(run$settings$linkage) && whole$counted >= 10) {
+        "The tree first splits off outliers. Remove them, or use `sigclust_divisive()`."
+      } else {
+        paste0(
+          "For so few samples use `method = \"rotation\"`",
+          if (run$settings$counts) " on logged and normalised values, without `counts`", "."
+        )
+      },
+      class = "sigclustr_too_few"
     )
   }
+}
+
+# A pile of identical samples could be a cluster, which the test cannot see.
+review_modes <- function(run, tests) {
+  most <- max(field_of(tests, "most_copies"), 0)
+  if (most >= 5 && is.null(run$cache$warned_of_copies)) {
+    run$cache$warned_of_copies <- TRUE
+    warn_input(
+      most, " samples are identical. They count as one, so they cannot be a cluster of their own.",
+      mend = "If they are at a limit of detection, treat them as a group and test the others.",
+      class = "sigclustr_repeated"
+    )
+  }
+  note_confounded(run, tests)
 }
 
 # A copy of the data, in single precision if both sides are long; then some hundred numbers a sample.
@@ -78,7 +99,7 @@ unimodal_memory <- function(n, d, settings, data) {
 test_methods$unimodal <- new_method(
   "one mode",
   test = unimodal_tests, memory = unimodal_memory, tabulated = TRUE, check = check_modes_possible,
-  review = function(run, tests) note_confounded(run, tests),
+  review = review_modes,
   unused = c(
     "nsim", "n_sim", "nrep", "n_start", "k", "weight", "eigenvalues", "bkgd_pca", "ci", "null_alg"
   ),

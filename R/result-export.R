@@ -26,7 +26,8 @@ augment.sigclust <- function(x, data = NULL, ...) {
   if (is.null(cluster)) {
     stop_input("`x` has no record of its clusters.", mend = "Run `sigclustr::sigclust()`.")
   }
-  sample_table(cluster, data, sigclust_details(x)$cluster_names)
+  details <- sigclust_details(x)
+  sample_table(cluster, data %||% details$sample_data, details$cluster_names)
 }
 
 #' @rdname augment.sigclust
@@ -78,7 +79,8 @@ sample_table <- function(cluster, data, groups = NULL) {
   }
   data <- as.data.frame(data, optional = is.list(data))
   own_names <- if (.row_names_info(data) > 0) rownames(data)
-  if (nrow(data) != nrow(table) || is_reordering(own_names, names(cluster))) {
+  shuffled <- vapply(c(list(own_names), Filter(is_text, data)), is_reordering, NA, names(cluster))
+  if (nrow(data) != nrow(table) || any(shuffled)) {
     stop_input(
       "`data` must have a row for each of the ", nrow(table), " samples, in their order.",
       mend = "Index it by the samples' names, or join it to the result by `.sample`."

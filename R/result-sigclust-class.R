@@ -58,7 +58,8 @@ setClass(
   prototype = list(details = list())
 )
 
-new_sigclust <- function(test, cluster_names, settings) {
+new_sigclust <- function(test, cluster_names, run) {
+  settings <- run$settings
   settings$nsim <- test$nsim
   in_args <- recorded_settings(settings, sigclust_args)
   new(
@@ -70,7 +71,7 @@ new_sigclust <- function(test, cluster_names, settings) {
     details = list(
       format = result_format, in_args = in_args, tau = test$tau, z = test$z,
       cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(test$x)),
-      view = test$view, note = test$note %||% NA_character_
+      view = test$view, note = test$note %||% NA_character_, sample_data = run$data$sample_data
     )
   )
 }

@@ -17,6 +17,7 @@ with_batch_effects <- function(run) {
   places <- leading_scores(run) / sqrt(run$data[["depths"]] %||% 1)
   uncorrected <- with_fields(run, list(
     data = list(values = places, n = nrow(places), batch = batch), count = 2,
+    cache = list2env(list(warned_of_copies = TRUE)),
     exec = replace(run$exec, "workers", list(NULL)),
     settings = test_settings(list2env(list(
       method = "unimodal", alpha = 0.05, n_min = min(10, nrow(places)), fwer_rule = "paper"
@@ -27,11 +28,20 @@ with_batch_effects <- function(run) {
   run$types <- matched$types
   whole <- view_samples(new_test(0, seq_len(run$data$n)), run)
   run$effects <- engine("batch_effects", subset = whole, exec = run$exec)
-  run$settings$batch_note <- c(
-    note_batches(lone_batches(uncorrected, run$types), "one cluster only, and that stands apart"),
-    note_batches(levels(batch)[matched$doubtful], "only one cluster that others share")
-  )
+  run$settings$batch_note <- note_batches(c(
+    if (hides_clusters(uncorrected, run$types)) "some batches stand apart, and hold one cluster only",
+    if (length(matched$doubtful) > 0) {
+      paste("only one cluster clearly links", enumerate(quoted(levels(batch)[matched$doubtful])))
+    }
+  ))
   run
+}
+
+# A batch's mean uses up one of its samples. In a tiny batch that shows: a lone sample lands on the
+# centre, and a pair mirrors itself. So one sample of each is not counted. NULL if there is none.
+used_up_by_batches <- function(batch) {
+  first <- which(!duplicated(batch) & tabulate(batch)[batch] <= 5)
+  if (length(first) > 0) first
 }
 
 first_pass <- function(uncorrected) {
@@ -39,7 +49,7 @@ first_pass <- function(uncorrected) {
   centred <- c(uncorrected, adjust = function(samples) {
     less_batch_means(data$values[samples, , drop = FALSE], droplevels(data$batch[samples]))
   })
-  nodes <- suppressWarnings(split_down(centred), classes = "sigclustr_too_few")
+  nodes <- suppressWarnings(split_down(centred), classes = "sigclustr_warning")
   leaves <- lapply(nodes[field_of(nodes, "type", "") != "sig"], `[[`, "samples")
   replace(integer(data$n), unlist(leaves), rep(seq_along(leaves), lengths(leaves)))
 }
@@ -137,27 +147,30 @@ match_units <- function(units, known, alike) {
   tries[[which.max(vapply(tries, function(try) sum(!is.na(try$types)), 0))]]
 }
 
-# A batch with one type has nothing else to show its effect by. That matters if it stands apart.
-lone_batches <- function(uncorrected, types) {
+# Whether a type would be split between two sets of batches that no other type spans.
+hides_clusters <- function(uncorrected, types) {
   batch <- uncorrected$data$batch
-  units <- table(batch, types)
-  lone <- which(rowSums(units >= 5) == 1 & rowSums(units) >= least_unit)
-  tests <- lapply(lone, function(own) {
-    samples <- which(types == which.max(units[own, ]))
-    new_test(own, samples, cluster = 1L + (as.integer(batch[samples]) == own))
-  })
-  shared <- vapply(tests, function(test) any(test$cluster == 1), NA)
-  apart <- which(field_of(run_tests(uncorrected, tests[shared]), "p_emp") < 0.05 / sum(shared))
-  names(lone)[shared][apart]
+  members <- Filter(function(own) length(own) >= least_unit, split(seq_along(types), types))
+  tests <- run_tests(uncorrected, Map(new_test, seq_along(members), members))
+  hides <- function(test) {
+    sides <- table(batch[test$samples], test$cluster)
+    side <- ifelse(rowSums(sides) > 0, max.col(sides, "first"), NA)[batch]
+    others <- table(types[-test$samples], factor(side[-test$samples], 1:2))
+    share_no_batch(sides) && !any(others[, 1] >= 5 & others[, 2] >= 5)
+  }
+  any(vapply(tests[which(field_of(tests, "p_emp") < 0.05 / length(tests))], hides, NA))
 }
 
-note_batches <- function(names, what) {
-  if (length(names) > 0) {
-    note <- paste0(
-      "batch and cluster cannot be told apart for sure, as ", enumerate(quoted(names)),
-      if (length(names) > 1) " each have " else " has ", what
-    )
-    note_input("Note that ", note, ". The difference in that cluster is taken for the batch effect.")
+# `sides` counts the samples by batch and side.
+share_no_batch <- function(sides) {
+  shares <- proportions(sides, 2)
+  ncol(shares) == 2 && sum(pmin(shares[, 1], shares[, 2])) < 0.05
+}
+
+note_batches <- function(causes) {
+  if (length(causes) > 0) {
+    note <- paste0("batch and cluster cannot be told apart for sure, as ", enumerate(causes))
+    note_input("Note that ", note, ". What differs in that cluster is taken for the batch effect.")
     note
   }
 }
@@ -165,10 +178,7 @@ note_batches <- function(names, what) {
 confounded_note <- "the two sides share no batch, so batch and cluster cannot be told apart"
 
 note_confounded <- function(run, tests) {
-  is_confounded <- function(test) {
-    shares <- proportions(table(test$batch, test$cluster), 2)
-    ncol(shares) == 2 && sum(pmin(shares[, 1], shares[, 2])) < 0.05
-  }
+  is_confounded <- function(test) share_no_batch(table(test$batch, test$cluster))
   if (is.null(run$types)) tests else
     note_tests(tests, vapply(tests, is_confounded, NA), confounded_note)
 }

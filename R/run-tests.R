@@ -73,6 +73,8 @@ view_samples <- function(test, run) {
   }
   test$rows <- test$samples
   test$batch <- if (!is.null(run$types)) as.integer(data$batch)[test$samples]
+  corrected <- !is.null(run$types %||% run$adjust)
+  test$skipped <- if (corrected) used_up_by_batches(as.integer(data$batch)[test$samples])
   test$types <- run$types[test$samples]
   if (run$settings$counts) {
     return(c(test, count_fields(data$counts)))

@@ -19,7 +19,7 @@ test_that("a cluster that spans the batches tells their effect for the others", 
   x <- with_batches(type, batch)
   fit <- suppressWarnings(suppressMessages(sigclust_divisive(x, batch = batch)))
   expect_partition(fit$cluster, type)
-  expect_match(printed(fit), "only one\\s+cluster\\s+that")
+  expect_match(printed(fit), "clearly\\s+links")
   pairs <- function() suppressMessages(sigclust_pairwise(x, type, batch = batch))
   expect_warning(table <- pairs(), "\"1\" from \"3\"", class = "sigclustr_confounded")
   expect_lt(max(table$p_value), 1e-4)
@@ -45,4 +45,21 @@ test_that("many small batches, some of one sample, do no harm", {
   batch <- sample(c(1:6, 5:6, sample(7:30, 232, TRUE)))
   fit <- sigclust_divisive(with_batches(type, batch %% 2 + 1), batch = batch)
   expect_partition(fit$cluster, type)
+})
+
+test_that("batches of one or two samples make no clusters of noise", {
+  withr::local_seed(1)
+  for (batch in list(c(rep(0, 60), 1:60), rep(1:60, 2), rep(1:40, 3))) {
+    p <- replicate(40, sigclust(spiked(120, 20), batch = batch)@pval)
+    expect_lt(sum(p <= 0.05), 7)
+  }
+  expect_refusal(sigclust(spiked(120, 20), batch = 1:120), "do not differ")
+})
+
+test_that("clusters that batches lie within are not erased in silence", {
+  x <- seeded(clusters(c(60, 60), 20, 8))
+  for (size in c(6, 10, 20)) {
+    batch <- (0:119) %/% size
+    expect_message(sigclust_divisive(x, batch = batch), "cannot be told apart")
+  }
 })

@@ -32,7 +32,7 @@ centroids <- cluster_centroids(t(x), kind)
 # Every entry point, on samples in `rows` and the same in `columns`.
 every_result <- function(rows, columns, labels) {
   suppressMessages(seeded(list(
-    sigclust(rows, 9, labels = labels), null_eigval(rows), .vareigen(rows),
+    as.list(sigclust(rows, 9, labels = labels)), null_eigval(rows), .vareigen(rows),
     cluster_index(rows, labels), tidy(shc(rows, n_sim = 9)),
     sigclust_pairwise(rows, labels, nsim = 9),
     tidy(sigclust_divisive(rows, nsim = 9)), cluster_centroids(columns, labels),
@@ -66,8 +66,8 @@ test_that("an assay or a reduced dimension can be chosen", {
   expect_identical(index, cluster_index(x^2, kind))
   expect_identical(cluster_index(seurat, "kind", dimred = "pca"), cluster_index(x[, 1:3], kind))
   expect_identical(
-    seeded(sigclust(single_cell, 9, dimred = "PCA")),
-    seeded(sigclust(x[, 1:3], 9, method = "sample"))
+    as.list(seeded(sigclust(single_cell, 9, dimred = "PCA"))),
+    as.list(seeded(sigclust(x[, 1:3], 9, method = "sample")))
   )
   expect_identical(cluster_centroids(single_cell, "kind", dimred = "PCA"), centroids[1:3, ])
   expect_refusal(sigclust(single_cell, assay.type = "tpm"), "\"counts\" or \"logcounts\"")

@@ -44,6 +44,12 @@ test_that("every form of the counts gives the same result, on any threads", {
 test_that("what is not counts, or lacks a batch, is refused", {
   expect_refusal(divisive(scale(x)), "negative values")
   expect_refusal(divisive(log2(x + 1)), "looks logged")
+  sparse <- seeded(matrix(rpois(2e4, 0.2), 100))
+  for (logged in list(log2(sparse + 1), log1p(1e4 * sparse / rowSums(sparse)))) {
+    expect_refusal(divisive(logged), "looks logged")
+  }
+  expect_identical(max(divisive(seeded(sparse * runif(2e4, 0.8, 1.2)))$cluster), 1L)
+  expect_warning(cluster_index(1e6 * x / rowSums(x), type), class = "sigclustr_counts")
   expect_refusal(divisive(1e6 * x / rowSums(x)), "looks normalised")
   expect_refusal(divisive(replace(x, 3, NA)), "missing or infinite values, in sample \"c3\"")
   expect_refusal(divisive(x * (1:150 != 7)), "no counts at all in sample \"c7\"")

@@ -58,7 +58,10 @@ test_that("results give their trees and a row a sample", {
   expect_identical(as.list(table), list(
     age = 1:60, .sample = rownames(x), .cluster = factor(unname(divisive$cluster))
   ))
-  expect_refusal(augment(divisive, x[60:1, ]), "in their order")
+  for (shuffled in list(x[60:1, ], data.frame(id = rownames(x)[60:1]))) {
+    expect_refusal(augment(divisive, shuffled), "in their order")
+  }
+  expect_silent(shc(x, tree = divisive, method = "unimodal", n_min = 60))
   kind <- rep(c("u", "v"), c(15, 45))
   expect_identical(augment(sigclust(x, 2, icovest = 2, labels = kind))$.cluster, factor(kind))
   cohort <- seeded(small_cohort())

@@ -56,6 +56,7 @@ test_that("given labels count only if the valley lies between them", {
   expect_lt(rate(200, function() by_kmeans(cbind(runif(60, 0, 40), spiked(60, 9)))), 0.11)
   expect_warning(few <- unimodal(two[27:34, ]), class = "sigclustr_too_few")
   expect_identical(few@pval, 1)
+  expect_warning(unimodal(c(rep(0, 50), rnorm(50, 20))), "50 samples", class = "sigclustr_repeated")
 })
 
 test_that("every function offers it, on data and on distances", {

@@ -16,6 +16,7 @@ struct Subset<'a> {
     rows: Vec<usize>,
     design: Option<Design<'a>>,
     clusters: Clusters<Vec<usize>>,
+    skipped: Vec<usize>,
 }
 
 enum Data<'a> {
@@ -46,7 +47,8 @@ impl<'a> Subset<'a> {
                 .map_or(Clusters::Unknown, Clusters::Groups),
         };
         let design = subset.optional("batch", codes)?.map(design).transpose()?;
-        Ok(Self { data, rows: subset.indices("rows", limit)?, design, clusters })
+        let skipped = subset.optional("skipped", codes)?.unwrap_or_default();
+        Ok(Self { skipped, data, rows: subset.indices("rows", limit)?, design, clusters })
     }
 
     fn prepare(&self, genes: usize, axes: usize, run: &Run) -> Result<Prepared<'_>> {
@@ -76,7 +78,9 @@ pub fn test(request: &Request) -> Result<Robj> {
         |subset| subset.rows.len(),
         |subset, run| {
             let data = subset.prepare(genes, axes, run)?;
-            let Some(outcome) = unimodal::test(&data, subset.clusters.as_slice(), run)? else {
+            let Some(outcome) =
+                unimodal::test(&data, subset.clusters.as_slice(), &subset.skipped, run)?
+            else {
                 return Ok(None);
             };
             let (index, components) = (data.index(&outcome.labels), data.components);
@@ -96,7 +100,8 @@ pub fn test(request: &Request) -> Result<Robj> {
                 p_emp = outcome.p_value,
                 eigval_dat = variances,
                 view = outcome.view.concat(),
-                distinct = outcome.distinct as f64,
+                counted = outcome.counted as f64,
+                most_copies = outcome.most_copies as f64,
                 scores = scores.as_ref().map_or(Robj::from(()), columns)
             )
         })

@@ -233,8 +233,7 @@ impl<'a> Expected<'a> {
                 for (slot, (value, share)) in residuals.iter_mut().zip(pairs) {
                     let mean = self.depths[cell] * share;
                     let residual = (value - mean) as f32 / (self.variance(mean) as f32).sqrt();
-                    // A cell that is alone in its batch is fitted exactly, but for rounding.
-                    *slot = if residual.abs() < 1e-6 { 0.0 } else { residual.clamp(-clip, clip) };
+                    *slot = residual.clamp(-clip, clip);
                 }
             }
             run.check()

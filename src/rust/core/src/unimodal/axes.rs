@@ -1,7 +1,7 @@
 //! The space that is searched: a few uncorrelated axes of variance 1.
 
 use crate::points::{Points, Shape};
-use crate::simd::{add_scaled, dot, sum};
+use crate::simd::{add_scaled, dot, padded, sum};
 use crate::{Result, Run};
 
 pub struct Axes {
@@ -12,30 +12,44 @@ pub struct Axes {
 }
 
 impl Axes {
-    /// Whitens one axis after another, so that any leading ones span what they did before.
-    pub fn whiten(mut scores: Points<f64>, run: &Run) -> Result<Self> {
-        let count = scores.width();
-        let mut deviations = Vec::new();
+    /// Whitens one axis after another, so that any leading ones span what they did before. Only the
+    /// samples that are `counted` decide how; the others are carried along.
+    pub fn whiten(scores: &Points<f64>, counted: &[bool], run: &Run) -> Result<Self> {
+        let mut weights: Vec<f64> =
+            counted.iter().map(|&counted| f64::from(u8::from(counted))).collect();
+        weights.resize(padded(counted.len()), 0.0);
+        let count = sum(&weights);
+        let weighted = |values: &[f64]| -> Vec<f64> {
+            values.iter().zip(&weights).map(|(x, w)| x * w).collect()
+        };
+        let (mut done, mut deviations) = (Points::<f64>::zeros(scores.shape())?, Vec::new());
         for axis in 0..scores.count() {
             run.check()?;
             let mut values = scores.lanes(axis).to_vec();
-            let mean = sum(&values) / count as f64;
-            values[..count].iter_mut().for_each(|value| *value -= mean);
-            let squares = dot(&values, &values);
-            for earlier in (0..deviations.len()).map(|earlier| scores.lanes(earlier)) {
-                let overlap = dot(&values, earlier) / count as f64;
-                add_scaled(&mut values, -overlap, earlier);
+            let mean = dot(&values, &weights) / count;
+            values[..counted.len()].iter_mut().for_each(|value| *value -= mean);
+            let centred = weighted(&values);
+            let squares = dot(&centred, &centred);
+            for earlier in (0..deviations.len()).map(|earlier| done.lanes(earlier)) {
+                add_scaled(&mut values, -dot(&centred, earlier) / count, earlier);
             }
-            let own_squares = dot(&values, &values);
+            let own_squares = dot(&weighted(&values), &values);
             if own_squares > 1e-12 * squares {
-                let deviation = (own_squares / count as f64).sqrt();
-                let slots = scores.lanes_mut(deviations.len()).iter_mut();
+                let deviation = (own_squares / count).sqrt();
+                let slots = done.lanes_mut(deviations.len()).iter_mut();
                 slots.zip(values).for_each(|(slot, value)| *slot = value / deviation);
                 deviations.push(deviation);
             }
         }
-        let value = |axis: usize, sample: usize| scores.coordinates(axis)[sample] as f32;
-        Ok(Self { whitened: Points::from_fn(deviations.len(), count, value)?, deviations })
+        let value = |axis: usize, sample: usize| done.coordinates(axis)[sample] as f32;
+        Ok(Self { whitened: Points::from_fn(deviations.len(), counted.len(), value)?, deviations })
+    }
+
+    /// The same axes, with only these samples.
+    pub fn select(&self, samples: &[usize]) -> Result<Self> {
+        let value = |axis: usize, place: usize| self.axis(axis)[samples[place]];
+        let whitened = Points::from_fn(self.count(), samples.len(), value)?;
+        Ok(Self { whitened, deviations: self.deviations.clone() })
     }
 
     pub fn count(&self) -> usize {

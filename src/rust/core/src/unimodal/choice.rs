@@ -20,16 +20,6 @@ pub enum Clusters<T> {
     Groups(T),
 }
 
-impl<T> Clusters<T> {
-    pub fn map<U>(self, map: impl FnOnce(T) -> U) -> Clusters<U> {
-        match self {
-            Self::Unknown => Clusters::Unknown,
-            Self::Given(labels) => Clusters::Given(map(labels)),
-            Self::Groups(groups) => Clusters::Groups(map(groups)),
-        }
-    }
-}
-
 impl Clusters<Vec<usize>> {
     pub fn as_slice(&self) -> Clusters<&[usize]> {
         match self {
@@ -47,21 +37,25 @@ pub struct Split {
     pub labels: Vec<usize>,
 }
 
+/// Searches the `counted` samples, and splits them all.
 pub fn split(
-    axes: &Axes,
+    all: &Axes,
+    counted: &[usize],
     ladder: Ladder,
     clusters: Clusters<&[usize]>,
     run: &Run,
 ) -> Result<Split> {
-    let labels = if let Clusters::Given(labels) = clusters { Some(labels) } else { None };
-    let mut candidates = Search::new(axes, labels).candidates(ladder, run)?;
+    let axes = &all.select(counted)?;
+    let pick = |labels: &[usize]| counted.iter().map(|&at| labels[at]).collect::<Vec<_>>();
+    let given = if let Clusters::Given(labels) = clusters { Some(pick(labels)) } else { None };
+    let mut candidates = Search::new(axes, given.as_deref()).candidates(ladder, run)?;
     if let Clusters::Groups(groups) = clusters {
-        candidates = between_groups(candidates, axes, ladder, groups, run)?;
+        candidates = between_groups(candidates, axes, ladder, &pick(groups), run)?;
     }
     let chosen = choose(&candidates, axes, ladder);
     let sides = match chosen {
-        Some(chosen) => sides(axes, &chosen.direction, chosen.valley.cut, run)?,
-        None => sides(axes, &[1.0], 0.0, run)?,
+        Some(chosen) => sides(all, &chosen.direction, chosen.valley.cut, run)?,
+        None => sides(all, &[1.0], 0.0, run)?,
     };
     let labels = match clusters {
         Clusters::Unknown => in_order_of_appearance(&sides),

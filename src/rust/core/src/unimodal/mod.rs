@@ -19,7 +19,7 @@ pub use prepare::Prepared;
 pub use search::Ladder;
 
 use self::axes::Axes;
-use crate::points::Points;
+use self::choice::Split;
 use crate::{Result, Run};
 
 pub const MOST_AXES: usize = 20;
@@ -30,43 +30,40 @@ pub struct Outcome {
     pub labels: Vec<usize>,
     /// The samples along the direction of the valley, and across it.
     pub view: [Vec<f64>; 2],
-    /// The samples that are not copies of others.
-    pub distinct: usize,
+    /// The samples that were counted.
+    pub counted: usize,
+    /// The most samples that were identical.
+    pub most_copies: usize,
 }
 
-/// Copies of a sample are left out, and then take its place. `None` if no samples differ.
+/// Copies of a sample are not counted, nor are the `skipped` samples; both are placed afterwards.
+/// `None` if no counted samples differ.
 pub fn test(
     data: &Prepared<'_>,
     clusters: Clusters<&[usize]>,
+    skipped: &[usize],
     run: &Run,
 ) -> Result<Option<Outcome>> {
-    let (scores, originals) = (&data.components.scores, &data.originals);
-    let kept: Vec<usize> = (0..originals.len()).filter(|&at| originals[at] == at).collect();
-    let score = |axis: usize, place: usize| scores.coordinates(axis)[kept[place]];
-    let axes = Axes::whiten(Points::from_fn(scores.count(), kept.len(), score)?, run)?;
-    if axes.count() == 0 {
+    let mut counted = vec![true; data.originals.len()];
+    skipped.iter().for_each(|&sample| counted[sample] = false);
+    let mut copies = vec![0; counted.len()];
+    for (counted, &original) in counted.iter_mut().zip(&data.originals).filter(|pair| *pair.0) {
+        copies[original] += 1;
+        *counted = copies[original] == 1;
+    }
+    let kept: Vec<usize> = (0..counted.len()).filter(|&sample| counted[sample]).collect();
+    let axes = Axes::whiten(&data.components.scores, &counted, run)?;
+    if kept.len() < 2 || axes.count() == 0 {
         return Ok(None);
     }
-    let pick = |labels: &[usize]| kept.iter().map(|&at| labels[at]).collect::<Vec<_>>();
-    let ladder = Ladder::new(axes.samples(), axes.count());
-    let split = choice::split(&axes, ladder, clusters.map(pick).as_slice(), run)?;
-    let between_means = || view::between_means(&axes, &split.labels, run);
-    let view =
-        view::along_and_across(&axes, &split.direction.map_or_else(between_means, Ok)?, run)?;
-    let places = originals.iter().map(|original| kept.partition_point(|at| at < original));
-    let labels = match clusters {
-        Clusters::Given(labels) => labels.to_vec(),
-        Clusters::Unknown => places.clone().map(|place| split.labels[place]).collect(),
-        Clusters::Groups(groups) => {
-            let mut sides = vec![0; groups.len()];
-            kept.iter().zip(&split.labels).for_each(|(&at, &side)| sides[groups[at]] = side);
-            groups.iter().map(|&group| sides[group]).collect()
-        }
-    };
+    let ladder = Ladder::new(kept.len(), axes.count());
+    let Split { score, direction, labels } = choice::split(&axes, &kept, ladder, clusters, run)?;
+    let direction = direction.map_or_else(|| view::between_means(&axes, &labels, run), Ok)?;
     Ok(Some(Outcome {
-        p_value: table::p_value(split.score, axes.samples(), ladder.top),
+        p_value: table::p_value(score, kept.len(), ladder.top),
         labels,
-        view: view.map(|axis| places.clone().map(|place| axis[place]).collect()),
-        distinct: kept.len(),
+        view: view::along_and_across(&axes, &direction, run)?,
+        counted: kept.len(),
+        most_copies: copies.into_iter().max().unwrap_or(0),
     }))
 }

@@ -15,7 +15,7 @@ pub fn statistics(samples: usize, ladders: &[Ladder], seed: Seed, run: &Run) -> 
     let mut uniform = seed.data_stream().uniform;
     let values: Vec<f64> = (0..count * samples).map(|_| uniform.random()).collect();
     let features = Points::from_fn(count, samples, |axis, sample| values[axis * samples + sample])?;
-    let axes = Axes::whiten(features, run)?;
+    let axes = Axes::whiten(&features, &vec![true; samples], run)?;
     let search = Search::new(&axes, None);
     let mut scores = std::collections::HashMap::new();
     let statistic = |ladder: &Ladder| {

@@ -8,7 +8,8 @@ use crate::{Result, Run, Samples, eigen};
 
 /// The view of any clusters, along the line between the means of the two that lie furthest apart.
 pub fn of_clusters(samples: Samples<'_>, labels: &[usize], run: &Run) -> Result<[Vec<f64>; 2]> {
-    let axes = Axes::whiten(Components::of_samples(samples, MOST_AXES, run)?.scores, run)?;
+    let scores = Components::of_samples(samples, MOST_AXES, run)?.scores;
+    let axes = Axes::whiten(&scores, &vec![true; samples.count()], run)?;
     along_and_across(&axes, &between_means(&axes, labels, run)?, run)
 }
 
