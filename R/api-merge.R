@@ -4,9 +4,9 @@
 #' significantly apart. It works as [sigclust_divisive()] does, from the top down, but a split never
 #' cuts through a group. The groups may have been found in the same data.
 #'
-#' Under `method = "unimodal"` a split is the deepest valley that lies between the groups: each group
-#' goes to the side where most of it is, and three quarters of either side's samples must be right.
-#' Other methods test the top split of Ward's tree of the groups.
+#' Under `method = "unimodal"` a split is the deepest valley that lies between the groups: each
+#' group goes to the side where most of it is, and three quarters of either side's samples must be
+#' right. Other methods test the top split of Ward's tree of the groups.
 #'
 #' Each group is also tested on its own, at the cut-off for its size, and a message names those that
 #' are themselves two. A group of fewer than `n_min` samples is marked as too small to test. One of
@@ -53,7 +53,8 @@ test_within_groups <- function(run, groups, fit) {
   settings <- run$settings
   members <- unname(split(seq_along(groups), groups))
   sizes <- lengths(members)
-  tests <- Map(new_test, nrow(fit$nodes) + seq_along(members), members, center = settings$center_parts)
+  numbers <- nrow(fit$nodes) + seq_along(members)
+  tests <- Map(new_test, numbers, members, center = settings$center_parts)
   small <- sizes < settings$n_min
   p <- rep(NA_real_, length(tests))
   p[!small] <- field_of(run_tests(run, tests[!small]), p_field(settings))
@@ -66,6 +67,7 @@ test_within_groups <- function(run, groups, fit) {
   }
   data.frame(
     group = levels(groups), n = sizes, cluster = unname(fit$cluster[vapply(members, min, 0)]),
-    p_value = p, note = add_note(ifelse(small, "too small to test", NA_character_), mixed, itself_two)
+    p_value = p,
+    note = add_note(ifelse(small, "too small to test", NA_character_), mixed, itself_two)
   )
 }

@@ -100,8 +100,8 @@
 #'   * a `dist`, which classical scaling turns into `ndim` coordinates.
 #' @param nsim,n_sim A whole number: how many null data sets to simulate. Or `"auto"`: as many as
 #'   the decision needs; see that section of [sigclust()].
-#' @param alpha A number from 0 to 1: the level at which `nsim = "auto"` settles the decision, and at
-#'   which a fragile one gets a warning.
+#' @param alpha A number from 0 to 1: the level at which `nsim = "auto"` settles the decision, and
+#'   at which a fragile one gets a warning.
 #' @param nrep A whole number: the data get `nrep + 1` runs of 2-means.
 #' @param labflag,label The older way to give labels: `labflag = 1`, and the vector as `label`.
 #' @param icovest A whole number, the older way to give `method`: 1 is soft, 2 sample, 3 hard.

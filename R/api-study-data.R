@@ -4,7 +4,8 @@
 #' files (1 to 5 MB a study) are downloaded once, from pinned addresses, into
 #' `tools::R_user_dir("sigclustr", "cache")`, and their checksums are verified at every use. If the
 #' environment variable `SIGCLUSTR_DATA` names a folder, they are read from there instead, or from
-#' its subfolders `brca`, `gbm`, `repro` and `cells`; the error for a missing file gives its address.
+#' its subfolders `brca`, `gbm`, `repro` and `cells`; the error for a missing file gives its
+#' address.
 #'
 #' @section The studies:
 #' * `"brca"`: 343 TCGA breast tumours by 645 median-centred genes (TCGA Network 2012, as processed

@@ -23,7 +23,8 @@ container_part <- function(assay_type = NULL, dimred = NULL, counts = FALSE) {
 }
 
 check_no_part <- function(part) {
-  check_unused(!vapply(part[c("assay.type", "dimred")], is.null, NA), "unless the data are in a container")
+  given <- !vapply(part[c("assay.type", "dimred")], is.null, NA)
+  check_unused(given, "unless the data are in a container")
 }
 
 # The `values` of any input as they are stored, and whether their features are `in_rows`: that is

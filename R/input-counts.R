@@ -31,7 +31,8 @@ check_counts <- function(counts, depths) {
     )
   }
   if (!all(is.finite(depths))) {
-    not_raw("has missing or infinite values, in ", locate(which(!is.finite(depths)), "sample", names))
+    broken <- which(!is.finite(depths))
+    not_raw("has missing or infinite values, in ", locate(broken, "sample", names))
   }
   if (min(values, 0) < 0) {
     not_raw("has negative values, as centred or logged data do")

@@ -13,7 +13,8 @@ add_guard <- function(test, settings) {
   simulated <- matrix(test$simulated, ncol = length(test$observed))
   guards <- lapply(seq_along(test$observed), function(i) {
     direction <- settings$directions[i]
-    moved <- if (direction < 0) simulated[, i] - shift else simulated[, i] * sqrt(max(1, own / null))
+    moved <- if (direction < 0) simulated[, i] - shift else
+      simulated[, i] * sqrt(max(1, own / null))
     p_values(test$observed[i], moved, direction)
   })
   c(test, list(guard_emp = field_of(guards, "p_emp"), guard_norm = field_of(guards, "p_norm")))
@@ -30,8 +31,11 @@ is_fragile <- function(tests, alpha) {
 warn_fragile <- function(where, by_means = FALSE) {
   warn_input(
     where, " is significant only because the noise level takes in ",
-    if (by_means) "the means that the features have there. One true cluster would be split too." else
-      "signal, as it does where features are few or correlated. One Gaussian could do as well.",
+    if (by_means) {
+      "the means that the features have there. One true cluster would be split too."
+    } else {
+      "signal, as it does where features are few or correlated. One Gaussian could do as well."
+    },
     mend = paste0(
       if (by_means) "Use `center = TRUE`, or trust " else "Trust ",
       "`method = \"rotation\"` or `\"unimodal\"` instead."

@@ -88,7 +88,7 @@ review_modes <- function(run, tests) {
   note_confounded(run, tests)
 }
 
-# A copy of the data, in single precision if both sides are long; then some hundred numbers a sample.
+# A copy of the data, in single precision if both sides are long, and a hundred numbers a sample.
 unimodal_memory <- function(n, d, settings, data) {
   tables <- 64 * d * max(nlevels(data$batch), 8)
   copy <- if (settings$counts) 4 * min(d, settings$n_genes) else

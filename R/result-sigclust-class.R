@@ -6,7 +6,7 @@
 #'
 #' | `@` slot | `$` name | content |
 #' |---|---|---|
-#' | `raw.data` | `in_mat` | the data that were tested: of a `dist`, `ndim` or `counts`, coordinates |
+#' | `raw.data` | `in_mat` | the data that were tested, or their coordinates |
 #' | `veigval` | `eigval_dat` | all sample eigenvalues |
 #' | `vsimeigval` | `eigval_sim` | the null eigenvalues |
 #' | `simbackvar` | `backvar` | the noise variance; `NA` under the rotation null |

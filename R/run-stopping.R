@@ -45,7 +45,8 @@ simulate_until_settled <- function(jobs, plans, is_settled, exec) {
 # The first round whose count of `extreme` replicates is outside the plan's bounds, or its last.
 stopping_round <- function(extreme, plan) {
   counts <- cumsum(extreme)[plan$drawn]
-  which(counts <= plan$low | counts >= plan$high | plan$drawn == max(plan$drawn) & !is.na(counts))[1]
+  last <- plan$drawn == max(plan$drawn) & !is.na(counts)
+  which(counts <= plan$low | counts >= plan$high | last)[1]
 }
 
 # `p` is from p_values().

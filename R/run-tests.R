@@ -1,9 +1,9 @@
 # A run is one call's data, settings and seed. It has `count` tests, at most.
 #
 # A test is a list that gains fields on its way. It starts with its `number`, which picks its random
-# streams, its `samples`, and perhaps their `cluster`, or `groups` that must stay whole. Here it gets
-# what it sees of them: the `rows` of a matrix `x` or of counts, and their `batch`. Its method adds
-# `cluster`, `observed`, `p_emp` and `p_norm`, or else the `reason` why it has none.
+# streams, its `samples`, and perhaps their `cluster`, or `groups` that must stay whole. Here it
+# gets what it sees of them: the `rows` of a matrix `x` or of counts, and their `batch`. Its method
+# adds `cluster`, `observed`, `p_emp` and `p_norm`, or else the `reason` why it has none.
 
 # The checks that need both the data and the settings. Returns the run, without its seed.
 plan_run <- function(data, settings, exec, count = 1) {

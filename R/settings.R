@@ -136,7 +136,8 @@ resolve_method <- function(icovest, method, choices) {
 
 resolve_nsim <- function(nsim, n_sim) {
   read <- function(value, arg) {
-    if (is.character(value)) check_auto(value, arg) else if (!is.null(value)) check_count(value, arg)
+    if (is.character(value)) check_auto(value, arg) else
+      if (!is.null(value)) check_count(value, arg)
   }
   given <- unique(c(list(read(nsim, "nsim")), list(read(n_sim, "n_sim"))))
   given <- Filter(Negate(is.null), given)

@@ -113,7 +113,41 @@ limits <- function() {
   by_maker(makers, 700, 200)
 }
 
+# nsim = "auto" beside 10,000 replicates, on data from no clusters to clear ones. `clear` counts the
+# data sets whose p-value is under half or over twice the cut-off, and `agree` is a share of those.
+stopping <- function() {
+  settings <- expand.grid(
+    alpha = c(0.05, 0.01), method = c("sample", "rotation"), stringsAsFactors = FALSE
+  )
+  by_setting(settings[2:1], 800, function(setting, seed) {
+    run <- function(x, nsim) {
+      sigclust(x, nsim, method = setting$method, n_start = 1, alpha = setting$alpha)
+    }
+    fits <- trials(seed, 1000, function() {
+      x <- spiked(24, 5, 4) + outer(rep(0:1, 12), c(runif(1, 4, 10), 0, 0, 0, 0))
+      auto <- run(x, "auto")
+      long <- run(x, 1e4)
+      c(auto@pval, auto@pvalnorm, long@pval, long@pvalnorm, auto@nsim)
+    })
+    compare <- function(column) {
+      clear <- abs(log(fits[, column + 2] / setting$alpha)) > log(2)
+      same <- (fits[, column] <= setting$alpha) == (fits[, column + 2] <= setting$alpha)
+      c(clear = sum(clear), agree = 100 * mean(same[clear]))
+    }
+    level <- percent(seed + 10, 2000, function() {
+      x <- spiked(24, 5, 4)
+      c(auto = run(x, "auto")@pval, fixed = run(x, 999)@pval) <= setting$alpha
+    })
+    c(
+      level = level, empirical = compare(1),
+      fit = if (setting$method == "rotation") compare(2) * NA else compare(2),
+      median_replicates = median(fits[, 5])
+    )
+  })
+}
+
 run_studies(list(
   level_other = level_other, level_options = level_options, family_wise = family_wise,
-  power = power, power_rare = power_rare, limits = limits, level_huang = level_huang
+  power = power, power_rare = power_rare, limits = limits, level_huang = level_huang,
+  stopping = stopping
 ))

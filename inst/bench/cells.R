@@ -39,7 +39,8 @@ real_cases <- function() {
   )
   # Every way to leave a line out of one batch, or different lines out of both.
   lines <- c(levels(three$type), "none")
-  absent <- subset(expand.grid(a = lines, b = lines, stringsAsFactors = FALSE), a != b)
+  absent <- expand.grid(a = lines, b = lines, stringsAsFactors = FALSE)
+  absent <- absent[absent$a != absent$b, ]
   c(cases, setNames(
     Map(function(a, b) function() missing(c(a, b)), absent$a, absent$b),
     paste("three lines, without", absent$a, "and", absent$b)

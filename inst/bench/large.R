@@ -58,7 +58,9 @@ unimodal_scale <- function() {
 cells_speed <- function() {
   do.call(rbind, lapply(c("mixology", "pbmc"), function(name) {
     study <- study_data(name)
-    ours <- function() sigclust_divisive(study$counts, counts = TRUE, batch = study$batch, threads = 2)
+    ours <- function() {
+      sigclust_divisive(study$counts, counts = TRUE, batch = study$batch, threads = 2)
+    }
     row <- data.frame(data = name, seconds = median_seconds(ours), rival_s = NA)
     labels <- list(ours = ours()$cluster, rival = NA)
     if (requireNamespace("scSHC", quietly = TRUE)) {

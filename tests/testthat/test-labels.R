@@ -41,7 +41,9 @@ test_that("tables and longer vectors are matched by name", {
   expect_refusal(index(transform(clinical, id = toupper(id))), "a name such as \"p1\"")
   shifted <- setNames(kind, paste0("p", 2:25))
   respelt <- data.frame(kind, row.names = paste0("P", 24:1))
-  for (labels in list(shifted, respelt)) expect_warning(index(labels), class = "sigclustr_reordered")
+  for (labels in list(shifted, respelt)) {
+    expect_warning(index(labels), class = "sigclustr_reordered")
+  }
 })
 
 test_that("a group that may mean 'unassigned' gets a note", {

@@ -222,7 +222,8 @@ test_that("the narrow null for correlations is distributed as the one with all f
   for (spectrum in list(c(60, 9, rep(1, 38)), c(30, 5, 4, 2, 1, rep(0, 20)), rep(2, 13))) {
     jobs <- Map(
       function(needs, number) {
-        new_job(gaussian_null(list(rows = 1:12, eigval_sim = spectrum), needs), statistic, 1:4, number)
+        null <- gaussian_null(list(rows = 1:12, eigval_sim = spectrum), needs)
+        new_job(null, statistic, 1:4, number)
       },
       c("sums", "features"), 1:2
     )

@@ -27,7 +27,8 @@ test_that("one cluster of any shape is rarely rejected, whatever its ties", {
   withr::local_seed(1)
   shapes <- alist(
     cbind(runif(60, 0, 40), spiked(60, 30)), matrix(rt(1800, 3), 60), exp(spiked(60, 30)),
-    spiked(60, 30) * rep(c(4, 1), c(3, 57)), round(2 * rnorm(500)), matrix(sample(5, 900, TRUE), 300),
+    spiked(60, 30) * rep(c(4, 1), c(3, 57)), round(2 * rnorm(500)),
+    matrix(sample(5, 900, TRUE), 300),
     matrix(runif(40), 20)[rep(1:20, 3), ], dist(round(2 * rnorm(100))),
     cbind(3 * sample(5, 200, TRUE), matrix(sample(2, 20000, TRUE), 200))
   )

@@ -147,7 +147,8 @@ impl<'a> Expected<'a> {
         let abundant =
             genes.partition_point(|&gene| totals[gene] >= ABUNDANT.0 * cells.len() as f64);
         genes.truncate(abundant.max(ABUNDANT.1));
-        // Pearson's chi-square is the sum less the total, and exceeds the cells by the dispersion's part.
+        // Pearson's chi-square is the sum less the total, and exceeds the cells by the dispersion's
+        // part.
         let own =
             |&gene: &usize| (sums.coordinates(0)[gene] - cells.len() as f64) / totals[gene] - 1.0;
         let mut dispersions: Vec<f64> = genes.iter().map(own).collect();
@@ -172,8 +173,9 @@ impl<'a> Expected<'a> {
         (0..self.depths.len()).map(move |cell| self.variance(self.mean(cell, gene)).sqrt())
     }
 
-    /// The sums of squared residuals, each clipped at the number of cells. All counts are first taken
-    /// as zeros, in bins of depth, and then the others are put right: the zeros are never visited.
+    /// The sums of squared residuals, each clipped at the number of cells. All counts are first
+    /// taken as zeros, in bins of depth, and then the others are put right: the zeros are never
+    /// visited.
     fn scatter(&self, run: &Run) -> Result<Vec<f64>> {
         let cells: Vec<usize> = (0..self.depths.len()).collect();
         let most = cells.len() as f64;

@@ -37,8 +37,9 @@ impl Gaussian {
         Ok(Self::with_triangle(samples, unit, deviations, repeated, copies))
     }
 
-    /// Narrow replicates that also keep each sample's sum over the features, and so its correlations.
-    /// Among the equal eigenvalues, the direction of the ones gets a column of its own.
+    /// Narrow replicates that also keep each sample's sum over the features, and so its
+    /// correlations. Among the equal eigenvalues, the direction of the ones gets a column of its
+    /// own.
     pub fn reduced_with_sums(samples: usize, eigenvalues: &[f64]) -> Result<Self> {
         let (unit, mut deviations) = relative_deviations(eigenvalues)?;
         let (repeated, copies) = take_longest_run(&mut deviations);

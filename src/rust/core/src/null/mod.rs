@@ -26,8 +26,8 @@ pub trait NullModel: Send + Sync {
         None
     }
 
-    /// Where a replicate's coordinates are not the features: the direction in which all features are
-    /// equal, of length 1 and padded to whole lanes.
+    /// Where a replicate's coordinates are not the features: the direction in which all features
+    /// are equal, of length 1 and padded to whole lanes.
     fn ones(&self) -> Option<&[f32]> {
         None
     }

@@ -93,8 +93,8 @@ fn by_majority(sides: &[usize], groups: &[usize]) -> Vec<usize> {
     groups.iter().map(|&group| usize::from(votes[group][1] > votes[group][0])).collect()
 }
 
-/// The valleys that lie between the groups. If the free choice cuts through none, it stands, so that
-/// the clusters of a divisive test are found again. Otherwise each group is a further start.
+/// The valleys that lie between the groups. If the free choice cuts through none, it stands, so
+/// that the clusters of a divisive test are found again. Otherwise each group is a further start.
 fn between_groups(
     mut candidates: Vec<Candidate>,
     axes: &Axes,

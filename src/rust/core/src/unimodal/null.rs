@@ -1,6 +1,7 @@
 //! The statistic on independent uniform features, from which the table is made.
 //!
-//! The features serve as the axes. That is the worst case: components that mix them are more peaked.
+//! The features serve as the axes. That is the worst case: components that mix them are more
+//! peaked.
 
 use rand::RngExt;
 
@@ -9,7 +10,8 @@ use super::search::{Ladder, Search, best_of};
 use crate::points::Points;
 use crate::{Result, Run, Seed};
 
-/// The statistic of one data set, for each of the ladders. They share the work on their lower rungs.
+/// The statistic of one data set, for each of the ladders. They share the work on their lower
+/// rungs.
 pub fn statistics(samples: usize, ladders: &[Ladder], seed: Seed, run: &Run) -> Result<Vec<f64>> {
     let count = ladders.iter().map(|ladder| ladder.top).max().unwrap_or(1);
     let mut uniform = seed.data_stream().uniform;

@@ -30,7 +30,8 @@ pub struct Ladder {
     pub rank: usize,
 }
 
-/// The first `rank` axes, of which the `earlier` ones had a rung before. `nominal` sets its handicap.
+/// The first `rank` axes, of which the `earlier` ones had a rung before. `nominal` sets its
+/// handicap.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Rung {
     earlier: usize,

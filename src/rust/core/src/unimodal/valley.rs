@@ -1,8 +1,8 @@
 //! The deepest valley in the density of values on a line.
 //!
-//! A valley is a run of spacings that is sparser than some run, a peak, on each side of it. Spacings
-//! are nearly exponential, so the evidence for one side is the root of the deviance between the two
-//! runs' mean spacings. The valley's depth is that of its weaker side.
+//! A valley is a run of spacings that is sparser than some run, a peak, on each side of it.
+//! Spacings are nearly exponential, so the evidence for one side is the root of the deviance
+//! between the two runs' mean spacings. The valley's depth is that of its weaker side.
 
 use std::ops::RangeInclusive;
 
