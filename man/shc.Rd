@@ -60,7 +60,9 @@ It is called for every replicate, on one thread.}
 component scores over \code{sqrt(d / (n - 1))}, if that is smaller. The value depends on the signs
 of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.}
 
-\item{n_sim}{A whole number: the null data sets for each node.}
+\item{n_sim}{A whole number: the null data sets for each node. Or \code{"auto"}, as in \code{\link[=sigclust]{sigclust()}},
+for the level 0.05 if \code{alpha} is 1. The field \code{nsim} then has each node's number, and \code{ci_sim}
+the first 1000, padded with \code{NA}.}
 
 \item{n_min}{A whole number from 3 to the number of samples: smaller nodes are not tested.}
 
@@ -79,7 +81,8 @@ the same replicates.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"} or \code{"rotation"}.}
+\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"} or
+\code{"unimodal"}, which is the default with \code{counts} or \code{batch}.}
 
 \item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
 estimated. The data are clustered as they are either way.}
@@ -113,9 +116,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
-uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
-started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
+\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
+not affect the result. A param that has been started with \code{bpstart()} saves starting the
+workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -134,6 +138,7 @@ A list of class \code{shc}, of plain R data. \code{\link[=tidy.shc]{tidy.shc()}}
    \code{reason} \tab why a node was not tested, or else \code{NA} \cr
    \code{note} \tab what is unusual about a tested node, or else \code{NA} \cr
    \code{sample_data} \tab a container's sample data, for \code{plot(groups = )} \cr
+   \code{guards}, \code{views}, \code{as_given} \tab for warnings, plots and print-outs; not for direct use \cr
 }
 }
 \description{
@@ -154,16 +159,18 @@ apply a level afterwards. Under one seed, a node gets the same p-value either wa
 
 The samples under a node are not centred, even if the whole matrix is. Their feature means then
 count as noise, which makes soft and hard thresholding split true clusters further. The default
-does so too, to match published results, and gives such nodes a \code{note}. \code{center = TRUE} centres
-the samples of each node for its noise level, and is the better choice for a new analysis.
+does so too, to match published results. It gives such nodes a \code{note}, and one warning of class
+\code{sigclustr_uncentered} if a split rests on it; \code{sigclustr_fragile} is as in \code{\link[=sigclust]{sigclust()}}. Both go
+by the level 0.05 if the fit has none, and \code{\link[=shcutree]{shcutree()}} gives them for its own. \code{center = TRUE}
+centres the samples of each node for its noise level, and is the better choice for new work.
 }
 
 \section{Metrics}{
 
-The tree is the one that \code{\link[stats:hclust]{stats::hclust()}} gives, ties included. Euclidean distance is much
-the fastest, as the cost of its null does not grow with the number of features. To get the ties
-right, \code{hclust()} itself merges the data, and \code{\link[stats:cor]{stats::cor()}} recomputes correlations whose
-rounding decides a merge. With thousands of samples these two steps can delay an interrupt.
+The tree is the one that \code{\link[stats:hclust]{stats::hclust()}} gives, ties included. Euclidean distance and \code{"cor"}
+are much the fastest, as their Gaussian nulls do not grow with the number of features. To get
+the ties right, \code{hclust()} itself merges the data, and \code{\link[stats:cor]{stats::cor()}} recomputes correlations
+whose rounding decides a merge. With thousands of samples these two steps can delay an interrupt.
 
 The Gaussian null has independent features with mean 0. Euclidean distance cannot tell that
 from the true null, but every other metric can, so their p-values are approximate. Under
@@ -175,6 +182,14 @@ from the true null, but every other metric can, so their p-values are approximat
 \code{method = "rotation"} is exact at the root for any Gaussian and any metric, with
 \code{null_alg = "hclust"}. The empirical p-value then decides, and \code{n_sim} is 1000 by default. Its
 smallest p-value is \code{1 / (n_sim + 1)}; a warning tells where a cut-off is below that.
+}
+
+\section{The unimodal test}{
+
+With \code{method = "unimodal"} each node's two branches are tested as labels, however the tree was
+grown. \code{p_emp} and \code{p_norm} both hold the p-value, and \code{eigval_dat} the leading eigenvalues.
+With \code{batch} the tree is grown on the corrected data, and with \code{counts} on the leading
+components of the residuals; \code{in_mat} holds those.
 }
 
 \examples{

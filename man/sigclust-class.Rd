@@ -68,7 +68,7 @@ saved with \code{\link[=saveRDS]{saveRDS()}}; call \code{library(sigclustr)} bef
 \details{
 \tabular{lll}{
    \code{@} slot \tab \code{$} name \tab content \cr
-   \code{raw.data} \tab \code{in_mat} \tab the data that were tested: with \code{ndim}, the coordinates \cr
+   \code{raw.data} \tab \code{in_mat} \tab the data that were tested, or their coordinates \cr
    \code{veigval} \tab \code{eigval_dat} \tab all sample eigenvalues \cr
    \code{vsimeigval} \tab \code{eigval_sim} \tab the null eigenvalues \cr
    \code{simbackvar} \tab \code{backvar} \tab the noise variance; \code{NA} under the rotation null \cr
@@ -86,6 +86,8 @@ saved with \code{\link[=saveRDS]{saveRDS()}}; call \code{library(sigclustr)} bef
 
 
 Under the rotation null, \code{pval} counts the data as one more replicate.
+Under \code{method = "unimodal"}, \code{pval} and \code{pvalnorm} both hold the tabulated p-value, \code{nsim} is 0,
+\code{veigval} has the leading eigenvalues only, and there are no null eigenvalues or replicates.
 The further slot \code{details} stores the last four, and is not for direct use.
 
 \code{print()} and \code{summary()} give each p-value with its Monte Carlo standard error (SE): how much

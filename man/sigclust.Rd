@@ -2,7 +2,7 @@
 % Please edit documentation in R/api-sigclust.R
 \name{sigclust}
 \alias{sigclust}
-\title{Test whether clusters are more than one Gaussian}
+\title{Test whether clusters are really there}
 \usage{
 sigclust(
   x,
@@ -22,6 +22,7 @@ sigclust(
   k = 2,
   weight = 0,
   ndim = NULL,
+  alpha = 0.05,
   counts = FALSE,
   batch = NULL,
   n_genes = 1000,
@@ -43,7 +44,8 @@ out, each with a message;
 \item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
 }}
 
-\item{nsim, n_sim}{A whole number: how many null data sets to simulate.}
+\item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
+the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
 
 \item{nrep}{A whole number: the data get \code{nrep + 1} runs of 2-means.}
 
@@ -53,10 +55,11 @@ out, each with a message;
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"} or \code{"rotation"}.}
+\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"} or
+\code{"unimodal"}, which is the default with \code{counts} or \code{batch}.}
 
 \item{labels}{The clustering to test, as a vector or factor or in a form under Labels. By default
-k-means finds the clusters.}
+the test finds the clusters.}
 
 \item{n_start}{A whole number: the runs of 2-means for the data and for each replicate alike.}
 
@@ -79,6 +82,9 @@ values.}
 \item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
 other data are tested as they are.}
 
+\item{alpha}{A number from 0 to 1: the level at which \code{nsim = "auto"} settles the decision, and
+at which a fragile one gets a warning.}
+
 \item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
 estimates will do. A container then gives its counts, and sparse ones stay sparse.}
 
@@ -97,9 +103,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
-uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
-started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
+\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
+not affect the result. A param that has been started with \code{bpstart()} saves starting the
+workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -109,7 +116,7 @@ An object of class \code{\link[=sigclust-class]{sigclust}}.
 \description{
 SigClust compares the \code{\link[=cluster_index]{cluster_index()}} of the data with that of data sets simulated from a
 single Gaussian of similar shape. A small p-value means that one Gaussian does not explain how
-tight the clusters are.
+tight the clusters are. \code{method = "unimodal"} asks instead whether there is a gap between them.
 }
 \details{
 The function takes the arguments of the packages sigclust and sigclust2, and its result has
@@ -127,7 +134,7 @@ replicates are split as well as they can be. Labels that a more thorough search 
 replicates' found in \code{x} make it too small: let the function find the clusters, or raise
 \code{n_start} to match.
 
-\code{k}, \code{weight} and \code{ndim} change the statistic, and go with any method:
+\code{k}, \code{weight} and \code{ndim} change the statistic, and go with any Gaussian null:
 \itemize{
 \item \code{k} tests one cluster against \code{k}, by the index of k-means.
 \item \code{weight} suits a rare cluster, which 2-means overlooks in favour of halving the large one. The
@@ -161,7 +168,12 @@ those samples out, as in \code{sigclust(x[g != -1, ], labels = g[g != -1])}; for
 \item \code{"soft"} is the published default, and the one to compare with the literature. It is meant for
 centred features, many more than samples, most of them independent noise. It is very
 conservative where the spectrum is flat. It rejects far too often where most features are
-correlated, or there are only a few: confirm a small p-value there with \code{"rotation"}.
+correlated, or there are only a few; a warning tells when a rejection may be of that kind.
+\item \code{"unimodal"} takes one cluster to be one mode of any shape, so gradients, skew and outliers do
+not fool it, but overlapping clusters escape it. It seeks the deepest valley in the leading
+components, at most \code{ndim} or 20, and reads its p-value from a table. It has no use for \code{nsim},
+\code{nrep}, \code{n_start}, \code{k}, \code{weight} or \code{eigenvalues}. It is the method for \code{counts} and \code{batch}.
+See \code{vignette("unimodal")} and \code{vignette("cells")}.
 \item \code{"rotation"} turns the data at random about their mean. Nothing is estimated, and the level is
 exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
@@ -175,16 +187,32 @@ analysis.
 \code{\link[=null_eigval]{null_eigval()}} defines the estimates, and \code{vignette("methods")} gives measured levels and power.
 }
 
+\section{As many replicates as needed}{
+
+With \code{nsim = "auto"}, 16 replicates are drawn, and then twice as many again and again, until both
+p-values are clearly on one side of \code{alpha}, or of a node's cut-off. Under rotation only the
+empirical one counts. Near the cut-off it goes on to 10,000, or to 20 over the cut-off if that is
+more, but not past a million. The result says how many were drawn.
+
+The empirical p-value allows for the stopping, so it is valid at every level, and never 0. But it
+is only as precise as the decision needs: for a small p-value to report, give a number.
+}
+
 \section{Warnings}{
 
 \itemize{
 \item \code{sigclustr_uncentered}: the features' means differ beyond chance, and this lowers the leading
 null eigenvalue's share of the total by over 5\%. The p-value is then too small. Note that a
 subset of centred samples is no longer centred.
+\item \code{sigclustr_fragile}: a soft or hard p-value is at most \code{alpha}, but would not be if the null's
+leading eigenvalue had the data's share of the total.
+\item \code{sigclustr_too_few}: under \code{"unimodal"}, a side has fewer than five distinct samples.
+\item \code{sigclustr_repeated}: five or more samples are identical; \code{"unimodal"} counts them once.
+\item \code{sigclustr_confounded}: the two clusters have no \code{batch} in common.
 \item \code{sigclustr_zero_noise}: over half of the entries are equal, so the noise level is 0.
 \item \code{sigclustr_no_background}: soft or hard thresholding of principal coordinates.
 \item \code{sigclustr_counts}: \code{x} is an assay called counts, or has ten features or more of whole numbers
-that vary and tail off as counts do.
+that vary and tail off as counts do, or variances that follow the means as unlogged ones do.
 \item \code{sigclustr_transposed}: the samples have the names of genes or probes, or the features those of
 TCGA or GEO samples or of cells.
 \item \code{sigclustr_scale}: a few features with 20 times the usual spread hold 95\% of the variance.
@@ -207,6 +235,10 @@ noise <- matrix(rnorm(50 * 200), 50)
 noise[, 1] <- 8 * noise[, 1]
 sigclust(noise)
 sigclust(noise, method = "rotation")
+
+# A gradient is not a Gaussian, but it has no gap.
+noise[, 1] <- seq(0, 60, length.out = 50)
+sigclust(noise, method = "unimodal")
 
 sigclust(dist(leukaemia$expression, "manhattan"))
 }

@@ -49,9 +49,11 @@ out, each with a message;
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"} or \code{"rotation"}.}
+\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"} or
+\code{"unimodal"}, which is the default with \code{counts} or \code{batch}.}
 
-\item{nsim, n_sim}{A whole number: how many null data sets to simulate.}
+\item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
+the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
 
 \item{nrep}{A whole number: the data get \code{nrep + 1} runs of 2-means.}
 
@@ -99,9 +101,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
-uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
-started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
+\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
+not affect the result. A param that has been started with \code{bpstart()} saves starting the
+workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }

@@ -12,6 +12,7 @@ sigclust_merge(
   ...,
   n_min = 10,
   nsim = 1000,
+  n_sim = NULL,
   center = NULL,
   ndim = NULL,
   ci_emp = NULL,
@@ -48,6 +49,9 @@ out, each with a message;
 
 \item{n_min}{A whole number from 3 to the number of samples: smaller nodes are not tested.}
 
+\item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
+the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
+
 \item{center}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to centre each feature before the noise level is
 estimated. \code{NULL} tests the whole as \code{\link[=sigclust]{sigclust()}} does and centres the parts, since splitting
 gives their features differing means, which would count as noise and split true clusters.}
@@ -78,9 +82,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
-uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
-started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
+\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
+not affect the result. A param that has been started with \code{bpstart()} saves starting the
+workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -95,9 +100,9 @@ significantly apart. It works as \code{\link[=sigclust_divisive]{sigclust_divisi
 cuts through a group. The groups may have been found in the same data.
 }
 \details{
-Under \code{method = "unimodal"} a split is the deepest valley that lies between the groups: each group
-goes to the side where most of it is, and three quarters of either side's samples must be right.
-Other methods test the top split of Ward's tree of the groups.
+Under \code{method = "unimodal"} a split is the deepest valley that lies between the groups: each
+group goes to the side where most of it is, and three quarters of either side's samples must be
+right. Other methods test the top split of Ward's tree of the groups.
 
 Each group is also tested on its own, at the cut-off for its size, and a message names those that
 are themselves two. A group of fewer than \code{n_min} samples is marked as too small to test. One of

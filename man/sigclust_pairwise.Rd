@@ -20,6 +20,7 @@ sigclust_pairwise(
   eigenvalues = NULL,
   weight = 0,
   ndim = NULL,
+  alpha = 0.05,
   counts = FALSE,
   batch = NULL,
   n_genes = 1000,
@@ -50,7 +51,8 @@ out, each with a message;
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{nsim, n_sim}{A whole number: how many null data sets to simulate.}
+\item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
+the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
 
 \item{nrep}{A whole number: the data get \code{nrep + 1} runs of 2-means.}
 
@@ -74,6 +76,9 @@ place of an estimate.}
 \item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
 other data are tested as they are.}
 
+\item{alpha}{A number from 0 to 1: the level at which \code{nsim = "auto"} settles the decision, and
+at which a fragile one gets a warning.}
+
 \item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
 estimates will do. A container then gives its counts, and sparse ones stay sparse.}
 
@@ -92,16 +97,18 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
 that the process may use. It does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates. Each worker
-uses one thread unless \code{threads} is given. It does not affect the result. A param that has been
-started with \code{bpstart()} saves starting the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
+\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
+not affect the result. A param that has been started with \code{bpstart()} saves starting the
+workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
 \value{
 A data frame of class \code{sigclust_pairwise} with a row for each pair and method: \code{group1},
 \code{group2}, their sizes \code{n1} and \code{n2}, \code{method}, \code{cluster_index}, \code{p_value}, \code{p_norm} (the normal
-fit) and \code{p_adjusted} (the adjusted \code{p_value}). See \code{\link[=plot.sigclust_pairwise]{plot.sigclust_pairwise()}} for its methods.
+fit) and \code{p_adjusted} (the adjusted \code{p_value}). Under \code{nsim = "auto"}, which settles the
+adjusted decision, it also has \code{nsim}. See \code{\link[=plot.sigclust_pairwise]{plot.sigclust_pairwise()}} for its methods.
 }
 \description{
 Runs \code{\link[=sigclust]{sigclust()}} on the samples of each pair of groups, with the groups as labels, and adjusts

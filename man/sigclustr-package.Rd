@@ -6,7 +6,7 @@
 \alias{sigclustr-package}
 \title{sigclustr: are the clusters really there?}
 \description{
-Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015), significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007), with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'.
+Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015), significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007), with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'. Adds a test of unimodality for data that are not Gaussian, among them single-cell counts in batches.
 }
 \section{Options}{
 
@@ -25,9 +25,9 @@ instructions that every processor has. The results are the same.
 
 \section{Reproducibility}{
 
-\code{set.seed()} fixes a result bit for bit, whatever the threads and workers. Processors of
-different families can round matrix products differently, which may change the last digits
-of a replicate.
+\code{set.seed()} fixes a result bit for bit, whatever the threads and workers; the unimodal test does
+not depend on it. Processors of different families can round matrix products differently, which
+may change the last digits of a replicate.
 }
 
 \section{Conditions}{

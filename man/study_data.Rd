@@ -19,7 +19,8 @@ Returns public data, ready to test: those nearest to the three papers', and sing
 files (1 to 5 MB a study) are downloaded once, from pinned addresses, into
 \code{tools::R_user_dir("sigclustr", "cache")}, and their checksums are verified at every use. If the
 environment variable \code{SIGCLUSTR_DATA} names a folder, they are read from there instead, or from
-its subfolders \code{brca}, \code{gbm}, \code{repro} and \code{cells}; the error for a missing file gives its address.
+its subfolders \code{brca}, \code{gbm}, \code{repro} and \code{cells}; the error for a missing file gives its
+address.
 }
 \section{The studies}{
 
