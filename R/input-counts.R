@@ -69,6 +69,9 @@ looks_logged <- function(counts) {
     (mean(some == 0) > 0.2 && stats::median(some[some > 0]) > 3)
 }
 
+# Bulk samples measure thousands of genes well, and leaving those out costs power.
+default_genes <- function(depths) if (isTRUE(stats::median(depths) >= 2e5)) 5000 else 1000
+
 # What the engine reads of the counts, or of some samples' counts.
 count_fields <- function(counts) {
   list(starts = counts@p, genes = counts@i, values = counts@x, features = nrow(counts))

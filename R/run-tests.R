@@ -19,6 +19,9 @@ plan_run <- function(data, settings, exec, count = 1) {
   check_at_most(settings$ndim, "ndim", min(n - 1, d), "the data have", "principal coordinate")
   check_at_most(settings$n_min, "n_min", n, "there are", "sample")
   check_at_most(settings[["k"]], "k", n - 1, "there are", "sample", n)
+  if (is.na(settings$n_genes)) {
+    settings$n_genes <- default_genes(data[["depths"]])
+  }
   mend <- if (is.null(settings$linkage)) fewer_features else
     paste("`sigclust_divisive()` needs no matrix of distances.", fewer_features)
   exec <- plan_memory(exec, tests_memory(data, settings, count), mend)

@@ -45,7 +45,7 @@ test_settings <- function(given, x = NULL, choices = method_names()) {
     k = check_count(given$k %||% 2, "k", min = 2), weight = check_weight(given$weight %||% 0),
     ndim = if (!is.null(ndim)) check_count(ndim, "ndim"), needs = "products",
     counts = check_flag(given$counts %||% FALSE, "counts"),
-    n_genes = check_count(given$n_genes %||% 1000, "n_genes")
+    n_genes = if (is.null(given$n_genes)) NA else check_count(given$n_genes, "n_genes")
   )
   check_unused(c(n_genes = !is.null(given$n_genes) && !settings$counts), "without `counts = TRUE`")
   method <- method_of(settings)

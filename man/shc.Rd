@@ -104,7 +104,8 @@ estimates will do. A container then gives its counts, and sparse ones stay spars
 \item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
 whose differences are not to count as clusters. For any data but a \code{dist}.}
 
-\item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}.}
+\item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
+left out, samples with a median of 200,000 counts or more, as bulk ones have, get 5000.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,

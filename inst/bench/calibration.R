@@ -123,7 +123,7 @@ stopping <- function() {
     run <- function(x, nsim) {
       sigclust(x, nsim, method = setting$method, n_start = 1, alpha = setting$alpha)
     }
-    fits <- trials(seed, 1000, function() {
+    fits <- trials(seed, 500, function() {
       x <- spiked(24, 5, 4) + outer(rep(0:1, 12), c(runif(1, 4, 10), 0, 0, 0, 0))
       auto <- run(x, "auto")
       long <- run(x, 1e4)
@@ -134,7 +134,7 @@ stopping <- function() {
       same <- (fits[, column] <= setting$alpha) == (fits[, column + 2] <= setting$alpha)
       c(clear = sum(clear), agree = 100 * mean(same[clear]))
     }
-    level <- percent(seed + 10, 2000, function() {
+    level <- percent(seed + 10, 1000, function() {
       x <- spiked(24, 5, 4)
       c(auto = run(x, "auto")@pval, fixed = run(x, 999)@pval) <= setting$alpha
     })

@@ -6,6 +6,8 @@ spiked <- function(n, d, spikes = numeric()) {
   matrix(rnorm(n * d), n) * rep(sqrt(c(spikes, rep(1, d - length(spikes)))), each = n)
 }
 
+factors <- function(n, d) spiked(n, d, 400 / seq_len(min(60, d / 5)))
+
 autoregressive <- function(x) {
   for (j in seq_len(ncol(x))[-1]) x[, j] <- 0.9 * x[, j - 1] + sqrt(1 - 0.9^2) * x[, j]
   x

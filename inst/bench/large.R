@@ -3,8 +3,6 @@
 sources <- system.file("bench", c("common.R", "counts.R"), package = "sigclustr")
 for (file in sources) source(file)
 
-factors <- function(n, d) spiked(n, d, 400 / seq_len(min(60, d / 5)))
-
 unimodal_speed <- function() {
   beside <- function(n, d, rival, run, time = seconds) {
     set.seed(1)
@@ -58,14 +56,12 @@ unimodal_scale <- function() {
 cells_speed <- function() {
   do.call(rbind, lapply(c("mixology", "pbmc"), function(name) {
     study <- study_data(name)
-    ours <- function() {
-      sigclust_divisive(study$counts, counts = TRUE, batch = study$batch, threads = 2)
-    }
+    batch <- if (!is.null(study$batch)) as.character(study$batch)
+    ours <- function() sigclust_divisive(study$counts, counts = TRUE, batch = batch, threads = 2)
     row <- data.frame(data = name, seconds = median_seconds(ours), rival_s = NA)
     labels <- list(ours = ours()$cluster, rival = NA)
     if (requireNamespace("scSHC", quietly = TRUE)) {
       set.seed(1)
-      batch <- if (!is.null(study$batch)) as.character(study$batch)
       row$rival_s <- seconds(function() {
         run <- getExportedValue("scSHC", "scSHC")
         labels$rival <<- run(Matrix::t(study$counts), batch = batch, cores = 2)[[1]]

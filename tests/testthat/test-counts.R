@@ -14,6 +14,7 @@ test_that("types are found, and neither depth nor batch splits them", {
   expect_match(printed(pairs), "counts, of up to 1000 genes a test; 2 batches")
   single <- sigclust(x, counts = TRUE, n_genes = 50)
   expect_match(printed(single), "of 150 samples\n.*up to 50 genes")
+  expect_identical(sigclust(x * 200, counts = TRUE)$in_args$n_genes, 5000)
   expect_drawable(autoplot(single))
   p <- seeded(replicate(40, {
     one <- simulated_counts(rep(1, 100), batch[1:100])
