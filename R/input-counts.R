@@ -70,7 +70,7 @@ looks_logged <- function(counts) {
 }
 
 # Bulk samples measure thousands of genes well, and leaving those out costs power.
-default_genes <- function(depths) if (isTRUE(stats::median(depths) >= 2e5)) 5000 else 1000
+is_bulk <- function(depths) isTRUE(stats::median(depths) >= 2e5)
 
 # What the engine reads of the counts, or of some samples' counts.
 count_fields <- function(counts) {

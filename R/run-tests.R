@@ -19,8 +19,8 @@ plan_run <- function(data, settings, exec, count = 1) {
   check_at_most(settings$ndim, "ndim", min(n - 1, d), "the data have", "principal coordinate")
   check_at_most(settings$n_min, "n_min", n, "there are", "sample")
   check_at_most(settings[["k"]], "k", n - 1, "there are", "sample", n)
-  if (is.na(settings$n_genes)) {
-    settings$n_genes <- default_genes(data[["depths"]])
+  if (!settings$genes_given && is_bulk(data[["depths"]])) {
+    settings$n_genes <- 5000
   }
   mend <- if (is.null(settings$linkage)) fewer_features else
     paste("`sigclust_divisive()` needs no matrix of distances.", fewer_features)

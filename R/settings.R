@@ -45,9 +45,10 @@ test_settings <- function(given, x = NULL, choices = method_names()) {
     k = check_count(given$k %||% 2, "k", min = 2), weight = check_weight(given$weight %||% 0),
     ndim = if (!is.null(ndim)) check_count(ndim, "ndim"), needs = "products",
     counts = check_flag(given$counts %||% FALSE, "counts"),
-    n_genes = if (is.null(given$n_genes)) NA else check_count(given$n_genes, "n_genes")
+    n_genes = check_count(given$n_genes %||% 1000, "n_genes"),
+    genes_given = !is.null(given$n_genes)
   )
-  check_unused(c(n_genes = !is.null(given$n_genes) && !settings$counts), "without `counts = TRUE`")
+  check_unused(c(n_genes = settings$genes_given && !settings$counts), "without `counts = TRUE`")
   method <- method_of(settings)
   set <- c(
     bkgd_pca = settings$bkgd_pca, eigenvalues = !is.null(given$eigenvalues), k = settings$k > 2,
