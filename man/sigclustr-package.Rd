@@ -28,6 +28,8 @@ instructions that every processor has. The results are the same.
 \code{set.seed()} fixes a result bit for bit, whatever the threads and workers; the unimodal test does
 not depend on it. Processors of different families can round matrix products differently, which
 may change the last digits of a replicate.
+A later version may draw other replicates for a seed, from the same distribution: those of
+\code{\link[=shc]{shc()}} under \code{metric = "cor"} differ from the ones in results of format 1.
 }
 
 \section{Conditions}{
