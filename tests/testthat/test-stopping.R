@@ -1,6 +1,6 @@
 test_that("the stopped p-value is the chance of one as small, when the data are a replicate", {
   withr::local_seed(1)
-  for (cutoffs in list(c(0.05, 0.05), c(0.02, 0.2))) {
+  for (cutoffs in list(c(0.05, 0.05), c(0.02, 0.05))) {
     plan <- stopping_plan(cutoffs)
     p <- replicate(2000, stopped_p_value(runif(1e4) < runif(1), plan))
     for (level in unique(quantile(p, c(0.03, 0.05, 0.1, 0.3, 0.8), type = 1))) {
