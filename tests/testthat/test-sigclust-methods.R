@@ -92,6 +92,6 @@ test_that("the result reads like a list, and the four plots can be saved as one"
 test_that("a misspelt argument or column does not lead to another test unnoticed", {
   samples <- data.frame(lineage = rep(1:2, 15))
   expect_refusal(sigclust(fit@raw.data, lables = samples$lineage), "mean `labels`")
-  expect_warning(sigclust(fit@raw.data, 5, labels = samples$linage), "linage` is NULL")
-  expect_silent(sigclust(fit@raw.data, 5, labels = NULL))
+  expect_warning(doubted(sigclust(fit@raw.data, 5, labels = samples$linage)), "linage` is NULL")
+  expect_silent(doubted(sigclust(fit@raw.data, 5, labels = NULL)))
 })
