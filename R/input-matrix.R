@@ -24,8 +24,8 @@ read_samples <- function(x, part, exec, labels = list(), batch = NULL, min_sampl
 read_values <- function(stored, part, exec, min_samples) {
   values <- dense_values(stored, "x")
   check_sample_count(nrow(values), min_samples)
-  check_finite(values, "x")
   moments <- engine("moments", x = values, exec = exec)
+  if (!all(is.finite(moments$variances))) check_finite(values, "x")
   check_spread(values, sum(moments$variances))
   warn_if_distances(values)
   warn_if_transposed(rownames(values), colnames(values), "x", "rows")

@@ -4,8 +4,9 @@ test_methods <- list()
 new_method <- function(
     label, # what print-outs call the null
     test = function(run, tests) simulate_tests(run, tests), # adds the figures: see run-tests.R
-    null = NULL, # function(test, needs): the engine's model for simulate_tests()
+    null = NULL, # function(test, needs, run): the engine's model for simulate_tests()
     memory = function(n, d, settings, data) simulation_memory(n, d, settings),
+    holds_data = FALSE, # whether that model can be as large as the test's data
     noise = "none", # whether a noise level is "reported", or also "used" to threshold
     unused = character(), # the arguments that have no meaning
     node_nsim = 100, # shc()'s default

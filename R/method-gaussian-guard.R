@@ -6,8 +6,9 @@
 
 add_guard <- function(test, settings) {
   values <- test$eigval_dat
+  total <- sum(values)
   # The largest sample eigenvalue has about one sample's worth of all the others in it.
-  own <- (values[1] - sum(values[-1]) / (length(test$rows) - 2)) / sum(values)
+  own <- (values[1] - (total - values[1]) / (length(test$rows) - 2)) / total
   null <- test$eigval_sim[1] / sum(test$eigval_sim)
   shift <- (if (settings$k == 2) 2 / pi else 1) * max(0, own - null)
   simulated <- matrix(test$simulated, ncol = length(test$observed))

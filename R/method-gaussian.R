@@ -1,6 +1,6 @@
 # One Gaussian, with eigenvalues that are estimated (Huang et al. 2015) or known.
 
-gaussian_null <- function(test, needs = "products") {
+gaussian_null <- function(test, needs = "products", ...) {
   kind <- c(products = "gaussian", sums = "gaussian_sums", features = "gaussian_full")[[needs]]
   list(kind = kind, n = length(test$rows), eigenvalues = test$eigval_sim)
 }

@@ -1,10 +1,20 @@
 # The data, turned at random about their mean: exact for any Gaussian, provided that the data and
 # the replicates are treated alike.
 
-rotation_null <- function(test, needs = "products") {
+# Among fewer samples all rotations are quick, and a subgroup would be coarse.
+subgroup_from <- 64
+
+rotation_null <- function(test, needs, run) {
   n <- length(test$rows)
+  own_rows <- function() test$x[test$rows, , drop = FALSE]
   if (needs != "products") {
-    return(list(kind = "rotation_full", n = n, x = test$x[test$rows, , drop = FALSE]))
+    return(list(kind = "rotation_full", n = n, x = own_rows()))
+  }
+  by_kmeans <- all(vapply(run$settings$statistics, `[[`, "", "kind") == "kmeans")
+  if (by_kmeans && n >= subgroup_from && ncol(test$x) >= n) {
+    gram <- if (identical(test$rows, seq_len(run$data$n))) shared_gram(run)
+    gram <- gram %||% engine("gram", x = own_rows(), exec = run$exec)
+    return(list(kind = "rotation_subgroup", n = n, gram = gram))
   }
   list(kind = "rotation", n = n, eigenvalues = test$eigval_sim)
 }
@@ -22,5 +32,5 @@ standardised_entries <- function(test, picked, feature) {
 test_methods$rotation <- new_method(
   "random rotations",
   null = rotation_null, unused = "bkgd_pca", node_nsim = 1000, starts = 10, exact = TRUE,
-  entries = standardised_entries
+  holds_data = TRUE, entries = standardised_entries
 )

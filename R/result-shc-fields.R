@@ -47,7 +47,8 @@ add_tests <- function(fit, nodes) {
   tested <- Filter(function(node) !is.null(node$p_emp), nodes)
   by_node <- function(field, untested, width) {
     table <- matrix(untested, count, width)
-    for (node in tested) table[node$number, ] <- c(node[[field]], NA)[seq_len(width)]
+    rows <- lapply(tested, function(node) `length<-`(node[[field]] %||% NA, width))
+    table[field_of(tested, "number"), ] <- do.call(rbind, rows)
     table
   }
   statistics <- length(args$ci)

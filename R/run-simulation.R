@@ -5,7 +5,7 @@ simulate_tests <- function(run, tests) {
   method <- method_of(settings)
   tests <- split_samples(run, fit_spectra(run, tests))
   jobs <- lapply(tests, function(test) {
-    null <- method$null(test, settings$needs)
+    null <- method$null(test, settings$needs, run)
     c(new_job(null, settings$statistics, run$seed, test$number), custom = list(settings$custom))
   })
   by_statistic <- function(job, values) {
@@ -58,19 +58,19 @@ fit_spectra <- function(run, tests) {
   complete <- function(test, fit) {
     fit$tau <- if (noise == "used") fit$tau else NA_real_
     fit$eigval_sim <- settings$eigenvalues %||%
-      if (noise == "used") pmax(fit$eigval_dat - fit$tau, fit$backvar) else fit$eigval_dat
+      if (noise == "used") pmax.int(fit$eigval_dat - fit$tau, fit$backvar) else fit$eigval_dat
     with_fields(test, fit)
   }
   Map(complete, tests, fits)
 }
 
-# The inner products of all samples, where they are the cheaper way to the subsets' eigenvalues.
+# The inner products of all samples, where they are the cheaper way to eigenvalues and splits.
 shared_gram <- function(run) {
   x <- run$data[["values"]]
-  if (run$count > 1 && is.null(run$settings$ndim) && nrow(x) <= ncol(x)) {
+  if (is.null(run$settings$ndim) && nrow(x) <= ncol(x)) {
     run$cache$gram <- run$cache$gram %||% engine("gram", x = x, exec = run$exec)
+    run$cache$gram
   }
-  run$cache$gram
 }
 
 # The MAD of the scores depends on the signs of the components. Only R's own SVD has the signs
@@ -91,7 +91,7 @@ split_samples <- function(run, tests) {
   splits <- engine(
     "split",
     subsets = tests, search = run$settings$search, weight = run$settings$weight, seed = run$seed,
-    exec = run$exec
+    gram = shared_gram(run), exec = run$exec
   )
   Map(with_fields, tests, splits)
 }
@@ -110,11 +110,12 @@ p_values <- function(observed, simulated, direction = -1, exact = FALSE) {
   # Replicates are in single precision, and a tie with the data must not pass for a difference.
   rounding <- 1e-5 * abs(if (direction < 0) 1 - observed else observed)
   simulated[abs(simulated - observed) <= rounding] <- observed
-  spread <- stats::sd(simulated)
-  z <- if (isTRUE(spread > rounding)) (observed - mean(simulated)) / spread else NA_real_
+  centre <- sum(simulated) / length(simulated)
+  spread <- sqrt(sum((simulated - centre)^2) / (length(simulated) - 1))
+  z <- if (isTRUE(spread > rounding)) (observed - centre) / spread else NA_real_
   extreme <- direction * simulated >= direction * observed
   list(
-    simulated = simulated, extreme = extreme, p_emp = mean(c(extreme, if (exact) TRUE)),
-    p_norm = stats::pnorm(-direction * z), z = z
+    simulated = simulated, extreme = extreme, z = z, p_norm = stats::pnorm(-direction * z),
+    p_emp = (sum(extreme) + exact) / (length(extreme) + exact)
   )
 }

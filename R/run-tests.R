@@ -53,9 +53,9 @@ run_tests <- function(run, tests) {
   tests <- lapply(tests, view_samples, run)
   waiting <- which(is_testable(tests))
   # The numbers that a test holds while it runs, which bound how many go at once.
+  whole_rows <- method$holds_data || settings$needs != "products"
   held <- function(test) {
-    NCOL(test[["x"]]) * (3 + (settings$needs != "products") * length(test$rows)) +
-      3 * settings$nsim
+    NCOL(test[["x"]]) * (3 + whole_rows * length(test$rows)) + 3 * settings$nsim
   }
   for (lot in split(waiting, cumsum(vapply(tests[waiting], held, 0)) %/% 1e7)) {
     tests[lot] <- method$test(run, tests[lot])

@@ -90,6 +90,24 @@ power <- function() {
   })
 }
 
+# The subgroup of the rotations beside all of them, on the same data, from the fewest samples that
+# get it. The principal coordinates have the same geometry, but are too few to get the subgroup.
+subgroup <- function() {
+  shifted <- function(n, share, shift, spike = 1) {
+    function() spiked(n, 200, spike) + outer(seq_len(n) <= share * n, c(0, shift, numeric(198)))
+  }
+  makers <- list(
+    "64, spherical" = shifted(64, 0, 0), "64, one eigenvalue of 1000" = shifted(64, 0, 0, 1000),
+    "75, 40 factors" = function() factors(75, 200), "64, halves 3.5 apart" = shifted(64, 0.5, 3.5),
+    "100, halves 11 apart, across an eigenvalue of 30" = shifted(100, 0.5, 11, 30),
+    "100, a tenth 6 apart" = shifted(100, 0.1, 6)
+  )
+  by_maker(makers, 900, 1000, function(x) {
+    test <- function(...) sigclust(x, 199, method = "rotation", ...)@pval <= 0.05
+    c(subgroup = test(), all = test(ndim = nrow(x) - 1))
+  })
+}
+
 # Five of 100 samples are shifted along the longest axis.
 power_rare <- function() {
   by_setting(data.frame(shift = seq(0, 30, by = 5)), 600, function(setting, seed) {
@@ -149,5 +167,5 @@ stopping <- function() {
 run_studies(list(
   level_other = level_other, level_options = level_options, family_wise = family_wise,
   power = power, power_rare = power_rare, limits = limits, level_huang = level_huang,
-  stopping = stopping
+  stopping = stopping, subgroup = subgroup
 ))

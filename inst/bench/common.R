@@ -21,8 +21,8 @@ repro_data <- function(features, n, k, missing = 0) {
   list(centroids = centroids, data = data)
 }
 
-seconds <- function(run) {
-  gc()
+seconds <- function(run, collect = TRUE) {
+  if (collect) gc()
   start <- Sys.time()
   run()
   as.numeric(Sys.time() - start, units = "secs")
@@ -38,6 +38,22 @@ repeated_seconds <- function(run) {
 }
 
 median_seconds <- function(run) median(repeated_seconds(run))
+
+# The one way in which rivals are timed. In each round every one of `runs` has a turn, in which it is
+# called until two seconds have passed. A turn counts as its median call, and a run as its median
+# turn.
+interleaved <- function(runs, rounds = 3) {
+  apply(do.call(rbind, replicate(rounds, one_round(runs), simplify = FALSE)), 2, median)
+}
+
+one_round <- function(runs) {
+  vapply(runs, FUN.VALUE = 0, function(run) {
+    gc()
+    times <- numeric()
+    while (sum(times) < 2) times <- c(times, seconds(run, collect = FALSE))
+    median(times)
+  })
+}
 
 # With the peak memory that a call adds, on Linux. Best in a process of its own.
 time_and_memory <- function(run) {

@@ -1,5 +1,6 @@
-# How far each path is from its floor, and what a second thread gains on the simulation:
-#   Rscript inst/bench/floors.R [--save=FOLDER]
+# How far each path is from its floor, what a second thread and `nsim = "auto"` gain, and the set-up
+# of the largest data:
+#   Rscript inst/bench/floors.R [study ...] [--save=FOLDER]
 # A floor is the time to draw the replicates, plus that of the matrix products that the method
 # needs at the rate of R's BLAS (twice that in single precision).
 source(system.file("bench", "common.R", package = "sigclustr"))
@@ -53,15 +54,17 @@ repro_path <- function(x) {
 }
 
 measure_path <- function(name, path) {
-  whole <- median_seconds(path$call)
-  drawing <- if (is.null(path$draw)) 0 else median_seconds(function() path$draw(2))
-  floor <- drawing + path$flops / blas_rate
-  # In turns, as a machine's speed drifts.
-  time_on <- function(threads) seconds(function() path$simulate(threads))
-  gain <- median(replicate(21, time_on(1) / time_on(2)))
+  on <- function(threads, run) function() run(threads)
+  times <- interleaved(c(
+    whole = path$call, one = on(1, path$simulate), two = on(2, path$simulate),
+    drawing = if (!is.null(path$draw)) on(2, path$draw)
+  ))
+  drawing <- sum(times["drawing"], na.rm = TRUE)
   data.frame(
-    path = name, call_s = whole, drawing_s = drawing, products_s = path$flops / blas_rate,
-    times_floor = whole / floor, second_thread_gain = gain
+    path = name, call_s = times[["whole"]], simulation_s = times[["two"]], drawing_s = drawing,
+    products_s = path$flops / blas_rate,
+    times_floor = times[["whole"]] / (drawing + path$flops / blas_rate),
+    second_thread_gain = times[["one"]] / times[["two"]]
   )
 }
 
@@ -69,10 +72,45 @@ seeded <- function(data) {
   set.seed(1)
   data
 }
-paths <- list(
-  sigclust_100x1000 = sigclust_path(seeded(spiked(100, 1000, 30))),
-  sigclust_343x4000 = sigclust_path(seeded(spiked(343, 4000, 400 / (1:60)))),
-  shc_337x1645 = shc_path(seeded(spiked(337, 1645, 200 / (1:60)))),
-  repro_461x117 = repro_path(seeded(repro_data(461, 117, 5)))
-)
-report(do.call(rbind, Map(measure_path, names(paths), paths)), "floors")
+
+floors <- function() {
+  paths <- list(
+    sigclust_100x1000 = sigclust_path(seeded(spiked(100, 1000, 30))),
+    sigclust_343x4000 = sigclust_path(seeded(spiked(343, 4000, 400 / (1:60)))),
+    shc_337x1645 = shc_path(seeded(spiked(337, 1645, 200 / (1:60)))),
+    repro_461x117 = repro_path(seeded(repro_data(461, 117, 5)))
+  )
+  do.call(rbind, Map(measure_path, names(paths), paths))
+}
+
+# On one Gaussian, as in speed.R, and on four clusters. The tree is tested at every node.
+auto_speed <- function() {
+  calls <- list(
+    "shc, rotation" = function(x, nsim) shc(x, method = "rotation", n_sim = nsim, threads = 2),
+    sigclust = function(x, nsim) sigclust(x, nsim, center = TRUE, threads = 2)
+  )
+  settings <- data.frame(
+    call = rep(names(calls), each = 2), n = rep(c(337, 3430), each = 2),
+    d = rep(c(1645, 4000), each = 2), spike = rep(c(200, 400), each = 2), clusters = c(1, 4)
+  )
+  rows <- lapply(split(settings, seq_len(nrow(settings))), function(row) {
+    x <- seeded(spiked(row$n, row$d, row$spike / (1:60)))
+    x <- x + (row$clusters > 1) * spiked(4, row$d)[rep_len(1:4, row$n), ]
+    with_nsim <- function(nsim) function() calls[[row$call]](x, nsim)
+    times <- interleaved(list(fixed_s = with_nsim(1000), auto_s = with_nsim("auto")))
+    data.frame(row[-4], as.list(times), ratio = times[[1]] / times[[2]])
+  })
+  do.call(rbind, rows)
+}
+
+# A call with one replicate, beside R's Gram matrix and its eigenvalues. Each takes a minute or two.
+pan_cancer <- function() {
+  x <- seeded(spiked(10000, 20000, 400 / (1:60)))
+  times <- interleaved(rounds = 1, list(
+    setup_s = function() suppressWarnings(sigclust(x, 1, threads = 2)),
+    floor_s = function() eigen(tcrossprod(x), symmetric = TRUE, only.values = TRUE)
+  ))
+  data.frame(as.list(times), ratio = times[[1]] / times[[2]])
+}
+
+run_studies(list(floors = floors, auto_speed = auto_speed, pan_cancer = pan_cancer))

@@ -1,5 +1,6 @@
 # Times whole calls beside the originals, in one run. Run it with nothing else going on:
 #   Rscript inst/bench/speed.R [case ...] [--save=FOLDER]
+# It takes three quarters of an hour, nearly all of it the originals'.
 # An original that is not installed is replaced by the plain R of baseline.R.
 for (file in c("common.R", "baseline.R")) source(system.file("bench", file, package = "sigclustr"))
 
@@ -55,22 +56,27 @@ cases <- list(
 time_case <- function(name, case) {
   set.seed(1)
   x <- case$data()
-  ours <- function(threads) {
-    lapply(case$ours, function(call) repeated_seconds(function() call(x, threads)))
+  on <- function(threads) {
+    lapply(case$ours, function(call) function() suppressWarnings(call(x, threads)))
   }
+  ours <- c(one = on(1), two = on(2))
   installed <- vapply(names(case$originals), requireNamespace, NA, quietly = TRUE)
   rivals <- if (any(installed)) case$originals[installed] else list("plain R" = case$plain)
-  # A machine's speed drifts over the minutes that an original takes, so ours runs on both sides.
-  before <- lapply(1:2, ours)
-  times <- vapply(rivals, function(call) seconds(function() call(x)), 0)
-  pooled <- function(threads) vapply(Map(c, before[[threads]], ours(threads)), median, 0)
-  one <- pooled(1)
-  two <- pooled(2)
-  message(name, ": ", toString(paste(names(times), signif(times, 3), "s")))
+  rivals <- lapply(rivals, function(call) function() call(x))
+  # Only the faster original goes on to the second and third round.
+  first <- one_round(c(ours, rivals))
+  rival <- names(which.min(first[names(rivals)]))
+  runs <- c(ours, rivals[rival])
+  turns <- rbind(first[names(runs)], one_round(runs), one_round(runs))
+  message(name, ": ", toString(paste(names(first), signif(first, 3), "s")), " in the first round")
+  times <- apply(turns, 2, median)
+  one <- times[paste0("one.", names(case$ours))]
+  two <- times[paste0("two.", names(case$ours))]
   data.frame(
-    case = name, call = names(two), rival = names(which.min(times)), rival_s = min(times),
+    case = name, call = names(case$ours), rival, rival_s = times[[rival]],
     one_thread_s = one, two_threads_s = two,
-    one_thread_ratio = min(times) / one, two_threads_ratio = min(times) / two
+    one_thread_ratio = times[[rival]] / one, two_threads_ratio = times[[rival]] / two,
+    row.names = NULL
   )
 }
 

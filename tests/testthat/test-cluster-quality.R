@@ -22,6 +22,24 @@ test_that("the measures follow the paper's formulas", {
   }
 })
 
+test_that("a few gaps cost no digits, even beside a huge value", {
+  for (metric in c("pearson", "euclidean")) {
+    cohort <- small_cohort(missing = 0.02)
+    centroids <- replace(cohort$centroids, 30, NA)
+    data <- cohort$data
+    data[1, ] <- if (metric == "euclidean") 1e7 * (seq_len(30) == 2) else 50
+    data[1, 3:4] <- NA
+    quality <- suppressWarnings(
+      cluster_quality(data, centroids, metric = metric, wadp_reps = 1), "sigclustr_scale"
+    )
+    classes <- plain_classes(data, centroids, metric)
+    expect_equal(attr(quality, "classes"), classes)
+    groups <- which(tabulate(classes) > 1)
+    expected <- t(sapply(groups, plain_measures, classes, data, centroids, metric))
+    expect_equal(as.matrix(tidy(quality)[groups, colnames(expected)]), expected, ignore_attr = TRUE)
+  }
+})
+
 test_that("WADP is the share of pairs that noise parts", {
   withr::local_seed(1)
   cohort <- small_cohort(missing = 0.05)

@@ -25,6 +25,24 @@ test_that("the p-value is exact, with every option", {
   }
 })
 
+test_that("the p-value is exact under the subgroup too", {
+  run <- function(x, ...) sigclust(x, 9, method = "rotation", n_start = 1, ...)
+  expect_exact(replicate(400, run(awkward_gaussian(65, 70))@pval), 9)
+  simplex <- sigclust(diag(80), 99, method = "rotation")
+  expect_identical(c(simplex@pval, simplex@pvalnorm), c(1, NA))
+  x <- spiked(64, 64)
+  expect_identical(seeded(run(x, threads = 3))@simcindex, seeded(run(x, threads = 1))@simcindex)
+})
+
+test_that("a subset far from the rest is rotated about its own mean", {
+  x <- rbind(spiked(70, 90, 20), spiked(10, 90) + 1e6)
+  groups <- c(1 + (x[1:70, 1] > 0), rep(3, 10))
+  pairs <- sigclust_pairwise(x, groups, "rotation", nsim = 2000)
+  alone <- sigclust(x[1:70, ], 2000, method = "rotation", labels = groups[1:70])
+  expect_gt(min(alone@pval, 1 - alone@pval), 0.01)
+  expect_same_proportion(pairs$p_value[1], 2000, alone@pval, 2000)
+})
+
 test_that("the root's p-value is exact under any metric", {
   withr::local_seed(1)
   custom <- list(matmet = function(x) dist(abs(x - 3)))

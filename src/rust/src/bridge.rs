@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use extendr_api::prelude::{List, Pairlist, Robj, list};
+use extendr_api::prelude::{Doubles, List, Pairlist, Robj, list};
 use sigclustr_core::points::Points;
 use sigclustr_core::{Error, Result, Run, Simd};
 
@@ -51,7 +51,9 @@ pub fn positions(indices: &[usize]) -> Vec<i32> {
 
 /// The values of a matrix with one column a point. R adds the dimensions.
 pub fn columns(points: &Points<f64>) -> Robj {
-    let width = points.width();
-    let value = |entry: usize| points.coordinates(entry / width)[entry % width];
-    extendr_api::Doubles::from_values((0..points.count() * width).map(value)).into()
+    let mut values = Doubles::new(points.count() * points.width());
+    for (point, column) in values.chunks_mut(points.width().max(1)).enumerate() {
+        column.iter_mut().zip(points.coordinates(point)).for_each(|(to, &from)| *to = from.into());
+    }
+    values.into()
 }

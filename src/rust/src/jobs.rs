@@ -2,11 +2,12 @@
 
 use extendr_api::prelude::{List, Robj};
 use sigclustr_core::hierarchy::{Linkage, Metric};
-use sigclustr_core::null::{Gaussian, NullModel, Rotation};
+use sigclustr_core::null::{Gaussian, NullModel, Rotation, Subgroup};
 use sigclustr_core::points::Points;
 use sigclustr_core::simulate::{self, Job};
+use sigclustr_core::spectrum::sample::SharedGram;
 use sigclustr_core::statistic::{Dissimilarity, Replicate, Search, Statistic, TopMerge};
-use sigclustr_core::{Result, Run};
+use sigclustr_core::{Result, Run, Seed};
 
 use crate::bridge::{columns, execute};
 use crate::request::{Request, malformed};
@@ -14,13 +15,17 @@ use crate::request::{Request, malformed};
 /// A part that is read on R's thread, and built on the engine's.
 type Plan<'a, T> = Box<dyn FnOnce(&Run) -> Result<T> + Send + 'a>;
 
-fn read_null(null: &Request) -> Result<Plan<'_, Box<dyn NullModel>>> {
+fn read_null(null: &Request, seed: Seed) -> Result<Plan<'_, Box<dyn NullModel>>> {
     let kind = null.text("kind")?;
     if kind == "rotation_full" {
         let x = null.matrix("x")?;
         return Ok(Box::new(move |run| {
             Ok(Box::new(Rotation::full(x.samples(&x.all_rows()), run)?))
         }));
+    }
+    if kind == "rotation_subgroup" {
+        let gram = SharedGram::new(null.numbers("gram")?);
+        return Ok(Box::new(move |run| Ok(Box::new(Subgroup::new(gram, seed, run)?))));
     }
     let (samples, eigenvalues) = (null.count("n")?, null.numbers("eigenvalues")?);
     Ok(Box::new(move |_| {
@@ -82,7 +87,8 @@ fn read_statistic(statistic: &Request) -> Result<Box<dyn Statistic>> {
 }
 
 fn read_job<'a>(job: &Request, null: &'a Request) -> Result<Plan<'a, Job>> {
-    let (null, seed) = (read_null(null)?, job.seed()?);
+    let seed = job.seed()?;
+    let null = read_null(null, seed)?;
     let statistics = job.parts("statistics")?.iter().map(read_statistic).collect::<Result<_>>()?;
     Ok(Box::new(move |run| Ok(Job { null: null(run)?, statistics, seed })))
 }
@@ -103,8 +109,8 @@ pub fn simulate(request: &Request) -> Result<Robj> {
 /// One replicate in the units of the data, for a distance function that only R can call.
 pub fn draw(request: &Request) -> Result<Robj> {
     let (job, number) = (request.part("job")?, request.count("skip")?);
-    let null = job.part("null")?;
-    let (null, seed) = (read_null(&null)?, job.seed()?);
+    let (null, seed) = (job.part("null")?, job.seed()?);
+    let null = read_null(&null, seed)?;
     let features = execute(request, |run| {
         let job = Job { null: null(run)?, statistics: Vec::new(), seed };
         let mut replicate = Replicate::default();

@@ -46,19 +46,19 @@ pub fn in_parallel<I: Sync, T: Send>(
 /// All sample eigenvalues, unless they are given, and on request the noise level and the threshold.
 pub fn spectra(request: &Request) -> Result<Robj> {
     let (with_noise, soft) = (request.flag("noise")?, request.flag("soft")?);
-    let shared = request.optional("gram", Request::numbers)?;
-    let shared = shared.map(|values| SharedGram { values, order: values.len().isqrt() });
+    let shared = request.optional("gram", Request::numbers)?.map(SharedGram::new);
     let read = |subset: &Request| {
         let known = subset.optional("eigval_dat", Request::numbers)?.map(<[f64]>::to_vec);
         let most_noise = subset.optional("most_noise", Request::number)?;
         Ok((known, subset.flag("center")?, most_noise.unwrap_or(f64::INFINITY)))
     };
     let fits = by_subset(request, read, |samples, (known, centre, most_noise), run| {
-        let mut values =
-            known.clone().map_or_else(|| sample::eigenvalues(samples, shared, run), Ok)?;
+        let (values, noise) = run.both(
+            || known.clone().map_or_else(|| sample::eigenvalues(samples, shared, run), Ok),
+            || with_noise.then(|| noise::variance(samples, *centre, run)).transpose(),
+        );
+        let (mut values, noise) = (values?, noise?.map(|noise| noise.min(*most_noise)));
         values.resize(samples.features(), 0.0);
-        let noise = with_noise.then(|| noise::variance(samples, *centre, run)).transpose()?;
-        let noise = noise.map(|noise| noise.min(*most_noise));
         let tau = noise.filter(|_| soft).map_or(0.0, |noise| threshold::soft(&values, noise));
         Ok((values, noise, tau))
     })?;
@@ -71,6 +71,7 @@ pub fn spectra(request: &Request) -> Result<Robj> {
 /// The index of each subset's `cluster`, or else of the clusters that the `search` finds.
 pub fn split(request: &Request) -> Result<Robj> {
     let exponent = request.number("weight")?;
+    let shared = request.optional("gram", Request::numbers)?.map(SharedGram::new);
     let read = |subset: &Request| {
         Ok(match subset.optional("cluster", Request::labels)? {
             Some(labels) => Clusters::Given(labels),
@@ -84,7 +85,7 @@ pub fn split(request: &Request) -> Result<Robj> {
         let labels = match clusters {
             Clusters::Given(labels) => labels.clone(),
             Clusters::Found(search, seed) => {
-                let found = search.partition(&samples.centred(run)?, &mut seed.data_stream(), run);
+                let found = search.partition_samples(samples, shared, &mut seed.data_stream(), run);
                 index::in_order_of_appearance(&found?.labels)
             }
         };

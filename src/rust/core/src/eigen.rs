@@ -3,54 +3,93 @@
 use faer::{Mat, Side};
 
 use crate::points::Points;
-use crate::{Error, Result, Run, memory};
+use crate::simd::LANES;
+use crate::{Error, Result, Run, band, memory};
 
 /// From this order on, a decomposition takes too long to wait for after an interrupt.
 const SLOW_ORDER: usize = 600;
 
 /// Reads the lower triangle. Eigenvalues that are negative or lost in rounding become zero.
-pub fn values(square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
-    decompose(square, 2, run, |square, scale| {
-        let values = square.matrix().self_adjoint_eigenvalues(Side::Lower).ok()?;
-        Some(descending(values, scale))
-    })
+pub fn values(mut square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
+    let (order, scale) = (square.count(), divide_by_trace(&mut square));
+    let values = if order < SLOW_ORDER {
+        square.matrix().self_adjoint_eigenvalues(Side::Lower).map_err(not_converged)
+    } else {
+        let (diagonal, beside) = band::tridiagonal(square, run)?;
+        of_tridiagonal(&diagonal, &beside, run)
+    };
+    Ok(descending(values?, scale))
+}
+
+/// By bisection, which unlike faer's QR iteration runs on all lanes and threads. Negative
+/// eigenvalues come out as zero.
+fn of_tridiagonal(diagonal: &[f64], beside: &[f64], run: &Run) -> Result<Vec<f64>> {
+    let largest = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
+    let bound = largest(diagonal) + 2.0 * largest(beside);
+    let squares = beside.iter().map(|value| (value * value).max(f64::MIN_POSITIVE));
+    let rows: Vec<_> = diagonal.iter().copied().zip([0.0].into_iter().chain(squares)).collect();
+    let groups = run.map(rows.len().div_ceil(LANES), |(), group| {
+        let (mut values, mut step) = ([0.0; LANES], bound);
+        for _ in 0..f64::MANTISSA_DIGITS + 2 {
+            step /= 2.0;
+            let below = run.simd.run(
+                #[inline(always)]
+                || count_below(&rows, values.map(|value| value + step)),
+            );
+            for lane in (0..LANES).filter(|&lane| below[lane] <= group * LANES + lane) {
+                values[lane] += step;
+            }
+        }
+        Ok(values)
+    })?;
+    Ok(groups.as_flattened()[..rows.len()].to_vec())
+}
+
+/// Sturm's count of the eigenvalues below each limit. `rows` has the diagonal, and the squares
+/// before it. A zero pivot does no harm, as the next is then infinite.
+#[inline(always)]
+fn count_below(rows: &[(f64, f64)], limits: [f64; LANES]) -> [usize; LANES] {
+    let (mut pivots, mut counts) = ([1.0_f64; LANES], [0; LANES]);
+    for &(entry, square) in rows {
+        for lane in 0..LANES {
+            pivots[lane] = entry - limits[lane] - square / pivots[lane];
+            counts[lane] += usize::from(pivots[lane].is_sign_negative());
+        }
+    }
+    counts
 }
 
 /// Like [`values`], with the first `keep` eigenvectors as columns.
-pub fn leading(square: Points<f64>, keep: usize, run: &Run) -> Result<(Vec<f64>, Mat<f64>)> {
-    decompose(square, 6, run, move |square, scale| {
-        let eigen = square.matrix().self_adjoint_eigen(Side::Lower).ok()?;
-        let values = descending(eigen.S().column_vector().iter().copied().collect(), scale);
-        let vectors = eigen.U().reverse_cols().subcols(0, keep.min(values.len())).to_owned();
-        Some((values, vectors))
-    })
+pub fn leading(mut square: Points<f64>, keep: usize, run: &Run) -> Result<(Vec<f64>, Mat<f64>)> {
+    let (order, scale) = (square.count(), divide_by_trace(&mut square));
+    memory::ensure_room::<f64>(6 * order * order)?;
+    let solve = move || {
+        let eigen = square.matrix().self_adjoint_eigen(Side::Lower).map_err(not_converged)?;
+        let values: Vec<f64> = eigen.S().column_vector().iter().copied().collect();
+        let mut ranked: Vec<usize> = (0..order).rev().collect();
+        ranked.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+        let vectors = Mat::from_fn(order, keep.min(order), |row, at| eigen.U()[(row, ranked[at])]);
+        Ok((descending(values, scale), vectors))
+    };
+    if order < SLOW_ORDER { solve() } else { run.detached(solve) }
 }
 
-/// `solve` gets the matrix divided by its trace, and the trace. It needs room for `copies` of it.
-fn decompose<T: Send + 'static>(
-    mut square: Points<f64>,
-    copies: usize,
-    run: &Run,
-    solve: impl FnOnce(Points<f64>, f64) -> Option<T> + Send + 'static,
-) -> Result<T> {
-    let order = square.count();
-    memory::ensure_room::<f64>(copies * order * order)?;
-    let trace: f64 = (0..order).map(|point| square.coordinates(point)[point].abs()).sum();
+/// Returns the divisor.
+fn divide_by_trace(square: &mut Points<f64>) -> f64 {
+    let trace: f64 = (0..square.count()).map(|point| square.coordinates(point)[point].abs()).sum();
     let scale = if trace > 0.0 { trace } else { 1.0 };
     square.storage_mut().iter_mut().for_each(|value| *value /= scale);
-    let work = move || {
-        let solved = solve(square, scale);
-        solved.ok_or_else(|| Error::invalid("The eigenvalues of the data did not converge."))
-    };
-    if order < SLOW_ORDER { work() } else { run.detached(work) }
+    scale
 }
 
-fn descending(ascending: Vec<f64>, scale: f64) -> Vec<f64> {
-    let largest = ascending.last().copied().unwrap_or(0.0).max(0.0);
-    let rounding = largest * ascending.len().max(16) as f64 * f64::EPSILON;
-    ascending
-        .into_iter()
-        .rev()
-        .map(|value| if value > rounding { value * scale } else { 0.0 })
-        .collect()
+fn not_converged<E>(_: E) -> Error {
+    Error::invalid("The eigenvalues of the data did not converge.")
+}
+
+/// faer's order is not relied on: its singular values can be out of order where many are zero.
+fn descending(mut values: Vec<f64>, scale: f64) -> Vec<f64> {
+    values.sort_by(|a, b| b.total_cmp(a));
+    let largest = values.first().copied().unwrap_or(0.0).max(0.0);
+    let rounding = largest * values.len().max(16) as f64 * f64::EPSILON;
+    values.into_iter().map(|value| if value > rounding { value * scale } else { 0.0 }).collect()
 }

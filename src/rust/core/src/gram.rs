@@ -5,17 +5,31 @@ use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
 use crate::points::{Points, Shape};
-use crate::{Real, Result, Run};
+use crate::{Real, Result, Run, Samples};
 
-/// The blocks are fixed, so the rounding is the same for any number of threads.
-const BLOCK: usize = 48;
 /// Coordinates summed between two checks for cancelling.
 const DEPTH: usize = 2048;
 
 /// The inner products of all points. Point `i` of `out` holds those with points `i` and later.
 pub fn of_points<T: Real>(points: &Points<T>, out: &mut Points<T>, run: &Run) -> Result<()> {
     let shape = points.shape();
-    lower_products(points.matrix(), |point| shape.used(point), out, run)
+    lower_products(points.matrix(), |point| shape.used(point), Accum::Replace, out, run)
+}
+
+/// Like [`of_points`] for the centred samples, of which only a slab is copied at a time.
+pub fn of_samples(samples: Samples<'_>, run: &Run) -> Result<Points<f64>> {
+    const SLAB: usize = 512;
+    let (mut slab, mut products) = (Points::default(), Points::default());
+    slab.reshape(Shape::full(SLAB.min(samples.features()), samples.count()))?;
+    let stride = slab.stride();
+    for first in (0..samples.features()).step_by(SLAB) {
+        let depth = SLAB.min(samples.features() - first);
+        let columns = slab.storage_mut().par_chunks_mut(stride).take(depth).with_min_len(32);
+        columns.enumerate().for_each(|(at, column)| samples.centre_into(first + at, column));
+        let onto_old = if first == 0 { Accum::Replace } else { Accum::Add };
+        lower_products(slab.matrix().transpose(), |_| depth, onto_old, &mut products, run)?;
+    }
+    Ok(products)
 }
 
 /// Between the points if there are no more of them than coordinates, else between the coordinates.
@@ -24,7 +38,8 @@ pub fn of_smaller_side<T: Real>(points: &Points<T>, run: &Run) -> Result<Points<
     if points.count() <= points.width() {
         of_points(points, &mut products, run)?;
     } else {
-        lower_products(points.matrix().transpose(), |_| points.count(), &mut products, run)?;
+        let across = points.matrix().transpose();
+        lower_products(across, |_| points.count(), Accum::Replace, &mut products, run)?;
     }
     Ok(products)
 }
@@ -33,13 +48,15 @@ pub fn of_smaller_side<T: Real>(points: &Points<T>, run: &Run) -> Result<Points<
 fn lower_products<T: Real>(
     columns: MatRef<'_, T>,
     used: impl Fn(usize) -> usize + Sync,
+    onto_old: Accum,
     out: &mut Points<T>,
     run: &Run,
 ) -> Result<()> {
     let count = columns.ncols();
     out.reshape(Shape::full(count, count))?;
     let stride = out.stride();
-    out.par_blocks(BLOCK).try_for_each(|(first, block)| {
+    // The blocks do not depend on the threads, and so neither does the rounding.
+    out.par_blocks(if count < 2000 { 48 } else { 192 }).try_for_each(|(first, block)| {
         let size = block.len() / stride;
         let mut block = MatMut::from_column_major_slice_mut(block, stride, size);
         let depth = used(first + size - 1);
@@ -47,7 +64,7 @@ fn lower_products<T: Real>(
             let slab = columns.subrows(start, DEPTH.min(depth - start));
             matmul(
                 block.as_mut().subrows_mut(first, count - first),
-                if start == 0 { Accum::Replace } else { Accum::Add },
+                if start == 0 { onto_old } else { Accum::Add },
                 slab.subcols(first, count - first).transpose(),
                 slab.subcols(first, size),
                 T::one(),
@@ -74,16 +91,25 @@ pub fn centre(square: &mut Points<f64>) {
 
 /// Completes a symmetric matrix of which point `i` holds the entries from `i` on.
 pub fn mirror<T: Real>(square: &mut Points<T>) {
-    const TILE: usize = 16;
+    const TILE: usize = 4;
     let (count, stride) = (square.count(), square.stride());
     let values = square.storage_mut();
     for first in (0..count).step_by(TILE) {
-        for later in first + 1..count {
-            let (before, row) = values.split_at_mut(later * stride);
-            let sources = before[first * stride..].chunks_exact(stride);
-            for (slot, source) in row[first..later.min(first + TILE)].iter_mut().zip(sources) {
-                *slot = source[later];
+        let (before, rows) = values.split_at_mut(first * stride);
+        let size = TILE.min(count - first);
+        for (tile, sources) in before.chunks_exact(TILE * stride).enumerate() {
+            // Rows are padded, so a tile can be read whole.
+            let source = |row: usize| -> [T; TILE] {
+                std::array::from_fn(|at| sources[row * stride + first..][..TILE][at])
+            };
+            let [a, b, c, d] = [source(0), source(1), source(2), source(3)];
+            for row in (0..TILE).filter(|&row| row < size) {
+                let slots = &mut rows[row * stride + tile * TILE..][..TILE];
+                slots.copy_from_slice(&[a[row], b[row], c[row], d[row]]);
             }
+        }
+        for (row, column) in (1..size).flat_map(|row| (0..row).map(move |column| (row, column))) {
+            rows[row * stride + first + column] = rows[column * stride + first + row];
         }
     }
 }

@@ -5,6 +5,7 @@
 
 #![forbid(unsafe_code)]
 
+mod band;
 pub mod batch;
 pub mod counts;
 mod eigen;

@@ -3,7 +3,7 @@
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
 
-use crate::simd::{LANES, add_scaled, padded};
+use crate::simd::{GROUP, LANES, add_scaled, padded};
 use crate::{Real, Result, memory};
 
 const CACHE_LINE: usize = 64;
@@ -100,6 +100,15 @@ impl<T: Real> Points<T> {
         &mut self.values[self.start + point * self.stride..][..padded(self.shape.used(point))]
     }
 
+    /// Of two different points of a full shape.
+    #[inline(always)]
+    pub fn two_lanes_mut(&mut self, a: usize, b: usize) -> (&mut [T], &mut [T]) {
+        let (stride, len) = (self.stride, padded(self.shape.width));
+        let (before, after) = self.storage_mut().split_at_mut(a.max(b) * stride);
+        let (earlier, later) = (&mut before[a.min(b) * stride..][..len], &mut after[..len]);
+        if a < b { (earlier, later) } else { (later, earlier) }
+    }
+
     #[inline(always)]
     pub fn coordinates(&self, point: usize) -> &[T] {
         &self.values[self.start + point * self.stride..][..self.shape.width]
@@ -149,11 +158,36 @@ impl<T: Real> Points<T> {
         vec![T::zero(); padded(self.shape.width)]
     }
 
+    /// The lanes of some points in ascending order, all as long as those of the last.
+    #[inline(always)]
+    pub fn group(&self, [a, b, c, d]: [usize; GROUP]) -> [&[T]; GROUP] {
+        let len = padded(self.shape.used(d));
+        let lanes = |point: usize| &self.values[self.start + point * self.stride..][..len];
+        [lanes(a), lanes(b), lanes(c), lanes(d)]
+    }
+
     #[inline(always)]
     pub fn sum(&self) -> Vec<T> {
-        let mut sum = self.origin();
+        self.sum_where(|_| true)
+    }
+
+    #[inline(always)]
+    pub fn sum_where(&self, is_member: impl Fn(usize) -> bool) -> Vec<T> {
+        let (mut members, mut size) = (vec![0; self.count()], 0);
+        // Always write, and advance only for a member: a branch here would be unpredictable.
         for point in 0..self.count() {
+            members[size] = point;
+            size += usize::from(is_member(point));
+        }
+        let (groups, mut sum) = (members[..size].chunks_exact(GROUP), self.origin());
+        for &point in groups.remainder() {
             add_scaled(&mut sum, T::one(), self.lanes(point));
+        }
+        for points in groups {
+            let [a, b, c, d] = self.group([points[0], points[1], points[2], points[3]]);
+            for ((((sum, a), b), c), d) in sum.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                *sum += (*a + *b) + (*c + *d);
+            }
         }
         sum
     }

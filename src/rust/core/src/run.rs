@@ -1,5 +1,6 @@
 //! Threads, progress and cancelling, for every computation.
 
+use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -36,7 +37,10 @@ impl Run {
         let pool = pool.map_err(thread_refused)?;
         let (sender, receiver) = mpsc::channel();
         let outcome = pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work(self))));
+            scope.spawn(move |_| {
+                spread_over_cores();
+                drop(sender.send(work(self)));
+            });
             loop {
                 match receiver.recv_timeout(POLL_INTERVAL) {
                     Ok(outcome) => return outcome,
@@ -102,6 +106,15 @@ impl Run {
         Ok(results.into_iter().map(|(_, result)| result).collect())
     }
 
+    /// Side by side, if a thread is free.
+    pub fn both<A: Send, B: Send>(
+        &self,
+        a: impl FnOnce() -> A + Send,
+        b: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        rayon::join(a, b)
+    }
+
     /// For a long library call that cannot be stopped: on cancelling, it is left to finish unheard.
     pub fn detached<T: Send + 'static>(
         &self,
@@ -118,6 +131,13 @@ impl Run {
             }
         }
     }
+}
+
+/// New threads are placed while their parent still holds a core, so two can share one for several
+/// milliseconds. Threads that have slept wake on idle cores.
+fn spread_over_cores() {
+    let barrier = Barrier::new(rayon::current_num_threads());
+    rayon::broadcast(|_| barrier.wait());
 }
 
 fn thread_refused(cause: impl std::fmt::Display) -> Error {

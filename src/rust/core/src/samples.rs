@@ -21,6 +21,11 @@ impl<'a> Samples<'a> {
         Self { values, height, rows }
     }
 
+    /// Other rows of the same matrix.
+    pub fn with_rows(self, rows: &'a [usize]) -> Self {
+        Self { rows, ..self }
+    }
+
     pub fn count(&self) -> usize {
         self.rows.len()
     }
@@ -40,10 +45,31 @@ impl<'a> Samples<'a> {
         self.values[feature * self.height + self.rows[sample]]
     }
 
+    /// The sum of `term` over a feature, in several chains that can overlap.
+    #[inline(always)]
+    pub fn sum(&self, feature: usize, term: impl Fn(f64) -> f64) -> f64 {
+        let column = &self.values[feature * self.height..][..self.height];
+        let (fours, mut sums) = (self.rows.chunks_exact(4), [0.0; 4]);
+        for &row in fours.remainder() {
+            sums[0] += term(column[row]);
+        }
+        for rows in fours {
+            for chain in 0..4 {
+                sums[chain] += term(column[rows[chain]]);
+            }
+        }
+        (sums[0] + sums[1]) + (sums[2] + sums[3])
+    }
+
     /// Summed about the first value, so that a constant feature has exactly its own mean.
     pub fn mean(&self, feature: usize) -> f64 {
         let first = self.get(0, feature);
-        first + self.feature(feature).map(|value| value - first).sum::<f64>() / self.count() as f64
+        first + self.sum(feature, |value| value - first) / self.count() as f64
+    }
+
+    pub fn centre_into(&self, feature: usize, out: &mut [f64]) {
+        let mean = self.mean(feature);
+        out.iter_mut().zip(self.feature(feature)).for_each(|(slot, value)| *slot = value - mean);
     }
 
     pub fn means(&self) -> Vec<f64> {
@@ -55,7 +81,7 @@ impl<'a> Samples<'a> {
     pub fn moments(&self) -> (Vec<f64>, Vec<f64>) {
         let moments = |feature| {
             let mean = self.mean(feature);
-            let squares: f64 = self.feature(feature).map(|value| (value - mean).powi(2)).sum();
+            let squares = self.sum(feature, |value| (value - mean).powi(2));
             (mean, squares / (self.count() - 1) as f64)
         };
         (0..self.features()).into_par_iter().with_min_len(64).map(moments).unzip()

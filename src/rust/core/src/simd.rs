@@ -7,6 +7,8 @@ use crate::Real;
 
 /// Kernels take slices whose length is a multiple of this.
 pub const LANES: usize = 16;
+/// Points that a kernel handles side by side.
+pub const GROUP: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Simd(pulp::Arch);
@@ -57,6 +59,29 @@ pub fn dot<T: Real>(a: &[T], b: &[T]) -> f64 {
     reduce(sums, |a, b| a + b).wide()
 }
 
+/// [`dot`] for several slices as long as `shared`. One alone leaves the processor waiting for each
+/// addition.
+#[inline(always)]
+pub fn dots<T: Real>([a, b, c, d]: [&[T]; GROUP], shared: &[T]) -> [f64; GROUP] {
+    let mut sums = [[T::zero(); LANES / 2]; GROUP];
+    let halves = |values| <[T]>::chunks_exact(values, LANES / 2);
+    let rows = halves(a).zip(halves(b)).zip(halves(c)).zip(halves(d));
+    for ((((a, b), c), d), shared) in rows.zip(halves(shared)) {
+        for (sums, row) in sums.iter_mut().zip([a, b, c, d]) {
+            for lane in 0..LANES / 2 {
+                sums[lane] += row[lane] * shared[lane];
+            }
+        }
+    }
+    // Opaque, as in `reduce`.
+    let sums = std::hint::black_box(sums);
+    let mut products = [0.0; GROUP];
+    for (product, [a, b, c, d, e, f, g, h]) in products.iter_mut().zip(sums) {
+        *product = (((a + e) + (c + g)) + ((b + f) + (d + h))).wide();
+    }
+    products
+}
+
 /// `sum += factor * values`, over the length of the shorter slice.
 #[inline(always)]
 pub fn add_scaled<T: Real>(sum: &mut [T], factor: T, values: &[T]) {
@@ -67,6 +92,19 @@ pub fn add_scaled<T: Real>(sum: &mut [T], factor: T, values: &[T]) {
         }
         sum.copy_from_slice(&updated);
     }
+}
+
+/// [`dot`] for slices of any length.
+#[inline(always)]
+pub fn dot_unpadded(a: &[f64], b: &[f64]) -> f64 {
+    let whole = a.len().min(b.len()) / LANES * LANES;
+    a[whole..].iter().zip(&b[whole..]).fold(dot(a, b), |sum, (a, b)| sum + a * b)
+}
+
+/// [`add_scaled`] for slices of any length.
+#[inline(always)]
+pub fn add_scaled_unpadded(sum: &mut [f64], factor: f64, values: &[f64]) {
+    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }
 
 #[inline(always)]

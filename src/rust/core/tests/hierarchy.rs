@@ -102,11 +102,11 @@ fn every_merge_joins_a_closest_pair() {
         let mut square = Points::default();
         distance::squared_euclidean(&points::<f32>(&rows), &mut square, &run()).unwrap();
         let tree = Tree::grow(&mut square, true, linkage, &run()).unwrap();
-        assert_eq!(tree.merges.len(), count - 1);
+        assert_eq!(tree.sorted_merges().len(), count - 1);
         // Inner products in single precision blur distances near zero by this much.
         let blur = if number % 2 == 0 { 2e-3 } else { 1e-4 };
         let (mut sizes, mut owner) = (vec![1.0; count], (0..count).collect::<Vec<_>>());
-        for (done, merge) in tree.merges.iter().enumerate() {
+        for (done, merge) in tree.sorted_merges().iter().enumerate() {
             let labels = tree.cut(count - done);
             let together =
                 |of: &[usize], i: usize| of.iter().map(|&l| l == of[i]).collect::<Vec<_>>();

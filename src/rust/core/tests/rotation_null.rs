@@ -1,7 +1,11 @@
 mod common;
 
 use common::*;
-use sigclustr_core::null::{NullModel, Rotation};
+use sigclustr_core::Seed;
+use sigclustr_core::null::{NullModel, Rotation, Subgroup};
+use sigclustr_core::simulate::{Job, simulate};
+use sigclustr_core::spectrum::sample::{SharedGram, eigenvalues};
+use sigclustr_core::statistic::Search;
 
 fn column(rows: &Rows, j: usize) -> Vec<f64> {
     rows.iter().map(|row| row[j]).collect()
@@ -70,6 +74,51 @@ fn a_full_replicate_has_the_mean_and_covariance_of_the_data() {
         for (a, b) in (0..width).flat_map(|a| (0..width).map(move |b| (a, b))) {
             let product = dot(&column(&rows, a), &column(&rows, b));
             assert!((product - dot(&centred(a), &centred(b))).abs() < 1e-5 * count as f64);
+        }
+    }
+}
+
+fn subgroup(data: &Data) -> Subgroup {
+    Subgroup::new(SharedGram::new(&gram_values(data)), Seed::fixed(2), &run()).unwrap()
+}
+
+#[test]
+fn a_replicate_of_the_subgroup_is_centred_and_has_the_eigenvalues_of_the_data() {
+    for count in [3, 16, 17, 64, 65, 100, 127] {
+        let data = Data::new(&gaussian_rows(count, &[3.0; 130], &mut rng(1)));
+        let (null, own) = (subgroup(&data), gram_values(&data));
+        let rows = draw(&null, 0);
+        let drawn = faer::Mat::from_fn(count, count, |i, j| rows[i][j] * null.unit());
+        let own = faer::Mat::from_fn(count, count, |i, j| own[i * count + j]);
+        let rounding = 1e-5 * own.norm_max();
+        assert!((&drawn - drawn.transpose()).norm_max() < rounding);
+        assert!(drawn.row_iter().all(|row| row.sum().abs() < rounding));
+        assert!(count == 3 || (&drawn - &own).norm_max() > 0.1 * own.norm_max());
+        let values = |m: &faer::Mat<f64>| m.self_adjoint_eigenvalues(faer::Side::Lower).unwrap();
+        assert!(values(&drawn).iter().zip(values(&own)).all(|(a, b)| (a - b).abs() < rounding));
+    }
+}
+
+#[test]
+fn the_subgroup_gives_the_null_of_all_rotations_whatever_the_data() {
+    let shapes: [fn(usize) -> f64; 3] = [
+        |_| 0.0,
+        |sample| if sample < 32 { 8.0 } else { 0.0 },
+        |sample| 30.0 * f64::from(sample == 0),
+    ];
+    for (count, k) in [(64, 2), (75, 3)] {
+        for shift in shapes {
+            let mut rows = gaussian_rows(count, &[1.0; 80], &mut rng(1));
+            rows.iter_mut().enumerate().for_each(|(sample, row)| row[0] += shift(sample));
+            let data = Data::new(&rows);
+            let indices = |null| {
+                let search = Box::new(Search::KMeans { k, starts: 2 });
+                let job = Job { null, statistics: vec![search], seed: Seed::fixed(3) };
+                simulate(&[job], 0..4000, &run()).unwrap().remove(0)
+            };
+            let values = eigenvalues(data.samples(), None, &run()).unwrap();
+            let all = indices(Box::new(Rotation::reduced(count, &values).unwrap()));
+            assert!(same_distribution(indices(Box::new(subgroup(&data))), all));
         }
     }
 }

@@ -3,6 +3,7 @@ mod common;
 use common::*;
 use rand::RngExt;
 use sigclustr_core::Seed;
+use sigclustr_core::spectrum::sample::SharedGram;
 use sigclustr_core::statistic::index::cluster_index;
 use sigclustr_core::statistic::{Partition, Search};
 
@@ -49,6 +50,23 @@ fn k_means_ends_where_no_single_move_helps() {
                 assert!(naive_index(&rows, &moved, 0.0) > index - 1e-10);
             }
         }
+    }
+}
+
+#[test]
+fn shared_inner_products_give_the_split_of_the_coordinates() {
+    for number in (0..24).step_by(2) {
+        let (rows, search) = (case(number), Search::KMeans { k: 2, starts: 3 });
+        let (data, chosen) = (Data::new(&rows), (2..rows.len()).rev().collect::<Vec<_>>());
+        let gram = gram_values(&data);
+        let labels = |shared| {
+            let mut stream = Seed::fixed(1).stream(number);
+            search
+                .partition_samples(data.subset(&chosen), shared, &mut stream, &run())
+                .unwrap()
+                .labels
+        };
+        assert_eq!(labels(Some(SharedGram::new(&gram))), labels(None));
     }
 }
 

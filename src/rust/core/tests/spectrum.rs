@@ -83,3 +83,25 @@ fn the_soft_threshold_is_the_best_point_of_the_grid() {
     assert_eq!(threshold::soft(&[5.0, 2.0], 1.0), 0.0);
     assert_eq!(threshold::soft(&[2.0, 0.5, 0.0], 1.0), 0.0);
 }
+
+#[test]
+fn large_matrices_have_the_eigenvalues_of_a_singular_value_decomposition() {
+    let full = |count, width| gaussian_rows(count, &vec![1.0; width], &mut rng(1));
+    let three_kinds = full(3, 700).into_iter().cycle().take(625).collect();
+    let diagonal = (0..673).map(|i| (0..673).map(|j| f64::from(i == j)).collect()).collect();
+    for rows in [full(600, 610), full(800, 769), three_kinds, diagonal] {
+        let (data, mean) = (Data::new(&rows), mean_row(&rows.iter().collect::<Vec<_>>()));
+        let on = |threads| {
+            let work = |run: &_| eigenvalues(data.samples(), None, run);
+            run().supervise(threads, |_| true, work).unwrap()
+        };
+        let centred = faer::Mat::from_fn(rows.len(), mean.len(), |i, j| rows[i][j] - mean[j]);
+        let (values, mut singular) = (on(1), centred.singular_values().unwrap());
+        singular.sort_by(|a, b| b.total_cmp(a));
+        for (value, singular) in values.iter().zip(singular) {
+            let expected = singular * singular / (rows.len() - 1) as f64;
+            assert!((value - expected).abs() < 1e-12 * values[0], "{value} for {expected}");
+        }
+        assert_eq!(on(3), values);
+    }
+}

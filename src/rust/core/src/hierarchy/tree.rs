@@ -5,9 +5,10 @@ use super::{Linkage, Merge};
 use crate::points::Points;
 use crate::{Error, Real, Result, Run, gram};
 
-/// Merges in the order of R's `hclust()`.
+/// Children come before their parents.
 pub struct Tree {
-    pub merges: Vec<Merge>,
+    merges: Vec<Merge>,
+    by_height: bool,
 }
 
 impl Tree {
@@ -40,19 +41,37 @@ impl Tree {
             Linkage::Median => with_inversions(square, kodama::Method::Median, run),
             Linkage::Centroid => with_inversions(square, kodama::Method::Centroid, run),
         }?;
-        if !on_roots {
-            // Stable, so a child stays before a parent of the same height.
-            merges.sort_by(|a, b| a.height.total_cmp(&b.height));
-        }
         if on_squares {
             merges.iter_mut().for_each(|merge| merge.height = merge.height.sqrt());
         }
-        Ok(Self { merges })
+        Ok(Self { merges, by_height: !on_roots })
+    }
+
+    /// In the order of R's `hclust()`.
+    pub fn sorted_merges(&self) -> Vec<Merge> {
+        let mut merges = self.merges.clone();
+        if self.by_height {
+            // Stable, so a child stays before a parent of the same height.
+            merges.sort_by(|a, b| a.height.total_cmp(&b.height));
+        }
+        merges
+    }
+
+    /// The sum of the squared heights.
+    pub fn squares(&self) -> f64 {
+        self.merges.iter().map(|merge| f64::from(merge.height).powi(2)).sum()
+    }
+
+    /// Of the last merge.
+    pub fn height(&self) -> f64 {
+        self.merges.last().map_or(0.0, |top| f64::from(top.height))
     }
 
     /// Each point's cluster, from 0, once the last `clusters - 1` merges are undone.
     pub fn cut(&self, clusters: usize) -> Vec<usize> {
-        let (made, undone) = self.merges.split_at(self.merges.len() + 1 - clusters);
+        // The last merge is the last in any order.
+        let merges = if clusters > 2 { &self.sorted_merges() } else { &self.merges };
+        let (made, undone) = merges.split_at(self.merges.len() + 1 - clusters);
         let mut labels = vec![0; self.merges.len() + 1];
         for (merge, label) in undone.iter().zip(1..) {
             labels[merge.gone] = label;

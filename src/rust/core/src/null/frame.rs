@@ -6,7 +6,7 @@
 
 use crate::points::{Points, Shape};
 use crate::simd::{LANES, dot};
-use crate::{Result, Run, Stream, memory};
+use crate::{Result, Run, Stream};
 
 /// Fills `out` with `count` points; coordinate `j` has length `lengths[j]` over the points.
 /// There must be fewer lengths than points. `reflections` is scratch space.
@@ -20,7 +20,8 @@ pub fn draw(
 ) -> Result<()> {
     out.reshape(Shape::full(count, lengths.len()))?;
     reflections.reshape(Shape::full(lengths.len() + 1, count))?;
-    let mut panel: Vec<[f32; LANES]> = memory::zeros(count)?;
+    let mut panel = Points::<f32>::zeros(Shape::full(count, LANES))?;
+    let panel: &mut [[f32; LANES]] = bytemuck::cast_slice_mut(panel.storage_mut());
     run.simd.run(
         #[inline(always)]
         || {
@@ -30,7 +31,7 @@ pub fn draw(
                 for (lane, length) in lengths.iter().enumerate() {
                     panel[first + lane + 1][lane] = signs[first + lane + 1] * length;
                 }
-                reflect(&mut panel, reflections, first + lengths.len(), run)?;
+                reflect(panel, reflections, first + lengths.len(), run)?;
                 for (point, lanes) in panel.iter().enumerate() {
                     out.lanes_mut(point)[first..first + LANES].copy_from_slice(lanes);
                 }

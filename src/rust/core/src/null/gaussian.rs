@@ -110,13 +110,11 @@ impl NullModel for Gaussian {
             || {
                 for sample in 0..self.shape.count {
                     let point = &mut out.coordinates_mut(sample)[..self.shape.used(sample)];
-                    stream.normals.fill(point, run.simd);
+                    stream.normals.fill_scaled(point, &self.deviations, run.simd);
                     if let Some(chi_squared) = self.diagonal.get(sample) {
-                        let chi = chi_squared.sample(&mut stream.uniform).sqrt();
-                        point[self.shape.dense + sample] = chi as f32;
-                    }
-                    for (value, deviation) in point.iter_mut().zip(&self.deviations) {
-                        *value *= deviation;
+                        let chi = chi_squared.sample(&mut stream.uniform).sqrt() as f32;
+                        let last = self.shape.dense + sample;
+                        point[last] = chi * self.deviations[last];
                     }
                 }
             },

@@ -3,9 +3,11 @@
 mod frame;
 mod gaussian;
 mod rotation;
+mod subgroup;
 
 pub use gaussian::Gaussian;
 pub use rotation::Rotation;
+pub use subgroup::Subgroup;
 
 use crate::points::Points;
 use crate::{Error, Result, Run, Stream};
@@ -30,6 +32,11 @@ pub trait NullModel: Send + Sync {
     /// are equal, of length 1 and padded to whole lanes.
     fn ones(&self) -> Option<&[f32]> {
         None
+    }
+
+    /// Whether a replicate is the samples' inner products, in place of their coordinates.
+    fn draws_products(&self) -> bool {
+        false
     }
 
     fn draw(

@@ -45,6 +45,11 @@ impl Seed {
         self.stream(u64::MAX)
     }
 
+    /// The stream for what a null model draws once, for all its replicates.
+    pub fn null_stream(&self) -> Stream {
+        self.stream(u64::MAX - 1)
+    }
+
     pub fn stream(&self, replicate: u64) -> Stream {
         let mut key = [0; 32];
         for (bytes, word) in key.chunks_exact_mut(4).zip(self.words) {

@@ -5,7 +5,7 @@
 use std::f32::consts::FRAC_PI_2;
 
 use crate::Simd;
-use crate::elementary::ln;
+use crate::elementary::{begin_ln, finish_ln};
 
 const GENERATORS: usize = 8;
 const PAIRS: usize = 256;
@@ -26,16 +26,41 @@ impl Normals {
 
     /// Fills `out`. The sequence does not depend on how it is cut into calls.
     #[inline(always)]
-    pub fn fill(&mut self, mut out: &mut [f32], simd: Simd) {
-        while !out.is_empty() {
+    pub fn fill(&mut self, out: &mut [f32], simd: Simd) {
+        self.take(out.len(), simd, |at, normals| {
+            out[at..][..normals.len()].copy_from_slice(normals)
+        });
+    }
+
+    /// Like [`Normals::fill`], with each variate times its standard deviation.
+    #[inline(always)]
+    pub fn fill_scaled(&mut self, out: &mut [f32], deviations: &[f32], simd: Simd) {
+        self.take(
+            out.len(),
+            simd,
+            #[inline(always)]
+            |at, normals| {
+                for ((slot, normal), scale) in
+                    out[at..].iter_mut().zip(normals).zip(&deviations[at..])
+                {
+                    *slot = normal * scale;
+                }
+            },
+        );
+    }
+
+    /// Passes on the next `count` variates in runs, each with the number that came before it.
+    #[inline(always)]
+    fn take(&mut self, count: usize, simd: Simd, mut receive: impl FnMut(usize, &[f32])) {
+        let mut taken = 0;
+        while taken < count {
             if self.used == self.buffer.len() {
                 self.refill(simd);
             }
-            let len = out.len().min(self.buffer.len() - self.used);
-            let (head, rest) = out.split_at_mut(len);
-            head.copy_from_slice(&self.buffer[self.used..][..len]);
+            let len = (count - taken).min(self.buffer.len() - self.used);
+            receive(taken, &self.buffer[self.used..][..len]);
             self.used += len;
-            out = rest;
+            taken += len;
         }
     }
 
@@ -53,10 +78,13 @@ impl Normals {
                 let (first, second) = self.buffer.split_at_mut(PAIRS);
                 // Short loops let the processor overlap more of their long dependency chains.
                 for pair in 0..PAIRS {
-                    first[pair] = squared_radius(bits[pair]);
+                    (first[pair], second[pair]) = begin_ln(uniform(bits[pair]));
                 }
                 for pair in 0..PAIRS {
-                    let ((x, y), radius) = (direction(bits[PAIRS + pair]), first[pair].sqrt());
+                    first[pair] = (-finish_ln((first[pair], second[pair]))).sqrt();
+                }
+                for pair in 0..PAIRS {
+                    let ((x, y), radius) = (direction(bits[PAIRS + pair]), first[pair]);
                     (first[pair], second[pair]) = (radius * x, radius * y);
                 }
             },
@@ -81,24 +109,19 @@ fn advance([a, b, c, d]: &mut [[u32; GENERATORS]; 4]) -> [u32; GENERATORS] {
     out
 }
 
-/// Half the square of the Box-Muller radius.
 #[inline(always)]
-fn squared_radius(bits: u32) -> f32 {
-    let uniform = ((bits >> 1) as i32 as f32 + 0.5) * (1.0 / SIGN_BIT as f32);
-    -ln(uniform)
+fn uniform(bits: u32) -> f32 {
+    ((bits >> 1) as i32 as f32 + 0.5) * (1.0 / SIGN_BIT as f32)
 }
 
 /// A uniform direction of length the square root of two.
 #[inline(always)]
 fn direction(bits: u32) -> (f32, f32) {
-    // Within 45 degrees of the diagonal, short Taylor series are exact to single precision.
-    let angle = ((bits as i32 >> 8) as f32 + 0.5) * (FRAC_PI_2 / (1 << 24) as f32);
+    // Within 45 degrees of the diagonal, these minimax polynomials are right to 6e-7.
+    let angle = bits as i32 as f32 * (FRAC_PI_2 / 2.0 / SIGN_BIT as f32);
     let square = angle * angle;
-    let fourth = square * square;
-    let sin =
-        angle * ((1.0 - square * (1.0 / 6.0)) + fourth * (1.0 / 120.0 - square * (1.0 / 5040.0)));
-    let high = (1.0 / 24.0 - square * (1.0 / 720.0)) + fourth * (1.0 / 40320.0);
-    let cos = (1.0 - square * 0.5) + fourth * high;
+    let sin = angle * (0.999_995 + square * (-0.166_601_61 + square * 0.008_121_544));
+    let cos = 1.0 + square * (-0.499_998_96 + square * (0.041_656_293 - square * 0.001_359_781));
     // The two lowest bits choose the quadrant.
     let flip = |value: f32, sign: u32| f32::from_bits(value.to_bits() ^ (sign & SIGN_BIT));
     (flip(cos - sin, bits << 31), flip(cos + sin, bits << 30))
@@ -128,8 +151,8 @@ mod tests {
     #[test]
     fn the_transform_matches_the_exact_functions() {
         for bits in (0..=u32::MAX).step_by(100_003).chain([1, u32::MAX]) {
-            let uniform = (f64::from(bits >> 1) + 0.5) / 2f64.powi(31);
-            assert!((f64::from(squared_radius(bits)) + uniform.ln()).abs() < 5e-6);
+            let exact = (f64::from(bits >> 1) + 0.5) / 2f64.powi(31);
+            assert!((f64::from(finish_ln(begin_ln(uniform(bits)))) - exact.ln()).abs() < 5e-6);
             let (x, y) = direction(bits);
             let angle =
                 (f64::from(bits as i32) / 2f64.powi(32) + 0.5) * std::f64::consts::FRAC_PI_2;

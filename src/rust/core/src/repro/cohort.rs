@@ -57,39 +57,60 @@ impl Cohort {
         let by_block = run.map(blocks, |(), block| {
             let samples = block * size..self.count().min((block + 1) * size);
             let own = self.space.prepare(&self.raw, samples.clone(), run)?;
-            let mut similarities = self.space.compare(&own, &self.profiles, run)?;
+            let mut table = self.space.compare(&self.profiles, &own, run)?;
             run.finish_work(1);
-            let nearest = samples.enumerate().map(|(row, sample)| {
-                similarities.coordinates_mut(row)[sample] = f64::NAN;
-                self.first_best(similarities.coordinates(row))
-            });
-            Ok(nearest.collect::<Vec<_>>())
+            samples
+                .enumerate()
+                .for_each(|(own, sample)| table.coordinates_mut(sample)[own] = f64::NAN);
+            let nearest = self.first_best(&table, 0..self.count(), run).into_iter();
+            Ok(nearest.map(|other| (other < self.count()).then_some(other)).collect::<Vec<_>>())
         })?;
         Ok(by_block.concat())
     }
 
-    #[inline(always)]
-    fn first_best(&self, similarities: &[f64]) -> Option<usize> {
-        // Free of branches, which random centroids would make unpredictable.
-        let highest =
-            similarities.iter().fold(f64::NEG_INFINITY, |highest, value| value.larger(highest));
-        let least = highest - self.space.similarity.rounding(highest);
-        let mut best = usize::MAX;
-        for (position, &similarity) in similarities.iter().enumerate() {
-            best = best.min(position | usize::from(similarity >= least).wrapping_sub(1));
-        }
-        (best != usize::MAX).then_some(best)
+    /// For each coordinate of `table`, which of the `points` first has the highest similarity. Their
+    /// number if none has any.
+    fn first_best(&self, table: &Points<f64>, points: Range<usize>, run: &Run) -> Vec<usize> {
+        let mut least = vec![f64::NEG_INFINITY; table.width()];
+        let mut best = vec![points.len(); table.width()];
+        run.simd.run(
+            #[inline(always)]
+            || {
+                for point in points.clone() {
+                    for (highest, value) in least.iter_mut().zip(table.coordinates(point)) {
+                        *highest = value.larger(*highest);
+                    }
+                }
+                least.iter_mut().for_each(|top| *top -= self.space.similarity.rounding(*top));
+                for (position, point) in points.enumerate().rev() {
+                    let values = table.coordinates(point).iter().zip(&least);
+                    for (best, (value, least)) in best.iter_mut().zip(values) {
+                        *best = if value >= least { position } else { *best };
+                    }
+                }
+            },
+        );
+        best
     }
 
-    /// The class of a sample with these similarities to the centroids, and the highest of them.
-    #[inline(always)]
-    pub(super) fn class_of(&self, similarities: &[f64]) -> (usize, f64) {
-        let Some(best) = self.first_best(similarities) else {
-            return (similarities.len(), f64::NAN);
-        };
-        let below =
-            |cutoff: f64| similarities[best] < cutoff - self.space.similarity.rounding(cutoff);
-        (if self.cutoff.is_some_and(below) { similarities.len() } else { best }, similarities[best])
+    /// Each sample's class, and its similarity to the best of the centroids in `set`. A point of
+    /// `table` is a centroid.
+    pub(super) fn assign(
+        &self,
+        table: &Points<f64>,
+        set: Range<usize>,
+        run: &Run,
+    ) -> (Vec<usize>, Vec<f64>) {
+        let mut classes = self.first_best(table, set.clone(), run);
+        let mut similarities = vec![f64::NAN; classes.len()];
+        let least = self.cutoff.map(|cutoff| cutoff - self.space.similarity.rounding(cutoff));
+        for (sample, class) in classes.iter_mut().enumerate().filter(|(_, at)| **at < set.len()) {
+            similarities[sample] = table.coordinates(set.start + *class)[sample];
+            if least.is_some_and(|least| similarities[sample] < least) {
+                *class = set.len();
+            }
+        }
+        (classes, similarities)
     }
 
     /// Classifies the samples by each set of `k` consecutive centroids, with one matrix product.
@@ -101,8 +122,8 @@ impl Cohort {
     ) -> Result<Vec<Classification<'a>>> {
         let table = self.similarities_to(centroids, run)?;
         let by_set = |first: usize| {
-            let assign = |sample| self.class_of(&table.coordinates(sample)[first..first + k]);
-            Classification::new((0..self.count()).map(assign), centroids, first..first + k)
+            let set = first..first + k;
+            Classification::new(self.assign(&table, set.clone(), run), centroids, set)
         };
         Ok((0..centroids.count()).step_by(k).map(by_set).collect())
     }
@@ -115,25 +136,22 @@ impl Cohort {
         run: &Run,
     ) -> Result<Classification<'a>> {
         let table = self.similarities_to(centroids, run)?;
-        let assigned = classes
-            .iter()
-            .enumerate()
-            .map(|(sample, &class)| (class, table.coordinates(sample)[class]));
+        let own = |(sample, &class): (usize, &usize)| table.coordinates(class)[sample];
+        let assigned = (classes.to_vec(), classes.iter().enumerate().map(own).collect());
         Ok(Classification::new(assigned, centroids, 0..centroids.count()))
     }
 
     fn similarities_to(&self, centroids: &Points<f64>, run: &Run) -> Result<Points<f64>> {
-        self.space.compare(&self.profiles, &self.space.prepare_all(centroids, run)?, run)
+        self.space.compare(&self.space.prepare_all(centroids, run)?, &self.profiles, run)
     }
 }
 
 impl<'a> Classification<'a> {
     fn new(
-        assigned: impl Iterator<Item = (usize, f64)>,
+        (classes, similarities): (Vec<usize>, Vec<f64>),
         centroids: &'a Points<f64>,
         set: Range<usize>,
     ) -> Self {
-        let (classes, similarities): (Vec<usize>, Vec<f64>) = assigned.unzip();
         let mut sizes = vec![0; set.len() + 1];
         classes.iter().for_each(|&class| sizes[class] += 1);
         Self { classes, sizes, similarities, centroids, set }

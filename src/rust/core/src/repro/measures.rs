@@ -137,9 +137,10 @@ fn wadp(
             }
         }
         let table =
-            cohort.space.compare(&cohort.space.prepare_all(&perturbed, run)?, &centroids, run)?;
+            cohort.space.compare(&centroids, &cohort.space.prepare_all(&perturbed, run)?, run)?;
         let mut sizes = vec![0; classified.sizes.len()];
-        (0..members.len()).for_each(|row| sizes[cohort.class_of(table.coordinates(row)).0] += 1);
+        let (classes, _) = cohort.assign(&table, 0..table.count(), run);
+        classes.into_iter().for_each(|class| sizes[class] += 1);
         together += sizes.into_iter().map(pairs).sum::<f64>();
     }
     Ok(1.0 - together / (pairs(members.len()) * repeats as f64))

@@ -1,6 +1,7 @@
 //! Similarities between two sets of profiles, over the features that both of a pair have.
 //!
-//! Missing values cost further matrix products, with the mask of what is present.
+//! Sums over the shared features are the whole sums less the gaps. Where gaps are many, they are
+//! matrix products with the mask of what is present.
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Par};
@@ -49,6 +50,8 @@ pub struct Profiles {
     values: Points<f64>,
     /// One where a value is present. Absent if all are.
     mask: Option<Points<f64>>,
+    /// The feature and the profile of each missing value, by feature. Absent if they are many.
+    gaps: Option<Vec<(usize, usize)>>,
     ranked: Vec<Ranked>,
 }
 
@@ -74,7 +77,7 @@ impl Space {
     ) -> Result<Profiles> {
         let (shape, width) = (Shape::full(chosen.len(), raw.width()), raw.width());
         let mut profiles =
-            Profiles { values: Points::zeros(shape)?, mask: None, ranked: Vec::new() };
+            Profiles { values: Points::zeros(shape)?, mask: None, gaps: None, ranked: Vec::new() };
         for (point, source) in chosen.enumerate() {
             run.check()?;
             let (source, values) = (raw.coordinates(source), profiles.values.lanes_mut(point));
@@ -102,6 +105,7 @@ impl Space {
                 self.fill_gaps(&mut profiles, point)?;
             }
         }
+        profiles.gaps = profiles.mask.as_ref().and_then(few_gaps);
         Ok(profiles)
     }
 
@@ -149,6 +153,38 @@ fn products(a: &Points<f64>, b: &Points<f64>, run: &Run) -> Result<Points<f64>> 
     Ok(out)
 }
 
+fn few_gaps(mask: &Points<f64>) -> Option<Vec<(usize, usize)>> {
+    let most = mask.count() * mask.width() / 20;
+    let entries = (0..mask.width()).flat_map(|at| (0..mask.count()).map(move |point| (at, point)));
+    let missing = entries.filter(|&(feature, point)| mask.coordinates(point)[feature] == 0.0);
+    Some(missing.take(most + 1).collect::<Vec<_>>()).filter(|gaps| gaps.len() <= most)
+}
+
+/// The [`products`] with a mask that has only these gaps.
+fn sums_less_gaps(
+    own: &Points<f64>,
+    mask: &Points<f64>,
+    gaps: &[(usize, usize)],
+    run: &Run,
+) -> Result<Points<f64>> {
+    /// If the gaps leave less of the whole than this, too few digits are left.
+    const LEAST_SHARE: f64 = 0.01;
+    run.check()?;
+    let mut out = Points::zeros(Shape::full(own.count(), mask.count()))?;
+    for point in 0..own.count() {
+        let (values, sums) = (own.lanes(point), out.coordinates_mut(point));
+        let whole = sum(values);
+        sums.fill(whole);
+        gaps.iter().for_each(|&(feature, other)| sums[other] -= values[feature]);
+        for (other, left) in sums.iter_mut().enumerate() {
+            if left.abs() < LEAST_SHARE * whole.abs() {
+                *left = dot(values, mask.lanes(other));
+            }
+        }
+    }
+    Ok(out)
+}
+
 /// For each pair, a sum of one profile's values over the features that the other has.
 enum SharedSums {
     /// The other side is complete, so the sum is the profile's own.
@@ -159,7 +195,10 @@ enum SharedSums {
 impl SharedSums {
     fn of_values(own: &Points<f64>, other: &Profiles, run: &Run) -> Result<Self> {
         Ok(match &other.mask {
-            Some(mask) => Self::Paired(products(own, mask, run)?),
+            Some(mask) => Self::Paired(match &other.gaps {
+                Some(gaps) => sums_less_gaps(own, mask, gaps, run)?,
+                None => products(own, mask, run)?,
+            }),
             None => Self::Own((0..own.count()).map(|point| sum(own.lanes(point))).collect()),
         })
     }

@@ -9,6 +9,8 @@ const MAD_TO_SD: f64 = 1.4826;
 /// Up to this many entries, selecting among all is quickest.
 const FEW_ENTRIES: usize = 4096;
 const ENTRIES_PER_TASK: usize = 1 << 16;
+const ENTRIES_IN_CACHE: usize = 1024;
+const MARKS: usize = u64::BITS as usize;
 
 /// With `centre`, each feature's mean is subtracted first.
 pub fn variance(samples: Samples<'_>, centre: bool, run: &Run) -> Result<f64> {
@@ -94,23 +96,47 @@ impl Entries<'_> {
     fn sift(
         &self,
         features: std::ops::Range<usize>,
-        (low, high): (f64, f64),
+        bracket: (f64, f64),
         map: impl Fn(f64) -> f64,
     ) -> Result<(usize, Vec<f64>)> {
         self.run.check()?;
-        let (mut below, mut within) = (0, Vec::new());
-        let mut column = vec![0.0; self.samples.count()];
-        for feature in features {
-            let (origin, mut kept) = (self.origin[feature], 0);
-            // Always write, and advance only for a keeper: a branch here would be unpredictable.
-            for value in self.samples.feature(feature) {
-                let value = map(value - origin);
-                column[kept] = value;
-                kept += usize::from((value >= low) & (value <= high));
-                below += usize::from(value < low);
+        let (mut below, mut within, mut entries) = (0, Vec::new(), Vec::new());
+        let step = ENTRIES_IN_CACHE.div_ceil(self.samples.count());
+        for first in features.clone().step_by(step) {
+            entries.clear();
+            for feature in first..features.end.min(first + step) {
+                let origin = self.origin[feature];
+                entries.extend(self.samples.feature(feature).map(|value| map(value - origin)));
             }
-            memory::extend(&mut within, &column[..kept])?;
+            // NaN is neither below nor within.
+            entries.resize(entries.len().next_multiple_of(MARKS), f64::NAN);
+            let (lower, kept) = self.run.simd.run(
+                #[inline(always)]
+                || keep_within(&mut entries, bracket),
+            );
+            below += lower;
+            memory::extend(&mut within, &entries[..kept])?;
         }
         Ok((below, within))
     }
+}
+
+/// Moves the entries within the bracket to the front. Returns the numbers below and within it.
+#[inline(always)]
+fn keep_within(entries: &mut [f64], (low, high): (f64, f64)) -> (usize, usize) {
+    let (mut below, mut kept) = (0, 0);
+    for first in (0..entries.len()).step_by(MARKS) {
+        // Keepers are few and unpredictable, so they are marked without a branch.
+        let mut marks = 0_u64;
+        for (at, &value) in entries[first..first + MARKS].iter().enumerate() {
+            below += usize::from(value < low);
+            marks |= u64::from((value >= low) & (value <= high)) << at;
+        }
+        while marks != 0 {
+            entries[kept] = entries[first + marks.trailing_zeros() as usize];
+            kept += 1;
+            marks &= marks - 1;
+        }
+    }
+    (below, kept)
 }

@@ -1,6 +1,8 @@
 //! Eigenvalues of the sample covariance, from the smaller of X X' and X' X.
 
-use crate::points::Points;
+use rayon::prelude::*;
+
+use crate::points::{Points, Shape};
 use crate::{Result, Run, Samples, eigen, gram};
 
 /// A subset whose own scatter is below this share of its scatter about the overall mean would
@@ -14,17 +16,27 @@ pub struct SharedGram<'a> {
     pub order: usize,
 }
 
-impl SharedGram<'_> {
+impl<'a> SharedGram<'a> {
+    pub fn new(values: &'a [f64]) -> Self {
+        Self { values, order: values.len().isqrt() }
+    }
+
     pub fn compute(samples: Samples<'_>, run: &Run) -> Result<Points<f64>> {
-        let mut products = Points::default();
-        gram::of_points(&samples.centred(run)?, &mut products, run)?;
+        let mut products = gram::of_samples(samples, run)?;
         gram::mirror(&mut products);
         Ok(products)
     }
 
-    fn subset(&self, rows: &[usize]) -> Result<Option<Points<f64>>> {
-        let entry = |a: usize, b: usize| self.values[rows[a] * self.order + rows[b]];
-        let mut products = Points::from_fn(rows.len(), rows.len(), entry)?;
+    /// Of the rows about their own mean, unless too few digits would be left.
+    pub(crate) fn subset(&self, rows: &[usize]) -> Result<Option<Points<f64>>> {
+        let mut products = Points::zeros(Shape::full(rows.len(), rows.len()))?;
+        products.par_blocks(1).for_each(|(point, slots)| {
+            let values = &self.values[rows[point] * self.order..][..self.order];
+            slots.iter_mut().zip(rows).for_each(|(slot, &row)| *slot = values[row]);
+        });
+        if rows.len() == self.order {
+            return Ok(Some(products));
+        }
         let trace = |square: &Points<f64>| square.matrix().diagonal().column_vector().sum();
         let scatter = trace(&products);
         gram::centre(&mut products);
@@ -42,6 +54,7 @@ pub fn eigenvalues(
     let from_shared = shared.filter(|_| count <= features).map(|gram| gram.subset(samples.rows));
     let products = match from_shared.transpose()?.flatten() {
         Some(products) => products,
+        None if count <= features => gram::of_samples(samples, run)?,
         None => gram::of_smaller_side(&samples.centred(run)?, run)?,
     };
     let values = eigen::values(products, run)?;

@@ -2,9 +2,8 @@
 
 use rand::RngExt;
 
-use super::Partition;
+use super::{Cloud, Partition};
 use crate::points::Points;
-use crate::simd::dot;
 use crate::{Error, Real, Result, Run, Stream};
 
 /// A backstop against cycling through rounding. Runs converge long before it.
@@ -72,7 +71,7 @@ impl Cluster {
     #[inline(always)]
     fn squared_distance(&self, norm: f64, product: f64) -> f64 {
         let to_centre = self.squared_sum * self.inverse_size - 2.0 * product;
-        (norm + to_centre * self.inverse_size).max(0.0)
+        (norm + to_centre * self.inverse_size).larger(0.0)
     }
 
     /// The fall in the within-cluster sum of squares if the point, a member, leaves.
@@ -107,16 +106,16 @@ pub struct Scatter {
 
 impl Scatter {
     /// Also returns each point's squared length.
-    pub fn of<T: Real>(points: &Points<T>, run: &Run) -> (Vec<f64>, Self) {
+    pub fn of<T: Real>(cloud: Cloud<'_, T>, run: &Run) -> (Vec<f64>, Self) {
+        let points = cloud.rows();
         let mut norms = vec![0.0; points.count()];
         let squared_sum = run.simd.run(
             #[inline(always)]
             || {
                 for (point, norm) in norms.iter_mut().enumerate() {
-                    *norm = dot(points.lanes(point), points.lanes(point));
+                    *norm = cloud.inner(point, points.lanes(point));
                 }
-                let sum = points.sum();
-                dot(&sum, &sum)
+                cloud.squared_length(&points.sum(), |_| true)
             },
         );
         let scatter =

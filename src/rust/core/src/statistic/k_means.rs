@@ -1,27 +1,27 @@
 //! Hartigan's algorithm for any number of clusters: each point moves where it costs least.
 
-use super::Partition;
 use super::hartigan::{Cluster, MAX_PASSES, Scatter, best_of, distinct_points};
+use super::{Cloud, Partition};
 use crate::points::{Points, Shape};
-use crate::simd::{add_scaled, dot};
+use crate::simd::add_scaled;
 use crate::{Real, Result, Run, Stream};
 
 pub fn best<T: Real>(
-    points: &Points<T>,
+    cloud: Cloud<'_, T>,
     k: usize,
     starts: usize,
     stream: &mut Stream,
     run: &Run,
 ) -> Result<Partition> {
-    let (norms, scatter) = Scatter::of(points, run);
+    let (norms, scatter) = Scatter::of(cloud, run);
     best_of(starts, || {
-        let seeds = distinct_points(points, k, stream)?;
+        let seeds = distinct_points(cloud.rows(), k, stream)?;
         run.simd.run(
             #[inline(always)]
             || {
-                let mut labels = nearest_seeds(points, &norms, &seeds, run)?;
-                improve(points, &norms, &mut labels, k, run)?;
-                Ok(Partition { index: scatter.index(&gather(points, &labels, k)?.1), labels })
+                let mut labels = nearest_seeds(cloud, &norms, &seeds, run)?;
+                improve(cloud, &norms, &mut labels, k, run)?;
+                Ok(Partition { index: scatter.index(&gather(cloud, &labels, k)?.1), labels })
             },
         )
     })
@@ -29,17 +29,18 @@ pub fn best<T: Real>(
 
 #[inline(always)]
 fn nearest_seeds<T: Real>(
-    points: &Points<T>,
+    cloud: Cloud<'_, T>,
     norms: &[f64],
     seeds: &[usize],
     run: &Run,
 ) -> Result<Vec<usize>> {
+    let points = cloud.rows();
     let mut labels = vec![0; points.count()];
     for (point, label) in labels.iter_mut().enumerate() {
         run.check()?;
         let mut least = f64::INFINITY;
         for (cluster, &seed) in seeds.iter().enumerate() {
-            let distance = norms[seed] - 2.0 * dot(points.lanes(point), points.lanes(seed));
+            let distance = norms[seed] - 2.0 * cloud.inner(point, points.lanes(seed));
             if distance < least {
                 (*label, least) = (cluster, distance);
             }
@@ -52,38 +53,42 @@ fn nearest_seeds<T: Real>(
 /// Each cluster's sum of points, and its summary.
 #[inline(always)]
 pub fn gather<T: Real>(
-    points: &Points<T>,
+    cloud: Cloud<'_, T>,
     labels: &[usize],
     k: usize,
 ) -> Result<(Points<T>, Vec<Cluster>)> {
+    let points = cloud.rows();
     let (mut sums, mut sizes) = (Points::zeros(Shape::full(k, points.width()))?, vec![0.0; k]);
-    for (point, &label) in labels.iter().enumerate() {
-        add_scaled(sums.lanes_mut(label), T::one(), points.lanes(point));
-        sizes[label] += 1.0;
+    labels.iter().for_each(|&label| sizes[label] += 1.0);
+    for cluster in 0..k {
+        let sum = points.sum_where(|point| labels[point] == cluster);
+        sums.lanes_mut(cluster).copy_from_slice(&sum);
     }
-    let summary =
-        |cluster| Cluster::new(sizes[cluster], dot(sums.lanes(cluster), sums.lanes(cluster)));
+    let summary = |cluster| {
+        let is_member = |point| labels[point] == cluster;
+        Cluster::new(sizes[cluster], cloud.squared_length(sums.lanes(cluster), is_member))
+    };
     let clusters = (0..k).map(summary).collect();
     Ok((sums, clusters))
 }
 
 #[inline(always)]
 fn improve<T: Real>(
-    points: &Points<T>,
+    cloud: Cloud<'_, T>,
     norms: &[f64],
     labels: &mut [usize],
     k: usize,
     run: &Run,
 ) -> Result<()> {
-    let (mut sums, mut clusters) = gather(points, labels, k)?;
+    let (mut sums, mut clusters) = gather(cloud, labels, k)?;
     let mut visits_since_move = 0;
     for point in (0..labels.len()).cycle().take(MAX_PASSES * labels.len()) {
         run.check()?;
-        let (lanes, norm, from) = (points.lanes(point), norms[point], labels[point]);
-        let with_own = dot(lanes, sums.lanes(from));
+        let (lanes, norm, from) = (cloud.rows().lanes(point), norms[point], labels[point]);
+        let with_own = cloud.inner(point, sums.lanes(from));
         let (mut least, mut best) = (clusters[from].saving(norm, with_own), None);
         for to in (0..k).filter(|&to| to != from) {
-            let product = dot(lanes, sums.lanes(to));
+            let product = cloud.inner(point, sums.lanes(to));
             let cost = clusters[to].cost(norm, product);
             if cost < least {
                 (least, best) = (cost, Some((to, product)));

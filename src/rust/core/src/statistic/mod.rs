@@ -1,5 +1,6 @@
 //! Measures of how strongly a set of points is clustered.
 
+mod cloud;
 mod hartigan;
 pub mod index;
 mod k_means;
@@ -8,11 +9,13 @@ mod top_merge;
 mod two_means;
 mod weighted;
 
+use cloud::Cloud;
 pub use top_merge::{Dissimilarity, TopMerge};
 
 use crate::null::{NullModel, NullScratch};
 use crate::points::Points;
-use crate::{Real, Result, Run, Stream};
+use crate::spectrum::sample::SharedGram;
+use crate::{Real, Result, Run, Samples, Stream};
 
 /// One replicate, with the scratch space that statistics may overwrite.
 #[derive(Default)]
@@ -25,10 +28,8 @@ pub struct Replicate {
 }
 
 pub trait Statistic: Send + Sync {
-    /// Whether single precision keeps enough of the variation of this null's replicates.
-    fn resolves(&self, _null: &dyn NullModel) -> bool {
-        true
-    }
+    /// Whether this null's replicates hold what it needs, in single precision.
+    fn resolves(&self, null: &dyn NullModel) -> bool;
 
     /// Appends this statistic's values for one replicate of `null`.
     fn evaluate(
@@ -64,24 +65,54 @@ impl Search {
         stream: &mut Stream,
         run: &Run,
     ) -> Result<Partition> {
+        self.in_cloud(Cloud::Coordinates(points), stream, run)
+    }
+
+    /// For the data. The `shared` inner products spare a copy of them.
+    pub fn partition_samples(
+        &self,
+        samples: Samples<'_>,
+        shared: Option<SharedGram<'_>>,
+        stream: &mut Stream,
+        run: &Run,
+    ) -> Result<Partition> {
+        // More clusters could outnumber the distinct samples, which only coordinates count exactly.
+        let shared = shared.filter(|_| matches!(self, Self::KMeans { k: 2, .. }));
+        match shared.map(|gram| gram.subset(samples.rows)).transpose()?.flatten() {
+            Some(products) => self.in_cloud(Cloud::Products(&products), stream, run),
+            None => self.partition(&samples.centred(run)?, stream, run),
+        }
+    }
+
+    fn in_cloud<T: Real>(
+        &self,
+        cloud: Cloud<'_, T>,
+        stream: &mut Stream,
+        run: &Run,
+    ) -> Result<Partition> {
         match *self {
-            Self::KMeans { k: 2, starts } => two_means::best(points, starts, stream, run),
-            Self::KMeans { k, starts } => k_means::best(points, k, starts, stream, run),
-            Self::Weighted { exponent } => weighted::best_cut(points, exponent, run),
+            Self::KMeans { k: 2, starts } => two_means::best(cloud, starts, stream, run),
+            Self::KMeans { k, starts } => k_means::best(cloud, k, starts, stream, run),
+            Self::Weighted { exponent } => weighted::best_cut(cloud.rows(), exponent, run),
         }
     }
 }
 
 impl Statistic for Search {
+    fn resolves(&self, null: &dyn NullModel) -> bool {
+        matches!(self, Self::KMeans { .. }) || !null.draws_products()
+    }
+
     fn evaluate(
         &self,
         replicate: &mut Replicate,
-        _null: &dyn NullModel,
+        null: &dyn NullModel,
         stream: &mut Stream,
         out: &mut Vec<f64>,
         run: &Run,
     ) -> Result<()> {
-        out.push(self.partition(&replicate.points, stream, run)?.index);
+        let form = if null.draws_products() { Cloud::Products } else { Cloud::Coordinates };
+        out.push(self.in_cloud(form(&replicate.points), stream, run)?.index);
         Ok(())
     }
 }

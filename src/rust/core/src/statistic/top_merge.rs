@@ -2,7 +2,7 @@
 
 use super::hartigan::Scatter;
 use super::k_means::gather;
-use super::{Replicate, Statistic};
+use super::{Cloud, Replicate, Statistic};
 use crate::hierarchy::tree::Tree;
 use crate::hierarchy::{Linkage, Metric, distance};
 use crate::null::NullModel;
@@ -28,7 +28,7 @@ impl Statistic for TopMerge {
         let shifts =
             matches!(self.dissimilarity, Dissimilarity::Metric(metric) if !metric.is_norm());
         let mean = null.mean().filter(|_| shifts).unwrap_or_default();
-        mean.iter().all(|mean| mean.abs() <= FARTHEST * null.unit())
+        !null.draws_products() && mean.iter().all(|mean| mean.abs() <= FARTHEST * null.unit())
     }
 
     fn evaluate(
@@ -69,13 +69,18 @@ impl Statistic for TopMerge {
             }
         };
         let tree = Tree::grow(square, squared, self.linkage, run)?;
-        let labels = tree.cut(2);
-        let (_, halves) = run.simd.run(
-            #[inline(always)]
-            || gather(points, &labels, 2),
-        )?;
-        out.push(Scatter::of(points, run).1.index(&halves));
-        out.extend(tree.merges.last().map(|top| f64::from(top.height) * unit));
+        let index = if squared && self.linkage == Linkage::WardD2 {
+            // Ward's squared heights are the parts of the total sum of squares, doubled.
+            1.0 - tree.height().powi(2) / tree.squares()
+        } else {
+            let (cloud, labels) = (Cloud::Coordinates(points), tree.cut(2));
+            let (_, halves) = run.simd.run(
+                #[inline(always)]
+                || gather(cloud, &labels, 2),
+            )?;
+            Scatter::of(cloud, run).1.index(&halves)
+        };
+        out.extend([index, tree.height() * unit]);
         Ok(())
     }
 }

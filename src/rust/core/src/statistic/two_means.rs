@@ -1,25 +1,24 @@
-//! Hartigan's algorithm for two clusters, at one inner product a visit.
+//! Hartigan's algorithm for two clusters, at one inner product a visit at most.
 //!
 //! Only the first cluster's sum is kept: the second's is the total less that.
 
-use super::Partition;
 use super::hartigan::{Cluster, MAX_PASSES, Scatter, best_of, distinct_points};
-use crate::points::Points;
-use crate::simd::{add_scaled, dot};
+use super::{Cloud, Partition};
+use crate::simd::{GROUP, add_scaled};
 use crate::{Real, Result, Run, Stream};
 
 pub fn best<T: Real>(
-    points: &Points<T>,
+    cloud: Cloud<'_, T>,
     starts: usize,
     stream: &mut Stream,
     run: &Run,
 ) -> Result<Partition> {
     let problem = run.simd.run(
         #[inline(always)]
-        || Problem::new(points),
+        || Problem::new(cloud),
     );
     best_of(starts, || {
-        let seeds = distinct_points(points, 2, stream)?;
+        let seeds = distinct_points(cloud.rows(), 2, stream)?;
         run.simd.run(
             #[inline(always)]
             || problem.solve(seeds[0], seeds[1], run),
@@ -28,7 +27,7 @@ pub fn best<T: Real>(
 }
 
 struct Problem<'a, T> {
-    points: &'a Points<T>,
+    cloud: Cloud<'a, T>,
     total: Vec<T>,
     /// For each point, its squared length and its inner product with the total.
     products: Vec<(f64, f64)>,
@@ -37,36 +36,39 @@ struct Problem<'a, T> {
 
 impl<'a, T: Real> Problem<'a, T> {
     #[inline(always)]
-    fn new(points: &'a Points<T>) -> Self {
-        let total = points.sum();
-        let mut products = vec![(0.0, 0.0); points.count()];
-        for (point, slot) in products.iter_mut().enumerate() {
-            let lanes = points.lanes(point);
-            *slot = (dot(lanes, lanes), dot(lanes, &total));
+    fn new(cloud: Cloud<'a, T>) -> Self {
+        let (rows, total) = (cloud.rows(), cloud.rows().sum());
+        let mut products = vec![(0.0, 0.0); rows.count()];
+        for (first, slots) in (0..).step_by(GROUP).zip(products.chunks_mut(GROUP)) {
+            let group = cloud.inner_group(first, &total);
+            for ((point, slot), with_total) in (first..).zip(slots).zip(group) {
+                *slot = (cloud.inner(point, rows.lanes(point)), with_total);
+            }
         }
         let scatter = Scatter {
             norms: products.iter().map(|(norm, _)| norm).sum(),
-            all: Cluster::new(points.count() as f64, dot(&total, &total)),
+            all: Cluster::new(rows.count() as f64, cloud.squared_length(&total, |_| true)),
         };
-        Self { points, total, products, scatter }
+        Self { cloud, total, products, scatter }
     }
 
     /// Gives each point to the nearer seed. Returns the labels and the first cluster's sum.
     #[inline(always)]
     fn assign(&self, first: usize, second: usize) -> (Vec<usize>, Vec<T>) {
-        let mut towards_second = self.points.origin();
-        add_scaled(&mut towards_second, T::one(), self.points.lanes(second));
-        add_scaled(&mut towards_second, -T::one(), self.points.lanes(first));
+        let rows = self.cloud.rows();
+        let mut towards_second = rows.origin();
+        add_scaled(&mut towards_second, T::one(), rows.lanes(second));
+        add_scaled(&mut towards_second, -T::one(), rows.lanes(first));
         let midway = (self.products[second].0 - self.products[first].0) / 2.0;
-        let mut labels = vec![0; self.points.count()];
-        for (point, label) in labels.iter_mut().enumerate() {
-            *label = usize::from(dot(self.points.lanes(point), &towards_second) > midway);
+        let mut labels = vec![0; rows.count()];
+        for (start, labels) in (0..).step_by(GROUP).zip(labels.chunks_mut(GROUP)) {
+            let group = self.cloud.inner_group(start, &towards_second);
+            for (label, along) in labels.iter_mut().zip(group) {
+                *label = usize::from(along > midway);
+            }
         }
         (labels[first], labels[second]) = (0, 1);
-        let mut sum = self.points.origin();
-        for (point, _) in labels.iter().enumerate().filter(|(_, label)| **label == 0) {
-            add_scaled(&mut sum, T::one(), self.points.lanes(point));
-        }
+        let sum = rows.sum_where(|point| labels[point] == 0);
         (labels, sum)
     }
 
@@ -75,9 +77,11 @@ impl<'a, T: Real> Problem<'a, T> {
         let mut rest = self.total.clone();
         add_scaled(&mut rest, -T::one(), sum);
         let second_size = labels.iter().sum::<usize>();
+        let first = self.cloud.squared_length(sum, |point| labels[point] == 0);
+        let second = self.cloud.squared_length(&rest, |point| labels[point] == 1);
         [
-            Cluster::new((labels.len() - second_size) as f64, dot(sum, sum)),
-            Cluster::new(second_size as f64, dot(&rest, &rest)),
+            Cluster::new((labels.len() - second_size) as f64, first),
+            Cluster::new(second_size as f64, second),
         ]
     }
 
@@ -88,20 +92,27 @@ impl<'a, T: Real> Problem<'a, T> {
         let mut visits_since_move = 0;
         'passes: for _ in 0..MAX_PASSES {
             run.check()?;
-            for (point, &(norm, with_total)) in self.products.iter().enumerate() {
-                let lanes = self.points.lanes(point);
-                let with_first = dot(lanes, &sum);
-                let with = [with_first, with_total - with_first];
-                let (from, to) = (labels[point] & 1, !labels[point] & 1);
-                if clusters[to].cost(norm, with[to]) < clusters[from].saving(norm, with[from]) {
-                    clusters[from].remove(norm, with[from]);
-                    clusters[to].add(norm, with[to]);
-                    add_scaled(&mut sum, T::of(from as f64 - to as f64), lanes);
-                    labels[point] = to;
-                    visits_since_move = 0;
+            let mut next = 0;
+            while next < labels.len() {
+                // A move outdates the rest of the group, but most visits move nothing.
+                let group = self.cloud.inner_group(next, &sum);
+                for (point, with_first) in (next..labels.len()).zip(group) {
+                    next = point + 1;
+                    let (norm, with_total) = self.products[point];
+                    let with = [with_first, with_total - with_first];
+                    let (from, to) = (labels[point] & 1, !labels[point] & 1);
+                    if clusters[to].cost(norm, with[to]) < clusters[from].saving(norm, with[from]) {
+                        clusters[from].remove(norm, with[from]);
+                        clusters[to].add(norm, with[to]);
+                        let sign = T::of(from as f64 - to as f64);
+                        add_scaled(&mut sum, sign, self.cloud.rows().lanes(point));
+                        labels[point] = to;
+                        visits_since_move = 1;
+                        break;
+                    }
+                    visits_since_move += 1;
                 }
-                visits_since_move += 1;
-                if visits_since_move == labels.len() {
+                if visits_since_move >= labels.len() {
                     break 'passes;
                 }
             }

@@ -1,8 +1,8 @@
 //! The weighted index of Keefe and Marron (2023), for clusters of very unequal size.
 
-use super::Partition;
 use super::hartigan::Scatter;
 use super::lanczos::leading_scores;
+use super::{Cloud, Partition};
 use crate::points::Points;
 use crate::simd::{add_scaled, dot};
 use crate::{Real, Result, Run};
@@ -13,7 +13,7 @@ pub fn best_cut<T: Real>(points: &Points<T>, exponent: f64, run: &Run) -> Result
     let scores = leading_scores(points, run)?;
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
-    let (_, scatter) = Scatter::of(points, run);
+    let (_, scatter) = Scatter::of(Cloud::Coordinates(points), run);
     let (mut index, mut best_size) = (f64::INFINITY, 1);
     run.simd.run(
         #[inline(always)]

@@ -47,6 +47,13 @@ impl Data {
     }
 }
 
+/// The inner products of the centred rows, naively.
+pub fn gram_values(data: &Data) -> Vec<f64> {
+    let centred = data.samples().centred(&run()).unwrap();
+    let pairs = data.rows.iter().flat_map(|&a| data.rows.iter().map(move |&b| (a, b)));
+    pairs.map(|(a, b)| dot(centred.coordinates(a), centred.coordinates(b))).collect()
+}
+
 pub fn points<T: Real>(rows: &Rows) -> Points<T> {
     Points::from_fn(rows.len(), rows[0].len(), |i, j| T::of(rows[i][j])).unwrap()
 }

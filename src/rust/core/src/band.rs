@@ -1,0 +1,169 @@
+//! A large symmetric matrix brought to tridiagonal form, by way of a band (Bischof, Lang and Sun
+//! 2000).
+//!
+//! The direct way, which is faer's, reads the whole matrix for each column, on one thread. Here
+//! nearly all the work is in matrix products, on a fixed grid of blocks, and it can be cancelled.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+use rayon::prelude::*;
+
+use crate::points::{Points, Shape};
+use crate::simd::{add_scaled, add_scaled_unpadded, dot, dot_unpadded};
+use crate::{Result, Run, gram, memory};
+
+/// Wider makes the products more efficient, and the second stage longer.
+const WIDTH: usize = 32;
+const BLOCK: usize = 3 * WIDTH;
+
+/// The diagonal and the entries beside it. Reads the lower triangle.
+pub fn tridiagonal(mut square: Points<f64>, run: &Run) -> Result<(Vec<f64>, Vec<f64>)> {
+    let order = square.count();
+    gram::mirror(&mut square);
+    for first in (WIDTH..order).step_by(WIDTH) {
+        clear_panel(&mut square, first, run)?;
+    }
+    let mut band = Band { values: memory::zeros((Band::HEIGHT + 1) * (order + WIDTH))?, order };
+    for column in 0..order {
+        let values = square.coordinates(column)[column..].iter();
+        band.rows::<{ WIDTH + 1 }>(column, column)
+            .iter_mut()
+            .zip(values)
+            .for_each(|(to, from)| *to = *from);
+    }
+    drop(square);
+    for column in 0..order - 1 {
+        run.check()?;
+        run.simd.run(
+            #[inline(always)]
+            || band.chase(column),
+        );
+    }
+    Ok(band
+        .values
+        .chunks(Band::HEIGHT + 1)
+        .take(order)
+        .map(|column| (column[0], column[1]))
+        .unzip())
+}
+
+/// Zeroes all of `column` but its first entry, by the reflection I - v v'. Writes v to `normal`.
+#[inline(always)]
+fn reflect_to_axis(column: &mut [f64], normal: &mut [f64]) {
+    /// In a matrix whose trace is 1 this is far below rounding, and squares would underflow.
+    const NEGLIGIBLE: f64 = 1e-100;
+    let length = dot_unpadded(column, column).sqrt().copysign(column[0]);
+    let squared = length * (length + column[0]);
+    let scale = if length.abs() > NEGLIGIBLE { squared.sqrt().recip() } else { 0.0 };
+    column[0] += length;
+    normal.iter_mut().zip(&*column).for_each(|(slot, value)| *slot = scale * value);
+    column.fill(0.0);
+    column[0] = -length;
+}
+
+#[inline(always)]
+fn reflect(column: &mut [f64], normal: &[f64]) {
+    add_scaled_unpadded(column, -dot_unpadded(column, normal), normal);
+}
+
+fn add_product(sum: MatMut<'_, f64>, factor: f64, a: MatRef<'_, f64>, b: MatRef<'_, f64>) {
+    matmul(sum, Accum::Add, a, b, factor, Par::Seq);
+}
+
+/// Makes a triangle of the `WIDTH` columns before `first`, from that row on, and turns the rest
+/// alike. Of the rest, only the blocks on and below the diagonal are kept up.
+fn clear_panel(square: &mut Points<f64>, first: usize, run: &Run) -> Result<()> {
+    let (order, stride) = (square.count(), square.stride());
+    let height = order - first;
+    let mut normals = Points::zeros(Shape::full(WIDTH, height))?;
+    run.simd.run(
+        #[inline(always)]
+        || {
+            for done in 0..WIDTH.min(height) {
+                let (column, top) = (first - WIDTH + done, first + done);
+                let normal = &mut normals.coordinates_mut(done)[done..];
+                reflect_to_axis(&mut square.coordinates_mut(column)[top..], normal);
+                for later in column + 1..first {
+                    reflect(&mut square.coordinates_mut(later)[top..], normal);
+                }
+            }
+        },
+    );
+    // The reflections multiply to I - U V', where U solves U T = V and T is a triangle of V' V.
+    let (v, mut u) = (normals.matrix(), normals.matrix().to_owned());
+    (v.transpose() * v).solve_unit_lower_triangular_in_place(u.transpose_mut());
+
+    // Then A becomes A - V W' - W V', where W = A U - V (U' A U) / 2.
+    let rest = square.matrix().submatrix(first, first, height, height);
+    let edge = |block: usize| (block * BLOCK).clamp(first, order) - first;
+    let parts = run.map(order.div_ceil(BLOCK), |(), block| {
+        let (from, size) = (edge(block), edge(block + 1) - edge(block));
+        let mut part = rest.submatrix(from, 0, size, from) * u.subrows(0, from);
+        let below = rest.submatrix(from, from, height - from, size).transpose();
+        add_product(part.as_mut(), 1.0, below, u.subrows(from, height - from));
+        Ok(part)
+    })?;
+    let mut w = faer::Mat::zeros(height, WIDTH);
+    for (block, part) in parts.iter().enumerate() {
+        w.subrows_mut(edge(block), part.nrows()).copy_from(part);
+    }
+    let inner = u.transpose() * &w;
+    add_product(w.as_mut(), -0.5, v, inner.as_ref());
+    let (left, right) = (faer::concat![[v, w]], faer::concat![[w, v]]);
+    square.par_blocks(BLOCK).try_for_each(|(start, values)| {
+        let (from, to) = (edge(start / BLOCK), edge(start / BLOCK + 1));
+        let columns = values.len() / stride;
+        let block = MatMut::from_column_major_slice_mut(values, stride, columns);
+        let block =
+            block.submatrix_mut(first + from, columns - (to - from), height - from, to - from);
+        let across = right.subrows(from, to - from).transpose();
+        add_product(block, -1.0, left.subrows(from, height - from), across);
+        run.check()
+    })
+}
+
+/// Each column from its diagonal down, with room for a bulge below the band, and zeros past the end.
+struct Band {
+    values: Vec<f64>,
+    order: usize,
+}
+
+impl Band {
+    const HEIGHT: usize = 2 * WIDTH;
+
+    /// Rows above the diagonal lie in the end of the column before.
+    #[inline(always)]
+    fn rows<const LEN: usize>(&mut self, column: usize, from: usize) -> &mut [f64] {
+        &mut self.values[column * Self::HEIGHT + from..][..LEN]
+    }
+
+    /// Clears a column. That makes a bulge further down, whose first column is cleared in turn.
+    #[inline(always)]
+    fn chase(&mut self, mut column: usize) {
+        for first in (column + 1..self.order).step_by(WIDTH) {
+            let (mut v, mut w) = ([0.0; WIDTH], [0.0; Self::HEIGHT]);
+            reflect_to_axis(self.rows::<WIDTH>(column, first), &mut v);
+            for later in column + 1..first {
+                reflect(self.rows::<WIDTH>(later, first), &v);
+            }
+            // As in `clear_panel`, for one reflection, on the columns that it mixes. Their rows
+            // above the diagonal are zero, as no bulge is that long.
+            let mut mirrored = [0.0; WIDTH];
+            for at in 0..WIDTH {
+                let values = self.rows::<{ Self::HEIGHT }>(first + at, first);
+                add_scaled(&mut w, v[at], values);
+                mirrored[at] = dot(values, &v) - values[at] * v[at];
+            }
+            add_scaled(&mut w, 1.0, &mirrored);
+            let half = dot(&v, &w) / 2.0;
+            add_scaled(&mut w, -half, &v);
+            for at in 0..WIDTH {
+                let values = self.rows::<{ Self::HEIGHT }>(first + at, first);
+                add_scaled(values, -w[at], &v);
+                add_scaled(values, -v[at], &w);
+                values[..at].fill(0.0);
+            }
+            column = first;
+        }
+    }
+}
