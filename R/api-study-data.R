@@ -5,7 +5,7 @@
 #' `tools::R_user_dir("sigclustr", "cache")`, and their checksums are verified at every use. If the
 #' environment variable `SIGCLUSTR_DATA` names a folder, they are read from there instead, or from
 #' its subfolders `brca`, `gbm`, `repro` and `cells`; the error for a missing file gives its
-#' address.
+#' address. `study_cache()` lists the downloaded files, or deletes them.
 #'
 #' @section The studies:
 #' * `"brca"`: 343 TCGA breast tumours by 645 median-centred genes (TCGA Network 2012, as processed
@@ -29,7 +29,13 @@
 #'   T cell types overlap.
 #'
 #' @param study A string: one of the studies.
-#' @return A list. For `"brca"` and `"gbm"`: `expression`, with samples in rows, and the factor
+#' @param clear `TRUE` or `FALSE`: whether to delete the files. Those in `SIGCLUSTR_DATA` are never
+#'   touched.
+#' @return `study_cache()` returns a data frame with the `path` and the `bytes` of each file; with
+#'   `clear`, of those that it deleted.
+#'
+#'   `study_data()` returns a list.
+#'   For `"brca"` and `"gbm"`: `expression`, with samples in rows, and the factor
 #'   `subtype`. For `"sorlie"`: `centroids`, `veer` and `west`, with genes in rows. For single
 #'   cells: sparse `counts`, with cells in rows, the factor `type` and, if there is one, `batch`.
 #' @examplesIf interactive() || nzchar(Sys.getenv("SIGCLUSTR_DATA"))
@@ -45,6 +51,21 @@ study_data <- function(study) {
     mixology = mixology_study(),
     pbmc = pbmc_study()
   )
+}
+
+#' @rdname study_data
+#' @export
+study_cache <- function(clear = FALSE) {
+  folder <- path.expand(cache_folder())
+  paths <- list.files(folder, full.names = TRUE)
+  files <- data.frame(path = paths, bytes = file.size(paths))
+  if (check_flag(clear, "clear") && unlink(folder, recursive = TRUE, expand = FALSE) != 0) {
+    stop_input(
+      "Could not delete ", quoted(folder), ".",
+      mend = "Close what is using its files, and check that you may write there."
+    )
+  }
+  files
 }
 
 # The file's other cells are an altered copy of these.

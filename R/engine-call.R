@@ -2,8 +2,8 @@
 execution <- function(threads = NULL, progress = FALSE, workers = NULL) {
   workers <- check_workers(workers)
   list(
-    threads = resolve_threads(threads), progress = check_flag(progress, "progress"),
-    workers = workers,
+    threads = threads_that_fit(resolve_threads(threads)),
+    progress = check_flag(progress, "progress"), workers = workers,
     # Workers may share a machine, so each has one thread unless the user says otherwise.
     worker_threads = if (is.null(threads)) 1 else Inf
   )
@@ -18,9 +18,7 @@ resolve_threads <- function(threads) {
   if (!is.null(option)) {
     return(check_count(option, "options(sigclustr.threads)", max = most))
   }
-  checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_")) ||
-    !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  min(engine_call("cores", list())$value, if (checking) 2 else most)
+  min(available_cores(), most)
 }
 
 # The only use of R's generator: every replicate's stream derives from these words.
@@ -73,7 +71,8 @@ new_watcher <- function(stage) {
       tryCatch(
         {
           if (!is.null(stage)) show(share)
-          allowInterrupts(Sys.sleep(0))
+          # On Windows a shorter sleep does not look for an interrupt.
+          allowInterrupts(Sys.sleep(0.001))
           TRUE
         },
         interrupt = hold,

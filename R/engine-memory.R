@@ -35,46 +35,8 @@ format_bytes <- function(bytes) {
 }
 
 default_memory_limit <- function() {
-  free <- linux_free_memory()
+  free <- free_memory()
   if (is.finite(free)) 0.8 * max(free, 0) else 8e9
-}
-
-# The least of what the machine, `ulimit` and the control groups leave. Inf on other systems.
-linux_free_memory <- function() {
-  read <- function(path) {
-    if (file.access(path, 4) == 0) readLines(path, warn = FALSE) else character()
-  }
-  number <- function(lines, label = "") {
-    value <- sub(
-      "^[^0-9u]*([0-9]*).*", "\\1", substring(lines[startsWith(lines, label)], nchar(label) + 1)
-    )
-    as.numeric(value[1])
-  }
-  status <- read("/proc/self/status")
-  limits <- read("/proc/self/limits")
-  group_limits <- vapply(
-    cgroup_files(read("/proc/self/cgroup")), function(path) number(read(path)), 0
-  )
-  min(
-    1024 * number(read("/proc/meminfo"), "MemAvailable:"),
-    number(limits, "Max address space") - 1024 * number(status, "VmSize:"),
-    number(limits, "Max data size") - 1024 * number(status, "VmData:"),
-    group_limits - 1024 * number(status, "VmRSS:"),
-    Inf,
-    na.rm = TRUE
-  )
-}
-
-# The files that can hold a memory limit for the process's control group or one above it.
-cgroup_files <- function(membership) {
-  lineage <- function(pattern) {
-    path <- sub(pattern, "", grep(pattern, membership, value = TRUE))
-    Reduce(file.path, unlist(strsplit(path, "/"))[-1], "", accumulate = TRUE)
-  }
-  c(
-    paste0("/sys/fs/cgroup", lineage("^0::"), "/memory.max"),
-    paste0("/sys/fs/cgroup/memory", lineage("^[0-9]+:memory:"), "/memory.limit_in_bytes")
-  )
 }
 
 # A thread's stack and the packing buffers of its matrix products.

@@ -87,8 +87,10 @@ find_in_folder <- function(file, folder) {
   path
 }
 
+cache_folder <- function() tools::R_user_dir("sigclustr", "cache")
+
 find_in_cache <- function(file) {
-  folder <- tools::R_user_dir("sigclustr", "cache")
+  folder <- cache_folder()
   path <- file.path(folder, file$name)
   if (file.exists(path) && has_checksum(path, file)) {
     return(path)
@@ -101,10 +103,13 @@ find_in_cache <- function(file) {
   on.exit(options(old), add = TRUE)
   fault <- tryCatch(
     {
-      if (!dir.exists(folder)) dir.create(folder, recursive = TRUE)
+      # Another process may make the folder, or the file, at any moment.
+      dir.create(folder, showWarnings = FALSE, recursive = TRUE)
+      if (!dir.exists(folder)) stop("the folder ", quoted(folder), " cannot be made")
       utils::download.file(file$url, partial, quiet = TRUE, mode = "wb")
       if (!has_checksum(partial, file)) stop("what arrived has the wrong checksum")
-      file.rename(partial, path)
+      suppressWarnings(file.rename(partial, path))
+      if (!has_checksum(path, file)) stop("it cannot be stored as ", quoted(path))
       NULL
     },
     error = conditionMessage,

@@ -1,13 +1,15 @@
 #' sigclustr: are the clusters really there?
 #'
 #' @section Options:
-#' * `sigclustr.threads`: a whole number, the default of `threads`. Unset, it is
-#'   the number of cores that the process may use (at most 2 under `R CMD check`).
+#' * `sigclustr.threads`: a whole number, the default of `threads`. Unset, it is the number of cores
+#'   that the process may use: see [parallelly::availableCores()], which obeys Slurm, SGE, PBS, LSF
+#'   and the option `mc.cores`. Under `R CMD check` it is at most 2.
 #' * `sigclustr.max_memory`: a number of bytes. A call whose estimated need, beyond its input, is
 #'   higher stops at once with an error of class `sigclustr_memory`. Unset, the limit on Linux is
-#'   80% of what the machine, `ulimit` and control groups leave free, and elsewhere 8 GB. Fewer
-#'   threads are used where their scratch space would pass the limit, or pass both 2 GB and the
-#'   need of two threads.
+#'   80% of what the machine, `ulimit` and control groups leave free, and elsewhere 8 GB. A group's
+#'   other processes count as they stand when the call starts. Fewer threads are used where their
+#'   scratch space would pass the limit, or pass both 2 GB and the need of two threads, and where
+#'   they would reserve over a quarter of the address space that `ulimit` leaves.
 #' * `sigclustr.simd`: `FALSE` makes the package's own kernels use only the
 #'   instructions that every processor has. The results are the same.
 #'
@@ -15,8 +17,9 @@
 #' `set.seed()` fixes a result bit for bit, whatever the threads and workers; the unimodal test does
 #' not depend on it. Processors of different families can round matrix products differently, which
 #' may change the last digits of a replicate.
-#' A later version may draw other replicates for a seed, from the same distribution: those of
-#' [shc()] under `metric = "cor"` differ from the ones in results of format 1.
+#' A later version may draw other replicates for a seed. Those of [shc()] under `metric = "cor"`,
+#' and of `method = "rotation"` on 64 or more samples, differ from the ones in results of format 1.
+#' The others agree with them to about five digits, unless rounding turns a clustering.
 #'
 #' @section Conditions:
 #' Errors inherit from `sigclustr_error`, warnings from `sigclustr_warning` and

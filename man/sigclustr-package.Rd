@@ -11,13 +11,15 @@ Tests whether clusters in high-dimensional data are more than sampling noise. Im
 \section{Options}{
 
 \itemize{
-\item \code{sigclustr.threads}: a whole number, the default of \code{threads}. Unset, it is
-the number of cores that the process may use (at most 2 under \verb{R CMD check}).
+\item \code{sigclustr.threads}: a whole number, the default of \code{threads}. Unset, it is the number of cores
+that the process may use: see \code{\link[parallelly:availableCores]{parallelly::availableCores()}}, which obeys Slurm, SGE, PBS, LSF
+and the option \code{mc.cores}. Under \verb{R CMD check} it is at most 2.
 \item \code{sigclustr.max_memory}: a number of bytes. A call whose estimated need, beyond its input, is
 higher stops at once with an error of class \code{sigclustr_memory}. Unset, the limit on Linux is
-80\% of what the machine, \code{ulimit} and control groups leave free, and elsewhere 8 GB. Fewer
-threads are used where their scratch space would pass the limit, or pass both 2 GB and the
-need of two threads.
+80\% of what the machine, \code{ulimit} and control groups leave free, and elsewhere 8 GB. A group's
+other processes count as they stand when the call starts. Fewer threads are used where their
+scratch space would pass the limit, or pass both 2 GB and the need of two threads, and where
+they would reserve over a quarter of the address space that \code{ulimit} leaves.
 \item \code{sigclustr.simd}: \code{FALSE} makes the package's own kernels use only the
 instructions that every processor has. The results are the same.
 }
@@ -28,8 +30,9 @@ instructions that every processor has. The results are the same.
 \code{set.seed()} fixes a result bit for bit, whatever the threads and workers; the unimodal test does
 not depend on it. Processors of different families can round matrix products differently, which
 may change the last digits of a replicate.
-A later version may draw other replicates for a seed, from the same distribution: those of
-\code{\link[=shc]{shc()}} under \code{metric = "cor"} differ from the ones in results of format 1.
+A later version may draw other replicates for a seed. Those of \code{\link[=shc]{shc()}} under \code{metric = "cor"},
+and of \code{method = "rotation"} on 64 or more samples, differ from the ones in results of format 1.
+The others agree with them to about five digits, unless rounding turns a clustering.
 }
 
 \section{Conditions}{

@@ -2,15 +2,25 @@
 % Please edit documentation in R/api-study-data.R
 \name{study_data}
 \alias{study_data}
+\alias{study_cache}
 \title{Public data of the studies in the vignettes}
 \usage{
 study_data(study)
+
+study_cache(clear = FALSE)
 }
 \arguments{
 \item{study}{A string: one of the studies.}
+
+\item{clear}{\code{TRUE} or \code{FALSE}: whether to delete the files. Those in \code{SIGCLUSTR_DATA} are never
+touched.}
 }
 \value{
-A list. For \code{"brca"} and \code{"gbm"}: \code{expression}, with samples in rows, and the factor
+\code{study_cache()} returns a data frame with the \code{path} and the \code{bytes} of each file; with
+\code{clear}, of those that it deleted.
+
+\code{study_data()} returns a list.
+For \code{"brca"} and \code{"gbm"}: \code{expression}, with samples in rows, and the factor
 \code{subtype}. For \code{"sorlie"}: \code{centroids}, \code{veer} and \code{west}, with genes in rows. For single
 cells: sparse \code{counts}, with cells in rows, the factor \code{type} and, if there is one, \code{batch}.
 }
@@ -20,7 +30,7 @@ files (1 to 5 MB a study) are downloaded once, from pinned addresses, into
 \code{tools::R_user_dir("sigclustr", "cache")}, and their checksums are verified at every use. If the
 environment variable \code{SIGCLUSTR_DATA} names a folder, they are read from there instead, or from
 its subfolders \code{brca}, \code{gbm}, \code{repro} and \code{cells}; the error for a missing file gives its
-address.
+address. \code{study_cache()} lists the downloaded files, or deletes them.
 }
 \section{The studies}{
 

@@ -1,18 +1,20 @@
 #!/bin/sh
-# Installs what is missing, and says what it installs. The argument is run, test, study, dev or site.
+# Installs what is missing, and says what it installs. The argument is run, test, study, check, dev
+# or site.
 set -eu
 
-packages="cli generics ggplot2 Matrix rlang"
+packages="cli generics ggplot2 Matrix parallelly rlang"
 programs="cc:build-essential make:make xz:xz-utils"
 if [ "$1" != run ]; then
   packages="$packages callr testthat tibble readr withr batchtools cluster SeuratObject"
   packages="$packages edgeR limma"
   packages="$packages Biobase BiocParallel DelayedArray SingleCellExperiment SummarizedExperiment"
 fi
-if [ "$1" = dev ] || [ "$1" = site ]; then
-  packages="$packages jsonlite knitr lintr rmarkdown roxygen2"
+case $1 in check | dev | site)
+  packages="$packages knitr rmarkdown"
   programs="$programs pandoc:pandoc qpdf:qpdf"
-fi
+esac
+case $1 in dev | site) packages="$packages jsonlite lintr roxygen2" ;; esac
 [ "$1" != study ] || packages="$packages DESeq2 diptest igraph irlba"
 [ "$1" != site ] || packages="$packages pkgdown"
 
@@ -47,7 +49,7 @@ debian_name() {
   echo "$prefix-$1" | tr '[:upper:]' '[:lower:]'
 }
 
-have cargo || fail "Rust is missing. Install Rust 1.85 or later with rustup, then try again."
+sh src/rust/toolchain.sh >/dev/null
 
 wanted=""
 for entry in Rscript:r-base-dev $programs; do

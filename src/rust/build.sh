@@ -1,23 +1,62 @@
 #!/bin/sh
-# Builds libsigclustr.a in the current folder, src. The argument, if any, is a Rust target.
+# Builds libsigclustr.a in the current folder, src, for the R that is installing the package.
 # Set SIGCLUSTR_TARGET_DIR to keep the build folder between installs.
 set -eu
 
-PATH="$PATH:$HOME/.cargo/bin"
-if ! command -v cargo >/dev/null; then
-  echo "sigclustr needs Rust 1.85 or later, and cargo was not found." >&2
-  echo "Install Rust with rustup or your system's package manager, then try again." >&2
-  exit 1
-fi
+ask_r() {
+  program="$R_HOME/bin${R_ARCH_BIN:-}/$1"
+  shift
+  "$program" "$@" | tr -d '\r'
+}
+
+# The oldest macOS that R's own code is compiled for, or else the one that R was built on.
+deployment_target() {
+  flags="$(ask_r R CMD config CC) $(ask_r R CMD config CFLAGS)"
+  stated=$(echo "$flags" | sed -n 's/.*-mmacos[x]*-version-min=\([0-9.]*\).*/\1/p')
+  darwin=${platform##*darwin}
+  darwin=${darwin%%.*}
+  if [ -n "$stated" ]; then echo "$stated"
+  elif [ "$darwin" -lt 20 ]; then echo "10.$((darwin - 4))"
+  elif [ "$darwin" -lt 25 ]; then echo "$((darwin - 9)).0"
+  else echo "$((darwin + 1)).0"
+  fi
+}
+
+# The shell and Rust can be of another architecture than R, and on Windows of another compiler.
+# shellcheck disable=SC2016
+platform=$(ask_r Rscript --vanilla -e 'cat(R.version$platform)')
+case $platform in
+  aarch64-*-mingw*) target=aarch64-pc-windows-gnullvm ;;
+  *-mingw*) target=${platform%%-*}-pc-windows-gnu ;;
+  arm64-apple-darwin*) target=aarch64-apple-darwin ;;
+  *-apple-darwin*) target=${platform%%-*}-apple-darwin ;;
+  *) target="" ;;
+esac
+
+PATH=$(sh rust/toolchain.sh "$target")
 cargo --version
 rustc --version
 
 scratch="$(pwd)/.rust-build"
 trap 'rm -rf "$scratch"' EXIT
 build_dir="${SIGCLUSTR_TARGET_DIR:-$scratch/target}"
-target="${1:-}"
 set -- --lib --release --locked --jobs 2 --manifest-path rust/Cargo.toml --target-dir "$build_dir"
 [ -z "$target" ] || set -- "$@" --target "$target"
+
+case $target in
+  *-darwin)
+    MACOSX_DEPLOYMENT_TARGET=$(deployment_target)
+    export MACOSX_DEPLOYMENT_TARGET
+    ;;
+  *-windows-gnu)
+    # rustc asks for libgcc_eh, which Rtools lacks and does not need: an empty archive stands in.
+    mkdir -p "$scratch/lib"
+    : >"$scratch/lib/libgcc_eh.a"
+    LIBRARY_PATH="${LIBRARY_PATH:+$LIBRARY_PATH;}$(cygpath -m "$scratch/lib")"
+    compiler=$(ask_r R CMD config CC)
+    export LIBRARY_PATH CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER="${compiler%% -*}"
+    ;;
+esac
 
 # A release tarball brings its crates, and then writes nothing outside this folder.
 if [ -f rust/vendor.tar.xz ]; then

@@ -8,8 +8,22 @@ local_session <- function(envir = parent.frame()) {
   session
 }
 
-# Waits until the session has replied, and returns the reply.
-await <- function(session, seconds = 120) {
-  if (session$poll_process(1000 * seconds) != "ready") stop("The R session did not reply.")
-  session$read()
+# Waits until the session has replied, and returns the reply. Progress messages are passed over.
+await <- function(session, seconds = 60) {
+  deadline <- Sys.time() + seconds
+  while (Sys.time() < deadline) {
+    reply <- if (session$poll_process(100) == "ready") session$read()
+    if (!is.null(reply) && reply$code != 301) {
+      return(reply)
+    }
+  }
+  stop("The R session did not reply.")
+}
+
+await_file <- function(path, session, seconds = 60) {
+  deadline <- Sys.time() + seconds
+  while (!file.exists(path)) {
+    if (Sys.time() > deadline || !session$is_alive()) stop("The R session gave no sign.")
+    Sys.sleep(0.01)
+  }
 }

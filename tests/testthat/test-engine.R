@@ -1,21 +1,26 @@
+# Runs in the other process. The progress bar's first update is the sign that the engine is at work.
+until_interrupted <- function(call, sign) {
+  x <- scale(matrix(rnorm(300 * 400), 300))
+  many <- matrix(rnorm(2e5 * 20), 2e5)
+  announce <- bquote(file.create(.(sign)))
+  suppressMessages(trace("cli_progress_update", announce, print = FALSE, where = asNamespace("cli")))
+  tryCatch(repeat eval(call), interrupt = function(condition) "interrupted")
+}
+
 test_that("a real interrupt stops the run, and leaves R usable", {
   skip_on_os("windows")
   session <- local_session()
-  # Each would run for minutes.
+  # All but the last would run for minutes.
   endless <- alist(
-    sigclustr::sigclust(x, 5e6),
-    sigclustr::shc(x, n_sim = 1e4, metric = "manhattan", n_min = 300),
-    sigclustr::clusterRepro(x[, 1:5], x, 1e6, measure = "silhouette")
+    sigclustr::sigclust(x, 5e6, progress = TRUE),
+    sigclustr::shc(x, n_sim = 1e4, metric = "manhattan", n_min = 300, progress = TRUE),
+    sigclustr::clusterRepro(x[, 1:5], x, 1e6, measure = "silhouette", progress = TRUE),
+    sigclustr::sigclust(many, method = "unimodal", progress = TRUE)
   )
   for (call in endless) {
-    session$call(
-      function(call) {
-        x <- scale(matrix(rnorm(300 * 400), 300))
-        tryCatch(eval(call), interrupt = function(condition) "interrupted")
-      },
-      list(call)
-    )
-    Sys.sleep(1)
+    sign <- withr::local_tempfile()
+    session$call(until_interrupted, list(call, sign))
+    await_file(sign, session)
     session$interrupt()
     expect_identical(await(session)$result, "interrupted")
   }
@@ -67,4 +72,19 @@ test_that("R CMD check gets at most two threads, and the option overrides that",
   expect_lte(resolve_threads(NULL), 2)
   withr::local_options(sigclustr.threads = 7)
   expect_identical(resolve_threads(NULL), 7)
+})
+
+test_that("the default threads are no more than a scheduler grants", {
+  skip_on_cran()
+  skip_if_not_installed("callr")
+  for (grant in list(c(SLURM_CPUS_PER_TASK = "1"), c(NSLOTS = "1"))) {
+    threads <- callr::r(
+      function() asNamespace("sigclustr")$resolve_threads(NULL),
+      env = c(callr::rcmd_safe_env(), grant)
+    )
+    expect_equal(threads, 1)
+  }
+  resolve_threads(NULL)
+  withr::local_options(mc.cores = 1)
+  expect_equal(resolve_threads(NULL), 1)
 })

@@ -23,6 +23,28 @@ test_that("a file is downloaded once, and again if the copy is damaged", {
   expect_message(expect_identical(load_study_file(file)$answer, 42), "Downloading")
 })
 
+test_that("the cache can be listed and cleared", {
+  file <- local_source()
+  expect_identical(nrow(study_cache(clear = TRUE)), 0L)
+  suppressMessages(load_study_file(file))
+  listed <- data.frame(path = cached(), bytes = file.size(file$path))
+  expect_identical(study_cache(), listed)
+  expect_identical(study_cache(clear = TRUE), listed)
+  expect_length(cached(), 0)
+  expect_true(file.exists(file$path))
+  expect_refusal(study_cache("yes"), "`clear`")
+})
+
+test_that("a download survives another process making the folder first", {
+  file <- local_source()
+  racing <- find_in_cache
+  environment(racing) <- rlang::env(environment(find_in_cache), dir.create = function(path, ...) {
+    base::dir.create(path, recursive = TRUE)
+    base::dir.create(path, ...)
+  })
+  expect_message(expect_true(has_checksum(racing(file), file)), "Downloading")
+})
+
 test_that("a failed or wrong download leaves nothing, and says what to do", {
   file <- local_source()
   writeBin(readBin(file$path, "raw", 20), file$path)
