@@ -4,6 +4,8 @@ export R_LIBS := $(CACHE)/library$(if $(R_LIBS),:$(R_LIBS))
 export SIGCLUSTR_TARGET_DIR := $(CACHE)/cargo
 export CARGO_TARGET_DIR := $(CACHE)/cargo
 export PATH := $(shell sh src/rust/toolchain.sh 2>/dev/null || echo "$$PATH")
+# Through env, since the make of macOS would look on its own PATH.
+RUN_CARGO := env cargo
 CARGO_MANIFEST := --manifest-path src/rust/Cargo.toml
 
 .PHONY: demo test install setup-run setup-test setup-study setup-dev setup-site
@@ -14,7 +16,7 @@ demo: setup-run install
 	Rscript tools/demo.R
 
 test: setup-test install
-	cargo test $(CARGO_MANIFEST) --locked -p sigclustr-core
+	$(RUN_CARGO) test $(CARGO_MANIFEST) --locked -p sigclustr-core
 	NOT_CRAN=true Rscript tools/test.R
 	Rscript tools/platforms/test-toolchain.R
 
@@ -31,8 +33,8 @@ generate: setup-dev install
 	Rscript tools/generate.R
 
 lint: setup-dev install
-	cargo fmt $(CARGO_MANIFEST) --all --check
-	cargo clippy $(CARGO_MANIFEST) --locked --workspace --all-targets -- -D warnings
+	$(RUN_CARGO) fmt $(CARGO_MANIFEST) --all --check
+	$(RUN_CARGO) clippy $(CARGO_MANIFEST) --locked --workspace --all-targets -- -D warnings
 	Rscript tools/lint.R
 
 check: setup-dev
@@ -40,7 +42,8 @@ check: setup-dev
 
 # Other platforms, in a Debian 13 root: current R, and the core's tests under qemu and under wine.
 DEBIAN_ROOT := $(CACHE)/debian-13
-check-current check-arm64 check-windows: setup-dev
+check-current: setup-dev
+check-current check-arm64 check-windows:
 	sh tools/platforms/debian-root.sh "$(DEBIAN_ROOT)" $(@:check-%=%)
 
 # GitHub's workflow against its schema, and the shell scripts. Needs Python.
@@ -63,7 +66,7 @@ results: setup-study install
 	for study in $(STUDIES); do Rscript inst/bench/$$study.R --save=inst/bench/results || exit; done
 
 # The null of the unimodal test, and its check against fresh data: about ten minutes each.
-UNIMODAL_TABLE := cargo run $(CARGO_MANIFEST) --release -p sigclustr-core --example unimodal_table
+UNIMODAL_TABLE := $(RUN_CARGO) run $(CARGO_MANIFEST) --release -p sigclustr-core --example unimodal_table
 unimodal-table:
 	$(UNIMODAL_TABLE) > "$(CACHE)/table.txt"
 	mv "$(CACHE)/table.txt" src/rust/core/src/unimodal/table.txt

@@ -77,22 +77,24 @@ test_pairs <- function(runs, groups) {
   second <- levels(groups)[pairs[2, ]]
   sizes <- matrix(tabulate(groups)[pairs], 2)
   check_pairs(colSums(sizes) >= 3, first, second, "only 2 samples")
-  tests <- lapply(seq_len(ncol(pairs)), function(pair) {
+  bare <- lapply(seq_len(ncol(pairs)), function(pair) {
     cluster <- match(as.integer(groups), pairs[, pair])
-    test <- new_test(pair, which(!is.na(cluster)), cluster = cluster[!is.na(cluster)])
-    view_samples(test, runs[[which.max(vapply(runs, on_coordinates, NA))]])
+    new_test(pair, which(!is.na(cluster)), cluster = cluster[!is.na(cluster)])
   })
+  # The methods with replicates see the same coordinates, and share their eigenvalues.
+  shared <- NULL
   thresholds <- Filter(function(run) method_of(run$settings)$noise == "used", runs)
   if (length(thresholds) > 0 && !on_coordinates(thresholds[[1]])) {
     check_whole(thresholds[[1]], view_samples(new_test(0, seq_along(groups)), thresholds[[1]]))
   }
   tables <- lapply(runs, function(run) {
+    simulates <- run$settings$nsim > 0
+    tests <- if (simulates) shared %||% lapply(bare, view_samples, run) else bare
     done <- run_tests(run, tests)
     check_pairs(is_testable(done), first, second, "only equal samples")
     done <- note_tests(done, is_fragile(done, run$settings$alpha), fragile_note)
-    # The next method needs the same eigenvalues.
-    if (run$settings$nsim > 0) {
-      tests <<- Map(function(test, done) with_fields(test, done["eigval_dat"]), tests, done)
+    if (simulates) {
+      shared <<- Map(function(test, done) with_fields(test, done["eigval_dat"]), tests, done)
     }
     data.frame(
       group1 = first, group2 = second, n1 = sizes[1, ], n2 = sizes[2, ],

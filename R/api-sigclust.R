@@ -53,6 +53,8 @@
 #'   exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 #'   weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
 #'   p-value is (1 + replicates at least as extreme) / (1 + `nsim`); the normal fit is not exact.
+#'   From 64 samples on, with at least as many features, k-means uses a subgroup of the rotations,
+#'   which is as exact and much faster.
 #' * `"sample"` is safe but has little power where features outnumber samples. It suits data with
 #'   few features.
 #' * `"hard"` rejects far too often where one eigenvalue is large. Use it only to repeat an older
@@ -135,8 +137,8 @@
 #'   and the normalised data are used.
 #' @param dimred A string or whole number: a reduced dimension of a `SingleCellExperiment` or Seurat
 #'   object, to use in place of an assay. As with `ndim`, the default method is then `"sample"`.
-#' @param threads A whole number. The default is the option `sigclustr.threads`, or else all cores
-#'   that the process may use. It does not affect the result.
+#' @param threads A whole number. For the default, see the options in [sigclustr-package]. It does
+#'   not affect the result.
 #' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the replicates, or under
 #'   `"unimodal"` the pairs or nodes. Each worker uses one thread unless `threads` is given. It does
 #'   not affect the result. A param that has been started with `bpstart()` saves starting the

@@ -3,11 +3,14 @@
 remembered <- new.env()
 
 # parallelly knows the schedulers. Asking it takes as long as a small test, so its answer is kept
-# while nothing that it goes by has changed.
+# while the process, its variables and the options on cores are the same.
 available_cores <- function() {
-  circumstances <- list(Sys.getpid(), Sys.getenv(), getOption("mc.cores"))
+  # R cannot list the variables if one is not valid text.
+  or_null <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)
+  on_cores <- grep("^(mc\\.cores|parallelly\\.)", names(.Options), value = TRUE)
+  circumstances <- list(Sys.getpid(), or_null(Sys.getenv()), .Options[on_cores])
   if (!identical(circumstances, remembered$circumstances)) {
-    remembered$cores <- parallelly::availableCores()[[1]]
+    remembered$cores <- or_null(parallelly::availableCores()[[1]])
     remembered$circumstances <- circumstances
   }
   # The engine sees affinities and quotas that older versions of parallelly miss.

@@ -12,7 +12,7 @@ rotation_null <- function(test, needs, run) {
   }
   by_kmeans <- all(vapply(run$settings$statistics, `[[`, "", "kind") == "kmeans")
   if (by_kmeans && n >= subgroup_from && ncol(test$x) >= n) {
-    gram <- if (identical(test$rows, seq_len(run$data$n))) shared_gram(run)
+    gram <- if (identical(test$rows, seq_len(run$data$n))) shared_gram(run, list(test))
     gram <- gram %||% engine("gram", x = own_rows(), exec = run$exec)
     return(list(kind = "rotation_subgroup", n = n, gram = gram))
   }

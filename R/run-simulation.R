@@ -52,7 +52,7 @@ fit_spectra <- function(run, tests) {
   }
   fits <- engine(
     "spectra",
-    subsets = tests, gram = shared_gram(run), noise = noise != "none",
+    subsets = tests, gram = shared_gram(run, tests), noise = noise != "none",
     soft = settings$method == "soft", exec = run$exec, stage = "Fitting the null"
   )
   complete <- function(test, fit) {
@@ -65,9 +65,10 @@ fit_spectra <- function(run, tests) {
 }
 
 # The inner products of all samples, where they are the cheaper way to eigenvalues and splits.
-shared_gram <- function(run) {
+shared_gram <- function(run, tests) {
   x <- run$data[["values"]]
-  if (is.null(run$settings$ndim) && nrow(x) <= ncol(x)) {
+  mostly_used <- run$count > 1 || length(tests[[1]]$rows) == run$data$n
+  if (mostly_used && is.null(run$settings$ndim) && nrow(x) <= ncol(x)) {
     run$cache$gram <- run$cache$gram %||% engine("gram", x = x, exec = run$exec)
     run$cache$gram
   }
@@ -91,7 +92,7 @@ split_samples <- function(run, tests) {
   splits <- engine(
     "split",
     subsets = tests, search = run$settings$search, weight = run$settings$weight, seed = run$seed,
-    gram = shared_gram(run), exec = run$exec
+    gram = shared_gram(run, tests), exec = run$exec
   )
   Map(with_fields, tests, splits)
 }

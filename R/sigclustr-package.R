@@ -17,9 +17,9 @@
 #' `set.seed()` fixes a result bit for bit, whatever the threads and workers; the unimodal test does
 #' not depend on it. Processors of different families can round matrix products differently, which
 #' may change the last digits of a replicate.
-#' A later version may draw other replicates for a seed. Those of [shc()] under `metric = "cor"`,
-#' and of `method = "rotation"` on 64 or more samples, differ from the ones in results of format 1.
-#' The others agree with them to about five digits, unless rounding turns a clustering.
+#' A later version may draw other replicates for a seed, so record the version with the seed. The
+#' first release drew others for [shc()] under `metric = "cor"`, and where rotation now uses a
+#' subgroup (see [sigclust()]); elsewhere they differ by rounding, which can turn a few clusterings.
 #'
 #' @section Conditions:
 #' Errors inherit from `sigclustr_error`, warnings from `sigclustr_warning` and

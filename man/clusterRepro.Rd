@@ -75,8 +75,8 @@ and the normalised data are used.}
 \item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
 object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
 
-\item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
-that the process may use. It does not affect the result.}
+\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
+not affect the result.}
 
 \item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
 \code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does

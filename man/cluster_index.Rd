@@ -35,8 +35,8 @@ and the normalised data are used.}
 \item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
 object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
 
-\item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
-that the process may use. It does not affect the result.}
+\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
+not affect the result.}
 
 \item{eigenvalues}{A numeric vector: the eigenvalues of the covariance, in any order.}
 }

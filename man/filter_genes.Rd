@@ -34,8 +34,8 @@ drop genes that are often missing.}
 \code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
 and the normalised data are used.}
 
-\item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
-that the process may use. It does not affect the result.}
+\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
+not affect the result.}
 }
 \value{
 \code{x} with only those genes, in their original order. A data frame becomes a matrix.

@@ -101,8 +101,8 @@ and the normalised data are used.}
 \item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
 object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
 
-\item{threads}{A whole number. The default is the option \code{sigclustr.threads}, or else all cores
-that the process may use. It does not affect the result.}
+\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
+not affect the result.}
 
 \item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
 \code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
@@ -179,6 +179,8 @@ See \code{vignette("unimodal")} and \code{vignette("cells")}.
 exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
 p-value is (1 + replicates at least as extreme) / (1 + \code{nsim}); the normal fit is not exact.
+From 64 samples on, with at least as many features, k-means uses a subgroup of the rotations,
+which is as exact and much faster.
 \item \code{"sample"} is safe but has little power where features outnumber samples. It suits data with
 few features.
 \item \code{"hard"} rejects far too often where one eigenvalue is large. Use it only to repeat an older

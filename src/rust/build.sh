@@ -54,7 +54,8 @@ case $target in
     : >"$scratch/lib/libgcc_eh.a"
     LIBRARY_PATH="${LIBRARY_PATH:+$LIBRARY_PATH;}$(cygpath -m "$scratch/lib")"
     compiler=$(ask_r R CMD config CC)
-    export LIBRARY_PATH CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER="${compiler%% -*}"
+    compiler=${compiler%% -*}
+    export LIBRARY_PATH CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER="${compiler#*ccache }"
     ;;
 esac
 

@@ -84,7 +84,14 @@ test_that("the default threads are no more than a scheduler grants", {
     )
     expect_equal(threads, 1)
   }
-  resolve_threads(NULL)
-  withr::local_options(mc.cores = 1)
-  expect_equal(resolve_threads(NULL), 1)
+  for (option in list(list(mc.cores = 1), list(parallelly.availableCores.custom = function() 1))) {
+    resolve_threads(NULL)
+    expect_equal(withr::with_options(option, resolve_threads(NULL)), 1)
+  }
+})
+
+test_that("a variable that is not valid text does no harm", {
+  skip_on_os("windows")
+  withr::local_envvar(SIGCLUSTR_LATIN = "caf\xe9")
+  expect_gte(expect_silent(resolve_threads(NULL)), 1)
 })

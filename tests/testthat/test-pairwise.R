@@ -77,3 +77,12 @@ test_that("an edited table is shown with its own numbers", {
   expect_refusal(plot(rbind(pairs, pairs)), "twice")
   expect_refusal(plot(pairs[1:5]), "lacks `p_adjusted`")
 })
+
+test_that("a method's p-values do not depend on the methods beside it", {
+  x <- round(clusters(c(30, 30, 30), 4, 2.5))
+  run <- function(method) {
+    suppressWarnings(seeded(sigclust_pairwise(x, rep(1:3, each = 30), method, ndim = 2)))$p_value
+  }
+  expect_identical(run(c("unimodal", "sample")), c(run("unimodal"), run("sample")))
+  expect_identical(run(c("sample", "unimodal")), c(run("sample"), run("unimodal")))
+})

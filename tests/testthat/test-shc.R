@@ -231,3 +231,8 @@ test_that("the narrow null for correlations is distributed as the one with all f
     for (i in 1:2) expect_same_distribution(values[[1]][, i], values[[2]][, i])
   }
 })
+
+test_that("a missing level is refused, not taken as the usual one", {
+  expect_refusal(shc(spiked(12, 5), alpha = NULL), "`alpha`")
+  expect_refusal(sigclust_divisive(spiked(12, 5), alpha = NULL), "`alpha`")
+})

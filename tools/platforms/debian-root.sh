@@ -19,8 +19,16 @@ work="$root/work/$task"
 rm -rf "$work"
 mkdir -p "$work"
 cp tools/setup.sh tools/platforms/tasks.sh "$work"
-sh tools/build.sh "$work"
+if [ "$task" = current ]; then
+  sh tools/build.sh "$work"
+else
+  cp -Rp src/rust "$work"
+  cargo run --manifest-path src/rust/Cargo.toml --profile test -p sigclustr-core --example bits \
+    >"$work/rust/host.txt"
+fi
+# The root finds and trusts the same servers as its host.
 cp /etc/resolv.conf /etc/hosts "$root/etc"
+cp /etc/ssl/certs/ca-certificates.crt "$work/trusted.crt"
 
 # The mounts are private to the task and end with it, so removing the folder is always safe.
 # shellcheck disable=SC2016

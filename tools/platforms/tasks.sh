@@ -1,5 +1,6 @@
 #!/bin/sh
-# What debian-root.sh runs inside the root, beside the release tarball. The argument is the task.
+# What debian-root.sh runs inside the root, beside the tarball or the Rust sources.
+# The argument is the task.
 set -eu
 cd "$(dirname "$0")"
 
@@ -8,20 +9,19 @@ install() {
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
 }
 
-# The core's tests for a target, then its results for one seed beside this machine's own.
+# The core's tests for a target, then its results for one seed beside the host's.
 test_core() {
-  cd sigclustr/src/rust
-  export CARGO_TARGET_DIR="/var/cache/cargo-$task"
+  export CARGO_TARGET_DIR="/var/cache/cargo-$task" CARGO_HTTP_CAINFO="$PWD/trusted.crt"
+  cd rust
   cargo test --locked -p sigclustr-core "$@"
-  cargo run --locked --profile test -p sigclustr-core --example bits >here.txt
-  cargo run --locked --profile test -p sigclustr-core --example bits "$@" -- here.txt
+  cargo run --locked --profile test -p sigclustr-core --example bits "$@" -- host.txt
 }
 
 task=$1
-install cargo build-essential xz-utils ca-certificates
-tar -xzf sigclustr_*.tar.gz
+install cargo build-essential xz-utils
 case $task in
   current)
+    tar -xzf sigclustr_*.tar.gz
     (cd sigclustr && sh ../setup.sh check)
     export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false NOT_CRAN=true
     R CMD check --as-cran --no-manual sigclustr_*.tar.gz
@@ -38,6 +38,12 @@ case $task in
     install rust-src gcc-mingw-w64-x86-64 wine wine64
     # Debian has no standard library for Windows, so it is built from its source.
     export RUSTC_BOOTSTRAP=1 WINEDEBUG=-all CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine
+    start_up=/usr/lib/rustlib/x86_64-pc-windows-gnu/lib
+    mkdir -p "$start_up"
+    for name in rsbegin rsend; do
+      rustc --target x86_64-pc-windows-gnu --emit "obj=$start_up/$name.o" \
+        "/usr/lib/rustlib/src/rust/library/rtstartup/$name.rs"
+    done
     test_core -Z build-std --target x86_64-pc-windows-gnu
     ;;
 esac

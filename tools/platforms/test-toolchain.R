@@ -91,7 +91,7 @@ test_that("the target is that of R, and a missing one gets its rustup line", {
     expect_match(build(msvc, platform), paste0("rustup target add ", targets[[platform]], "\n"))
     expect_identical(build(c(msvc, later = unname(complete)), platform)$version, "1.85.0")
   }
-  expect_identical(build(complete, "x86_64-w64-mingw32", "gcc -std=gnu2x")$linker, "gcc")
+  expect_identical(build(complete, "x86_64-w64-mingw32", "ccache gcc -std=gnu2x")$linker, "gcc")
 })
 
 test_that("the deployment target is that of R, not of the shell", {

@@ -1,8 +1,9 @@
 use std::ops::Range;
 
 use sigclustr_core::hierarchy::{Linkage, Metric};
-use sigclustr_core::null::{Gaussian, NullModel, Rotation};
+use sigclustr_core::null::{Gaussian, NullModel, Rotation, Subgroup};
 use sigclustr_core::simulate::{Job, simulate};
+use sigclustr_core::spectrum::sample::SharedGram;
 use sigclustr_core::statistic::{Dissimilarity, Search, TopMerge};
 use sigclustr_core::{Error, Result, Run, Seed, Simd};
 
@@ -49,6 +50,26 @@ fn ranges_computed_apart_join_up() {
     let joined: Vec<_> =
         head.into_iter().zip(tail).map(|(head, tail)| [head, tail].concat()).collect();
     assert_eq!(joined, values(Simd::detect(), 2, 0..100));
+}
+
+#[test]
+fn a_job_does_not_depend_on_what_another_left_in_the_scratch_space() {
+    let identity: Vec<f64> = (0..400).map(|entry| f64::from(entry % 21 == 0)).collect();
+    let job = |null: Box<dyn NullModel>| {
+        let search = Box::new(Search::KMeans { k: 2, starts: 1 });
+        Job { null, statistics: vec![search], seed: Seed::fixed(1) }
+    };
+    let last = |from: usize| {
+        let work = |run: &Run| {
+            let subgroup = Subgroup::new(SharedGram::new(&identity), Seed::fixed(1), run)?;
+            let eigenvalues: Vec<f64> = (1..20).map(f64::from).collect();
+            let jobs =
+                [job(Box::new(subgroup)), job(Box::new(Rotation::reduced(20, &eigenvalues)?))];
+            simulate(&jobs[from..], 0..20, run)
+        };
+        Run::new(Simd::detect()).supervise(1, |_| true, work).unwrap().pop()
+    };
+    assert_eq!(last(0), last(1));
 }
 
 #[test]

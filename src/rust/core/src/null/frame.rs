@@ -47,7 +47,8 @@ pub fn draw(
 fn draw_reflections(reflections: &mut Points<f32>, stream: &mut Stream, run: &Run) -> Vec<f32> {
     let mut signs = vec![0.0; reflections.count()];
     for (k, sign) in signs.iter_mut().enumerate() {
-        let direction = &mut reflections.coordinates_mut(k)[k..];
+        let (before, direction) = reflections.coordinates_mut(k).split_at_mut(k);
+        before.fill(0.0);
         if k == 0 {
             direction.fill(1.0);
         } else {
