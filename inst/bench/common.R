@@ -39,9 +39,8 @@ repeated_seconds <- function(run) {
 
 median_seconds <- function(run) median(repeated_seconds(run))
 
-# The one way in which rivals are timed. In each round every one of `runs` has a turn, in which it is
-# called until two seconds have passed. A turn counts as its median call, and a run as its median
-# turn.
+# How rivals are timed. In each round every one of `runs` has a turn, in which it is called until
+# two seconds have passed. A turn counts as its median call, and a run as its median turn.
 interleaved <- function(runs, rounds = 3) {
   apply(do.call(rbind, replicate(rounds, one_round(runs), simplify = FALSE)), 2, median)
 }

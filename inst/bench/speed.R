@@ -1,6 +1,6 @@
 # Times whole calls beside the originals, in one run. Run it with nothing else going on:
 #   Rscript inst/bench/speed.R [case ...] [--save=FOLDER]
-# It takes three quarters of an hour, nearly all of it the originals'.
+# It takes 40 minutes, nearly all of it the originals'.
 # An original that is not installed is replaced by the plain R of baseline.R.
 for (file in c("common.R", "baseline.R")) source(system.file("bench", file, package = "sigclustr"))
 
@@ -63,11 +63,11 @@ time_case <- function(name, case) {
   installed <- vapply(names(case$originals), requireNamespace, NA, quietly = TRUE)
   rivals <- if (any(installed)) case$originals[installed] else list("plain R" = case$plain)
   rivals <- lapply(rivals, function(call) function() call(x))
-  # Only the faster original goes on to the second and third round.
+  # Only the faster original gets further rounds: two, or one if it takes over three minutes.
   first <- one_round(c(ours, rivals))
   rival <- names(which.min(first[names(rivals)]))
   runs <- c(ours, rivals[rival])
-  turns <- rbind(first[names(runs)], one_round(runs), one_round(runs))
+  turns <- rbind(first[names(runs)], one_round(runs), if (first[[rival]] < 180) one_round(runs))
   message(name, ": ", toString(paste(names(first), signif(first, 3), "s")), " in the first round")
   times <- apply(turns, 2, median)
   one <- times[paste0("one.", names(case$ours))]

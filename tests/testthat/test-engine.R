@@ -1,10 +1,10 @@
 # Runs in the other process. The progress bar's first update is the sign that the engine is at work.
 until_interrupted <- function(call, sign) {
-  x <- scale(matrix(rnorm(300 * 400), 300))
-  many <- matrix(rnorm(2e5 * 20), 2e5)
+  data <- list(x = scale(matrix(rnorm(300 * 400), 300)), many = matrix(rnorm(2e5 * 20), 2e5))
   announce <- bquote(file.create(.(sign)))
-  suppressMessages(trace("cli_progress_update", announce, print = FALSE, where = asNamespace("cli")))
-  tryCatch(repeat eval(call), interrupt = function(condition) "interrupted")
+  cli <- asNamespace("cli")
+  suppressMessages(trace("cli_progress_update", announce, print = FALSE, where = cli))
+  tryCatch(repeat eval(call, data), interrupt = function(condition) "interrupted")
 }
 
 test_that("a real interrupt stops the run, and leaves R usable", {

@@ -45,7 +45,7 @@ test_that("a control group leaves its limit less what all its processes use", {
     "sys/fs/cgroup/slurm/job:7/memory.max" = "500000",
     "sys/fs/cgroup/slurm/job:7/memory.high" = "max",
     "sys/fs/cgroup/slurm/job:7/memory.current" = "450000",
-    "sys/fs/cgroup/slurm/job:7/memory.stat" = c("anon 3", "inactive_file 90000", "active_file 1000"),
+    "sys/fs/cgroup/slurm/job:7/memory.stat" = c("inactive_file 90000", "active_file 1000"),
     "sys/fs/cgroup/slurm/job:7/step/memory.max" = "max"
   )
   expect_identical(free_memory(local_system(files)), 141000)

@@ -22,7 +22,7 @@ cp tools/setup.sh tools/platforms/tasks.sh "$work"
 if [ "$task" = current ]; then
   sh tools/build.sh "$work"
 else
-  cp -Rp src/rust "$work"
+  cp -R src/rust "$work"
   cargo run --manifest-path src/rust/Cargo.toml --profile test -p sigclustr-core --example bits \
     >"$work/rust/host.txt"
 fi

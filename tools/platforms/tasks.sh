@@ -10,11 +10,14 @@ install() {
 }
 
 # The core's tests for a target, then its results for one seed beside the host's.
+# The arguments are the target, its emulator, the name of the example bits, and flags for cargo.
 test_core() {
+  target=$1 runner=$2 example=$3
+  shift 3
   export CARGO_TARGET_DIR="/var/cache/cargo-$task" CARGO_HTTP_CAINFO="$PWD/trusted.crt"
   cd rust
-  cargo test --locked -p sigclustr-core "$@"
-  cargo run --locked --profile test -p sigclustr-core --example bits "$@" -- host.txt
+  cargo test --locked -p sigclustr-core --target "$target" "$@"
+  "$runner" "$CARGO_TARGET_DIR/$target/debug/examples/$example" host.txt
 }
 
 task=$1
@@ -32,7 +35,7 @@ case $task in
     install libstd-rust-dev:arm64 gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
-    test_core --target aarch64-unknown-linux-gnu
+    test_core aarch64-unknown-linux-gnu qemu-aarch64 bits
     ;;
   windows)
     install rust-src gcc-mingw-w64-x86-64 wine wine64
@@ -44,6 +47,6 @@ case $task in
       rustc --target x86_64-pc-windows-gnu --emit "obj=$start_up/$name.o" \
         "/usr/lib/rustlib/src/rust/library/rtstartup/$name.rs"
     done
-    test_core -Z build-std --target x86_64-pc-windows-gnu
+    test_core x86_64-pc-windows-gnu wine bits.exe -Z build-std
     ;;
 esac

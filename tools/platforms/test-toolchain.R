@@ -19,8 +19,8 @@ write_rust <- function(folder, version, targets = character(), rustc = version) 
   write_program(
     file.path(folder, "cargo"),
     sprintf('[ "$1" != --version ] || { echo "cargo %s"; exit; }', version),
-    'while [ $# -gt 0 ]; do',
-    '  case $1 in --target-dir) out=$2 ;; --target) target=$2 ;; esac; shift',
+    "while [ $# -gt 0 ]; do",
+    "  case $1 in --target-dir) out=$2 ;; --target) target=$2 ;; esac; shift",
     "done",
     'mkdir -p "$out/$target/release"',
     sprintf('printf "%%s\\n" %s "$target" "$MACOSX_DEPLOYMENT_TARGET" \\', version),
