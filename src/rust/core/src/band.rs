@@ -122,7 +122,7 @@ fn clear_panel(square: &mut Points<f64>, first: usize, run: &Run) -> Result<()> 
     })
 }
 
-/// Each column from its diagonal down, with room for a bulge below the band, and zeros past the end.
+/// Each column from its diagonal down, with room for a bulge. Zeros follow the last row and column.
 struct Band {
     values: Vec<f64>,
     order: usize,

@@ -68,8 +68,8 @@ impl Cohort {
         Ok(by_block.concat())
     }
 
-    /// For each coordinate of `table`, which of the `points` first has the highest similarity. Their
-    /// number if none has any.
+    /// For each coordinate of `table`, which of the `points` first has the highest similarity.
+    /// Their number if none has any.
     fn first_best(&self, table: &Points<f64>, points: Range<usize>, run: &Run) -> Vec<usize> {
         let mut least = vec![f64::NEG_INFINITY; table.width()];
         let mut best = vec![points.len(); table.width()];
