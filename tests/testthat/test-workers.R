@@ -102,18 +102,21 @@ test_that("a progress bar does not make each replicate a task", {
 })
 
 test_that("socket workers find the package in a library that the session has added", {
+  own <- dirname(find.package("sigclustr"))
+  others <- setdiff(.libPaths(), own)
+  skip_if(dirname(find.package("BiocParallel")) == own, "the workers could not start without it")
   fits <- callr::r(
-    function(libraries) {
-      Sys.setenv(R_LIBS = "", R_LIBS_USER = "")
-      .libPaths(libraries)
+    function(own, others) {
+      Sys.setenv(R_LIBS = paste(others, collapse = .Platform$path.sep), R_LIBS_USER = "")
+      .libPaths(c(own, others))
       run <- function(param) {
         set.seed(1)
         sigclustr::shc(1:12, matmet = stats::dist, n_sim = 4, BPPARAM = param)$ci_sim
       }
       list(run(BiocParallel::SnowParam(2, manager.hostname = "127.0.0.1")), run(NULL))
     },
-    list(.libPaths()),
-    libpath = c(.Library.site, .Library)
+    list(own, others),
+    libpath = others, timeout = 120
   )
   expect_identical(fits[[1]], fits[[2]])
 })
