@@ -20,6 +20,8 @@ for crate in vendor/*; do
 done
 tar -cf - vendor | xz -9 >sigclustr/src/rust/vendor.tar.xz
 
-R CMD build sigclustr
+# This installs the package only to knit the vignettes, so the engine may be a slow one.
+CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=false \
+  CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 R CMD build sigclustr
 mv sigclustr_*.tar.gz "$out"
 ls -l "$out"/sigclustr_*.tar.gz

@@ -10,8 +10,11 @@ single_cell <- SingleCellExperiment::SingleCellExperiment(
   colData = annotations, reducedDims = list(PCA = x[, 1:3])
 )
 counts <- seeded(matrix(rpois(720, 3), 30, dimnames = rev(dimnames(x))))
-seurat <- SeuratObject::CreateSeuratObject(counts, meta.data = annotations)
-seurat <- SeuratObject::SetAssayData(seurat, "data", new.data = t(x))
+raw_seurat <- SeuratObject::CreateSeuratObject(
+  Matrix::Matrix(counts, sparse = TRUE),
+  meta.data = annotations
+)
+seurat <- SeuratObject::SetAssayData(raw_seurat, "data", new.data = t(x))
 seurat[["pca"]] <- SeuratObject::CreateDimReducObject(
   `colnames<-`(x[, 1:3], paste0("PC_", 1:3)),
   key = "PC_", assay = "RNA"
@@ -87,10 +90,7 @@ test_that("the gene filter keeps the class of its input", {
 })
 
 test_that("containers of raw counts are oriented, with a warning", {
-  raw <- list(
-    edgeR::DGEList(counts, samples = annotations),
-    SeuratObject::CreateSeuratObject(counts, meta.data = annotations)
-  )
+  raw <- list(edgeR::DGEList(counts, samples = annotations), raw_seurat)
   for (container in raw) {
     expect_warning(index <- cluster_index(container, "kind"), class = "sigclustr_counts")
     expect_equal(index, naive_index(t(counts), kind))

@@ -29,7 +29,7 @@ test_that("every form of the counts gives the same result, on any threads", {
   expect_partition(divisive(seeded(x * runif(length(x), 0.9, 1.1)), batch = batch)$cluster, type)
   for (package in c("SingleCellExperiment", "SeuratObject", "edgeR")) skip_if_not_installed(package)
   cells <- data.frame(plate = batch, row.names = rownames(x))
-  seurat <- SeuratObject::CreateSeuratObject(t(x), meta.data = cells)
+  seurat <- SeuratObject::CreateSeuratObject(Matrix::Matrix(t(x), sparse = TRUE), meta.data = cells)
   containers <- list(
     SingleCellExperiment::SingleCellExperiment(
       list(logcounts = log1p(t(x)), counts = DelayedArray::DelayedArray(t(x))), colData = cells
