@@ -71,8 +71,9 @@ new_watcher <- function(stage) {
       tryCatch(
         {
           if (!is.null(stage)) show(share)
-          # On Windows a shorter sleep does not look for an interrupt.
-          allowInterrupts(Sys.sleep(0.001))
+          # Windows looks for an interrupt only in a real sleep. Elsewhere that would swap R's
+          # signal handler for one that is not safe beside threads.
+          allowInterrupts(Sys.sleep(if (.Platform$OS.type == "windows") 0.001 else 0))
           TRUE
         },
         interrupt = hold,
