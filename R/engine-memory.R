@@ -3,6 +3,11 @@
 
 # Refuses work that cannot fit, and lowers the threads where their scratch space would not.
 plan_memory <- function(exec, need, mend) {
+  # R itself takes more than this without asking, and asking the system would slow small tests.
+  slight <- need$shared + exec$threads * need$thread < 1e8
+  if (slight && is.null(getOption("sigclustr.max_memory"))) {
+    return(exec)
+  }
   limit <- check_memory(need$shared + need$thread, mend)
   # Past two threads' worth, scratch space stops growing at this.
   most_scratch <- 2e9

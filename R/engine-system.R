@@ -20,9 +20,10 @@ available_cores <- function() {
 
 # The C library reserves address space for each thread, and never gives it back. Under `ulimit`,
 # threads may take a quarter of what is left.
-threads_that_fit <- function(threads, free = free_address_space()) {
+threads_that_fit <- function(threads) {
   reserved_per_thread <- 1.4e8
-  if (threads == 1) threads else max(1, min(threads, floor(free / 4 / reserved_per_thread)))
+  if (threads == 1) threads else
+    max(1, min(threads, floor(free_address_space() / 4 / reserved_per_thread)))
 }
 
 # This and what follows read Linux's files, under `root`. On other systems they give Inf.

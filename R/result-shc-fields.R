@@ -63,9 +63,8 @@ add_tests <- function(fit, nodes) {
     fit[[field]] <- by_node(field, -1, max(lengths(lapply(tested, `[[`, field))))
   }
   fit$backvar <- by_node("backvar", -1, 1)[, 1]
-  fit$ci_sim <- array(
-    by_node("simulated", -1, args$n_sim * statistics), c(count, args$n_sim, statistics)
-  )
+  fit$ci_sim <- by_node("simulated", -1, args$n_sim * statistics)
+  dim(fit$ci_sim) <- c(count, args$n_sim, statistics)
   for (field in c("p_emp", "p_norm")) {
     fit[[field]] <- by_node(field, 2, statistics)
     colnames(fit[[field]]) <- statistic_names(args)

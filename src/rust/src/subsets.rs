@@ -4,7 +4,7 @@ use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::spectrum::sample::{self, SharedGram};
 use sigclustr_core::spectrum::{noise, threshold};
 use sigclustr_core::statistic::{Search, index};
-use sigclustr_core::{Result, Run, Samples, Seed};
+use sigclustr_core::{Result, Run, Samples, Seed, join};
 
 use crate::bridge::{execute, positions};
 use crate::jobs::read_search;
@@ -53,7 +53,7 @@ pub fn spectra(request: &Request) -> Result<Robj> {
         Ok((known, subset.flag("center")?, most_noise.unwrap_or(f64::INFINITY)))
     };
     let fits = by_subset(request, read, |samples, (known, centre, most_noise), run| {
-        let (values, noise) = run.both(
+        let (values, noise) = join(
             || known.clone().map_or_else(|| sample::eigenvalues(samples, shared, run), Ok),
             || with_noise.then(|| noise::variance(samples, *centre, run)).transpose(),
         );

@@ -16,7 +16,7 @@ use crate::{Result, Run, gram, memory};
 const WIDTH: usize = 32;
 const BLOCK: usize = 3 * WIDTH;
 
-/// The diagonal and the entries beside it. Reads the lower triangle.
+/// The diagonal and the entries beside it. Reads the upper triangle.
 pub fn tridiagonal(mut square: Points<f64>, run: &Run) -> Result<(Vec<f64>, Vec<f64>)> {
     let order = square.count();
     gram::mirror(&mut square);

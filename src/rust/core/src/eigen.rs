@@ -9,11 +9,11 @@ use crate::{Error, Result, Run, band, memory};
 /// From this order on, a decomposition takes too long to wait for after an interrupt.
 const SLOW_ORDER: usize = 600;
 
-/// Reads the lower triangle. Eigenvalues that are negative or lost in rounding become zero.
+/// Reads the upper triangle. Eigenvalues that are negative or lost in rounding become zero.
 pub fn values(mut square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
     let (order, scale) = (square.count(), divide_by_trace(&mut square));
     let values = if order < SLOW_ORDER {
-        square.matrix().self_adjoint_eigenvalues(Side::Lower).map_err(not_converged)
+        square.matrix().self_adjoint_eigenvalues(Side::Upper).map_err(not_converged)
     } else {
         let (diagonal, beside) = band::tridiagonal(square, run)?;
         of_tridiagonal(&diagonal, &beside, run)
@@ -64,7 +64,7 @@ pub fn leading(mut square: Points<f64>, keep: usize, run: &Run) -> Result<(Vec<f
     let (order, scale) = (square.count(), divide_by_trace(&mut square));
     memory::ensure_room::<f64>(6 * order * order)?;
     let solve = move || {
-        let eigen = square.matrix().self_adjoint_eigen(Side::Lower).map_err(not_converged)?;
+        let eigen = square.matrix().self_adjoint_eigen(Side::Upper).map_err(not_converged)?;
         let values: Vec<f64> = eigen.S().column_vector().iter().copied().collect();
         let mut ranked: Vec<usize> = (0..order).rev().collect();
         ranked.sort_by(|&a, &b| values[b].total_cmp(&values[a]));

@@ -1,7 +1,7 @@
 //! Symmetric matrices of inner products.
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{Accum, MatRef, Par};
 use rayon::prelude::*;
 
 use crate::points::{Points, Shape};
@@ -10,10 +10,10 @@ use crate::{Real, Result, Run, Samples};
 /// Coordinates summed between two checks for cancelling.
 const DEPTH: usize = 2048;
 
-/// The inner products of all points. Point `i` of `out` holds those with points `i` and later.
+/// The inner products of all points. Point `i` of `out` holds those with points up to `i`.
 pub fn of_points<T: Real>(points: &Points<T>, out: &mut Points<T>, run: &Run) -> Result<()> {
     let shape = points.shape();
-    lower_products(points.matrix(), |point| shape.used(point), Accum::Replace, out, run)
+    half_products(points.matrix(), |point| shape.used(point), Accum::Replace, out, run)
 }
 
 /// Like [`of_points`] for the centred samples, of which only a slab is copied at a time.
@@ -27,7 +27,7 @@ pub fn of_samples(samples: Samples<'_>, run: &Run) -> Result<Points<f64>> {
         let columns = slab.storage_mut().par_chunks_mut(stride).take(depth).with_min_len(32);
         columns.enumerate().for_each(|(at, column)| samples.centre_into(first + at, column));
         let onto_old = if first == 0 { Accum::Replace } else { Accum::Add };
-        lower_products(slab.matrix().transpose(), |_| depth, onto_old, &mut products, run)?;
+        half_products(slab.matrix().transpose(), |_| depth, onto_old, &mut products, run)?;
     }
     Ok(products)
 }
@@ -39,13 +39,13 @@ pub fn of_smaller_side<T: Real>(points: &Points<T>, run: &Run) -> Result<Points<
         of_points(points, &mut products, run)?;
     } else {
         let across = points.matrix().transpose();
-        lower_products(across, |_| points.count(), Accum::Replace, &mut products, run)?;
+        half_products(across, |_| points.count(), Accum::Replace, &mut products, run)?;
     }
     Ok(products)
 }
 
 /// `used(j)` bounds the non-zero rows of columns up to `j`.
-fn lower_products<T: Real>(
+fn half_products<T: Real>(
     columns: MatRef<'_, T>,
     used: impl Fn(usize) -> usize + Sync,
     onto_old: Accum,
@@ -54,19 +54,25 @@ fn lower_products<T: Real>(
 ) -> Result<()> {
     let count = columns.ncols();
     out.reshape(Shape::full(count, count))?;
-    let stride = out.stride();
-    // The blocks do not depend on the threads, and so neither does the rounding.
-    out.par_blocks(if count < 2000 { 48 } else { 192 }).try_for_each(|(first, block)| {
-        let size = block.len() / stride;
-        let mut block = MatMut::from_column_major_slice_mut(block, stride, size);
+    // faer copies the left factor, so that is the narrow one. The strips do not depend on the
+    // threads, and so neither does the rounding.
+    let (height, mut rest) = (if count < 2000 { 24 } else { 192 }, out.matrix_mut());
+    let mut strips = Vec::new();
+    for first in (0..count).step_by(height) {
+        let (strip, below) = rest.split_at_row_mut(height.min(count - first));
+        strips.push((first, strip.subcols_mut(first, count - first)));
+        rest = below;
+    }
+    strips.into_par_iter().with_max_len(1).try_for_each(|(first, mut strip)| {
+        let size = strip.nrows();
         let depth = used(first + size - 1);
         for start in (0..depth).step_by(DEPTH) {
             let slab = columns.subrows(start, DEPTH.min(depth - start));
             matmul(
-                block.as_mut().subrows_mut(first, count - first),
+                strip.as_mut(),
                 if start == 0 { onto_old } else { Accum::Add },
-                slab.subcols(first, count - first).transpose(),
-                slab.subcols(first, size),
+                slab.subcols(first, size).transpose(),
+                slab.subcols(first, count - first),
                 T::one(),
                 Par::Seq,
             );
@@ -89,27 +95,30 @@ pub fn centre(square: &mut Points<f64>) {
     }
 }
 
-/// Completes a symmetric matrix of which point `i` holds the entries from `i` on.
+/// Completes a symmetric matrix of which point `i` holds the entries up to `i`.
 pub fn mirror<T: Real>(square: &mut Points<T>) {
     const TILE: usize = 4;
     let (count, stride) = (square.count(), square.stride());
-    let values = square.storage_mut();
-    for first in (0..count).step_by(TILE) {
-        let (before, rows) = values.split_at_mut(first * stride);
-        let size = TILE.min(count - first);
-        for (tile, sources) in before.chunks_exact(TILE * stride).enumerate() {
-            // Rows are padded, so a tile can be read whole.
+    let (values, whole) = (square.storage_mut(), count / TILE * TILE);
+    for first in (0..whole).step_by(TILE) {
+        let (rows, after) = values[first * stride..].split_at_mut(TILE * stride);
+        for (start, sources) in
+            (first + TILE..).step_by(TILE).zip(after.chunks_exact(TILE * stride))
+        {
             let source = |row: usize| -> [T; TILE] {
                 std::array::from_fn(|at| sources[row * stride + first..][..TILE][at])
             };
             let [a, b, c, d] = [source(0), source(1), source(2), source(3)];
-            for row in (0..TILE).filter(|&row| row < size) {
-                let slots = &mut rows[row * stride + tile * TILE..][..TILE];
+            for row in 0..TILE {
+                let slots = &mut rows[row * stride + start..][..TILE];
                 slots.copy_from_slice(&[a[row], b[row], c[row], d[row]]);
             }
         }
-        for (row, column) in (1..size).flat_map(|row| (0..row).map(move |column| (row, column))) {
-            rows[row * stride + first + column] = rows[column * stride + first + row];
+    }
+    // What is left: the tiles on the diagonal, and the points after the last tile.
+    for point in 0..count {
+        for earlier in if point < whole { point / TILE * TILE } else { 0 }..point {
+            values[earlier * stride + point] = values[point * stride + earlier];
         }
     }
 }

@@ -30,6 +30,7 @@ pub mod unimodal;
 
 pub use error::{Error, Result};
 pub use random::{Seed, Stream};
+pub use rayon::join;
 pub use real::Real;
 pub use run::Run;
 pub use samples::Samples;

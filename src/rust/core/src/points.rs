@@ -144,12 +144,18 @@ impl<T: Real> Points<T> {
         MatMut::from_column_major_slice_mut(self.storage_mut(), stride, count).subrows_mut(0, width)
     }
 
-    /// Of a square, the entries after the diagonal, in the order of R's `dist()`.
+    /// Of a square, the entries before the diagonal, in the order of R's `dist()`.
     pub fn condensed(&self) -> Result<Vec<T>> {
         let count = self.count();
-        memory::ensure_room::<T>(count * count / 2)?;
-        let mut values = Vec::with_capacity(count * count / 2);
-        (0..count).for_each(|point| values.extend(&self.coordinates(point)[point + 1..]));
+        let mut values = memory::zeros(count * count.saturating_sub(1) / 2)?;
+        // Several coordinates at a time, as they share a cache line.
+        for first in (0..count).step_by(LANES) {
+            for point in first..count {
+                for (earlier, &value) in (first..point).zip(&self.lanes(point)[first..][..LANES]) {
+                    values[condensed_position(count, earlier, point)] = value;
+                }
+            }
+        }
         Ok(values)
     }
 
@@ -195,6 +201,9 @@ impl<T: Real> Points<T> {
 
 /// An entry of a symmetric matrix with a zero diagonal, stored as [`Points::condensed`] does.
 pub fn condensed_entry(values: &[f64], count: usize, a: usize, b: usize) -> f64 {
-    let (first, second) = (a.min(b), a.max(b));
-    if a == b { 0.0 } else { values[first * count + second - first * (first + 3) / 2 - 1] }
+    if a == b { 0.0 } else { values[condensed_position(count, a.min(b), a.max(b))] }
+}
+
+fn condensed_position(count: usize, first: usize, second: usize) -> usize {
+    first * count + second - first * (first + 3) / 2 - 1
 }

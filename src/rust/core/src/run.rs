@@ -106,15 +106,6 @@ impl Run {
         Ok(results.into_iter().map(|(_, result)| result).collect())
     }
 
-    /// Side by side, if a thread is free.
-    pub fn both<A: Send, B: Send>(
-        &self,
-        a: impl FnOnce() -> A + Send,
-        b: impl FnOnce() -> B + Send,
-    ) -> (A, B) {
-        rayon::join(a, b)
-    }
-
     /// For a long library call that cannot be stopped: on cancelling, it is left to finish unheard.
     pub fn detached<T: Send + 'static>(
         &self,

@@ -80,7 +80,7 @@ impl<'a> State<'a> {
         (0..count).for_each(|point| square.coordinates_mut(point)[point] = f32::INFINITY);
         let mut hidden = vec![f32::INFINITY; padded(count)];
         hidden[..count].fill(0.0);
-        let sizes = vec![1.0; count];
+        let sizes = vec![1.0; padded(count)];
         Self { square, sizes, hidden, merged: Vec::new(), seen: vec![0; count], merges: 0 }
     }
 
@@ -129,14 +129,17 @@ impl<'a> State<'a> {
     #[inline(always)]
     fn merge(&mut self, kept: usize, gone: usize, between: f32, update: &impl Fn(Update) -> f32) {
         let (size_a, size_b) = (self.sizes[kept], self.sizes[gone]);
-        let (count, stride) = (self.square.count(), self.square.stride());
-        let values = self.square.storage_mut();
-        let (before, after) = values.split_at_mut(gone * stride);
-        let merged = &mut before[kept * stride..][..count];
-        for ((slot, &to_b), &size) in merged.iter_mut().zip(&after[..count]).zip(&self.sizes) {
-            let distance = update(Update { to_a: *slot, to_b, between, size_a, size_b, size });
-            // Rounding must not bring a cluster closer, or the chain could run in a circle.
-            *slot = distance.larger(slot.smaller(to_b));
+        let (merged, other) = self.square.two_lanes_mut(kept, gone);
+        let others = other.chunks_exact(LANES).zip(self.sizes.chunks_exact(LANES));
+        for (slots, (other, sizes)) in merged.chunks_exact_mut(LANES).zip(others) {
+            let mut updated = [0.0; LANES];
+            for lane in 0..LANES {
+                let (to_a, to_b, size) = (slots[lane], other[lane], sizes[lane]);
+                let distance = update(Update { to_a, to_b, between, size_a, size_b, size });
+                // Rounding must not bring a cluster closer, or the chain could run in a circle.
+                updated[lane] = distance.larger(to_a.smaller(to_b));
+            }
+            slots.copy_from_slice(&updated);
         }
         merged[kept] = f32::INFINITY;
         self.sizes[kept] += size_b;

@@ -1,4 +1,4 @@
-//! Distances between all points. Point `i` of the result holds those to points `i` and later.
+//! Distances between all points. Point `i` of the result holds those to points up to `i`.
 
 use num_traits::Float;
 use rayon::prelude::*;
@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::Metric;
 use super::tiles::fold_pairs;
 use crate::points::{Points, Shape};
-use crate::simd::{add_scaled, dot, standardise};
+use crate::simd::{add_scaled, dot, padded, standardise};
 use crate::{Real, Result, Run, gram, rank};
 
 /// `spare` is scratch space.
@@ -97,8 +97,8 @@ pub fn squared_euclidean<T: Real>(
         #[inline(always)]
         || {
             for (point, &own) in norms.iter().enumerate() {
-                let products = &mut square.coordinates_mut(point)[point..];
-                for (value, &other) in products.iter_mut().zip(&norms[point..]) {
+                let products = &mut square.lanes_mut(point)[..padded(point + 1)];
+                for (value, &other) in products.iter_mut().zip(&norms) {
                     *value = (own + other - (*value + *value)).larger(T::zero());
                 }
             }

@@ -11,7 +11,7 @@ use crate::{Real, Result, Run, memory};
 const PANEL: usize = 8;
 const GROUP: usize = 4;
 
-/// Fills the lower half of `square`. A pair's state is two numbers: `start` makes them from the
+/// Fills half of `square`. A pair's state is two numbers: `start` makes them from the
 /// pair's present entry, `step` takes in one coordinate of each point, `finish` gives the result.
 #[inline(always)]
 pub fn fold_pairs<T: Real>(
@@ -28,10 +28,10 @@ pub fn fold_pairs<T: Real>(
     square.par_blocks(PANEL).try_for_each(|(first, block)| {
         let size = block.len() / stride;
         let panel = interleave(points, first, size)?;
-        for later in (first..count).step_by(GROUP) {
+        for from in (0..first + size).step_by(GROUP) {
             run.check()?;
             // Spare places in the last panel and group repeat a point, and are not stored.
-            let others: [usize; GROUP] = std::array::from_fn(|i| (later + i).min(count - 1));
+            let others: [usize; GROUP] = std::array::from_fn(|i| (from + i).min(count - 1));
             let entry = |other: usize, lane: usize| lane.min(size - 1) * stride + other;
             let mut tile = Tile::default();
             for (row, lane) in (0..GROUP).flat_map(|row| (0..PANEL).map(move |lane| (row, lane))) {
@@ -45,7 +45,7 @@ pub fn fold_pairs<T: Real>(
                 #[inline(always)]
                 || tile.fold(&panel, rows, &step),
             );
-            for (row, other) in (later..count).take(GROUP).enumerate() {
+            for (row, other) in (from..count).take(GROUP).enumerate() {
                 for lane in 0..size {
                     block[entry(other, lane)] =
                         finish((tile.firsts[row][lane], tile.seconds[row][lane]));

@@ -12,7 +12,8 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// `square` holds the lower half of the distances, or of their squares, and is overwritten.
+    /// Point `i` of `square` holds the distances to points up to `i`, or their squares. It is
+    /// overwritten.
     pub fn grow(
         square: &mut Points<f32>,
         squared: bool,
@@ -23,12 +24,12 @@ impl Tree {
         let on_roots = matches!(linkage, Linkage::Median | Linkage::Centroid);
         let on_squares = linkage == Linkage::WardD2;
         match (squared, on_squares) {
-            (true, false) => map_lower(square, run, f32::sqrt),
-            (false, true) => map_lower(square, run, |distance| distance * distance),
+            (true, false) => map_half(square, run, f32::sqrt),
+            (false, true) => map_half(square, run, |distance| distance * distance),
             _ => {}
         }
         if on_roots {
-            map_lower(square, run, f32::sqrt);
+            map_half(square, run, f32::sqrt);
         } else {
             gram::mirror(square);
         }
@@ -94,12 +95,12 @@ fn average(u: Update) -> f32 {
     u.to_a + (u.to_b - u.to_a) * (u.size_b / (u.size_a + u.size_b))
 }
 
-fn map_lower(square: &mut Points<f32>, run: &Run, map: impl Fn(f32) -> f32) {
+fn map_half(square: &mut Points<f32>, run: &Run, map: impl Fn(f32) -> f32) {
     run.simd.run(
         #[inline(always)]
         || {
             for point in 0..square.count() {
-                for value in &mut square.coordinates_mut(point)[point..] {
+                for value in &mut square.coordinates_mut(point)[..=point] {
                     *value = map(*value);
                 }
             }

@@ -111,14 +111,14 @@ impl NullModel for Gaussian {
                 for sample in 0..self.shape.count {
                     let point = &mut out.coordinates_mut(sample)[..self.shape.used(sample)];
                     stream.normals.fill_scaled(point, &self.deviations, run.simd);
-                    if let Some(chi_squared) = self.diagonal.get(sample) {
-                        let chi = chi_squared.sample(&mut stream.uniform).sqrt() as f32;
-                        let last = self.shape.dense + sample;
-                        point[last] = chi * self.deviations[last];
-                    }
                 }
             },
         );
+        for (sample, chi_squared) in self.diagonal.iter().enumerate() {
+            let chi = chi_squared.sample(&mut stream.uniform).sqrt() as f32;
+            let last = self.shape.dense + sample;
+            out.coordinates_mut(sample)[last] = chi * self.deviations[last];
+        }
         Ok(())
     }
 }

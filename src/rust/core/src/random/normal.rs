@@ -11,6 +11,7 @@ const GENERATORS: usize = 8;
 const PAIRS: usize = 256;
 const SIGN_BIT: u32 = 1 << 31;
 
+#[repr(C, align(64))]
 pub struct Normals {
     /// Independent xoshiro128++ generators (Blackman and Vigna 2021), word by word.
     state: [[u32; GENERATORS]; 4],
@@ -69,28 +70,33 @@ impl Normals {
         simd.run(
             #[inline(always)]
             || {
-                let mut bits = [0; 2 * PAIRS];
-                let mut state = self.state;
-                for words in bits.chunks_exact_mut(GENERATORS) {
-                    words.copy_from_slice(&advance(&mut state));
-                }
-                self.state = state;
                 let (first, second) = self.buffer.split_at_mut(PAIRS);
                 // Short loops let the processor overlap more of their long dependency chains.
+                fill_with_bits(first, &mut self.state);
                 for pair in 0..PAIRS {
-                    (first[pair], second[pair]) = begin_ln(uniform(bits[pair]));
+                    (first[pair], second[pair]) = begin_ln(uniform(first[pair].to_bits()));
                 }
                 for pair in 0..PAIRS {
                     first[pair] = (-finish_ln((first[pair], second[pair]))).sqrt();
                 }
+                fill_with_bits(second, &mut self.state);
                 for pair in 0..PAIRS {
-                    let ((x, y), radius) = (direction(bits[PAIRS + pair]), first[pair]);
+                    let ((x, y), radius) = (direction(second[pair].to_bits()), first[pair]);
                     (first[pair], second[pair]) = (radius * x, radius * y);
                 }
             },
         );
         self.used = 0;
     }
+}
+
+#[inline(always)]
+fn fill_with_bits(out: &mut [f32], state: &mut [[u32; GENERATORS]; 4]) {
+    let mut in_registers = *state;
+    for words in bytemuck::cast_slice_mut(out).chunks_exact_mut(GENERATORS) {
+        words.copy_from_slice(&advance(&mut in_registers));
+    }
+    *state = in_registers;
 }
 
 #[inline(always)]

@@ -11,14 +11,15 @@ pub struct Cohort {
     pub(super) space: Space,
     pub(super) profiles: Profiles,
     /// As a similarity.
-    cutoff: Option<f64>,
+    pub(super) cutoff: Option<f64>,
 }
 
 /// Samples assigned to centroids. Class `k` of `k` centroids is the below-cutoff group.
 pub struct Classification<'a> {
     pub classes: Vec<usize>,
     pub sizes: Vec<usize>,
-    /// Each sample's similarity to its centroid; NaN if it has none to any centroid.
+    /// Each sample's similarity to its centroid; NaN if it has none to any centroid. Empty where
+    /// only the classes were asked for.
     pub similarities: Vec<f64>,
     pub(super) centroids: &'a Points<f64>,
     /// Which of `centroids`, as a batch holds many sets.
@@ -147,7 +148,7 @@ impl Cohort {
 }
 
 impl<'a> Classification<'a> {
-    fn new(
+    pub(super) fn new(
         (classes, similarities): (Vec<usize>, Vec<f64>),
         centroids: &'a Points<f64>,
         set: Range<usize>,

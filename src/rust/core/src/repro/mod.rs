@@ -6,6 +6,7 @@ mod cohort;
 mod measures;
 mod null;
 mod permute;
+mod screen;
 mod similarity;
 mod spearman;
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::screen::Screen;
 use super::{CentroidNull, Cohort, Measure};
 use crate::points::{Points, Shape};
 use crate::{Result, Run, Seed};
@@ -36,9 +37,11 @@ impl PermutationTest {
             if self.null.reclusters() { 1 } else { (BATCH_CENTROIDS / self.null.size().0).max(1) };
         let batches = numbers.start / size..numbers.end.div_ceil(size);
         run.expect_work(batches.len() as u64);
+        let by_classes = !matches!(self.measure, Measure::Homogeneity);
+        let screen = if by_classes { Screen::new(&self.cohort, run)? } else { None };
         let groups = run.map(batches.len(), |scratch, batch| {
             let first = (batches.start + batch) * size;
-            let groups = self.batch(first..first + size, &numbers, scratch, run);
+            let groups = self.batch(first..first + size, &numbers, screen.as_ref(), scratch, run);
             run.finish_work(1);
             groups
         })?;
@@ -49,7 +52,8 @@ impl PermutationTest {
         &self,
         numbers: Range<usize>,
         wanted: &Range<usize>,
-        (centroids, spare): &mut (Points<f64>, Points<f64>),
+        screen: Option<&Screen<'_>>,
+        (centroids, spare, profiles): &mut (Points<f64>, Points<f64>, Points<f32>),
         run: &Run,
     ) -> Result<Vec<NullGroup>> {
         let (k, features) = self.null.size();
@@ -60,7 +64,10 @@ impl PermutationTest {
             let out = centroids.matrix_mut().subcols_mut(set * k, k);
             self.null.draw(out, spare, &self.cohort.space, stream, run)?;
         }
-        let classifications = self.cohort.classify(centroids, k, run)?;
+        let classifications = match screen {
+            Some(screen) => screen.classify(centroids, k, profiles, run)?,
+            None => self.cohort.classify(centroids, k, run)?,
+        };
         let mut groups = Vec::new();
         for ((permutation, classified), stream) in numbers.zip(&classifications).zip(&mut streams) {
             for (group, &size) in classified.sizes.iter().enumerate() {

@@ -9,7 +9,7 @@ use faer::{Accum, Par};
 use super::spearman::Ranked;
 use crate::points::{Points, Shape};
 use crate::simd::{dot, standardise, sum};
-use crate::{Result, Run};
+use crate::{Real, Result, Run};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Similarity {
@@ -47,11 +47,11 @@ pub struct Space {
 
 /// Profiles made ready for matrix products: standardised or shifted, and zero where missing.
 pub struct Profiles {
-    values: Points<f64>,
+    pub(super) values: Points<f64>,
     /// One where a value is present. Absent if all are.
-    mask: Option<Points<f64>>,
-    /// The feature and the profile of each missing value, by feature. Absent if they are many.
-    gaps: Option<Vec<(usize, usize)>>,
+    pub(super) mask: Option<Points<f64>>,
+    /// The features that each profile lacks. Absent if they are many.
+    pub(super) gaps: Option<Vec<Vec<usize>>>,
     ranked: Vec<Ranked>,
 }
 
@@ -146,25 +146,32 @@ impl Space {
     }
 }
 
-fn products(a: &Points<f64>, b: &Points<f64>, run: &Run) -> Result<Points<f64>> {
+pub(super) fn products<T: Real>(a: &Points<T>, b: &Points<T>, run: &Run) -> Result<Points<T>> {
     run.check()?;
     let mut out = Points::zeros(Shape::full(a.count(), b.count()))?;
-    matmul(out.matrix_mut(), Accum::Replace, b.matrix().transpose(), a.matrix(), 1.0, Par::Seq);
+    matmul(
+        out.matrix_mut(),
+        Accum::Replace,
+        b.matrix().transpose(),
+        a.matrix(),
+        T::one(),
+        Par::Seq,
+    );
     Ok(out)
 }
 
-fn few_gaps(mask: &Points<f64>) -> Option<Vec<(usize, usize)>> {
-    let most = mask.count() * mask.width() / 20;
-    let entries = (0..mask.width()).flat_map(|at| (0..mask.count()).map(move |point| (at, point)));
-    let missing = entries.filter(|&(feature, point)| mask.coordinates(point)[feature] == 0.0);
-    Some(missing.take(most + 1).collect::<Vec<_>>()).filter(|gaps| gaps.len() <= most)
+fn few_gaps(mask: &Points<f64>) -> Option<Vec<Vec<usize>>> {
+    let missing = |point| (0..mask.width()).filter(move |&at| mask.coordinates(point)[at] == 0.0);
+    let count: usize = (0..mask.count()).map(|point| missing(point).count()).sum();
+    (count <= mask.count() * mask.width() / 20)
+        .then(|| (0..mask.count()).map(|point| missing(point).collect()).collect())
 }
 
 /// The [`products`] with a mask that has only these gaps.
 fn sums_less_gaps(
     own: &Points<f64>,
     mask: &Points<f64>,
-    gaps: &[(usize, usize)],
+    gaps: &[Vec<usize>],
     run: &Run,
 ) -> Result<Points<f64>> {
     /// If the gaps leave less of the whole than this, too few digits are left.
@@ -174,9 +181,8 @@ fn sums_less_gaps(
     for point in 0..own.count() {
         let (values, sums) = (own.lanes(point), out.coordinates_mut(point));
         let whole = sum(values);
-        sums.fill(whole);
-        gaps.iter().for_each(|&(feature, other)| sums[other] -= values[feature]);
-        for (other, left) in sums.iter_mut().enumerate() {
+        for (other, (left, gaps)) in sums.iter_mut().zip(gaps).enumerate() {
+            *left = gaps.iter().fold(whole, |left, &feature| left - values[feature]);
             if left.abs() < LEAST_SHARE * whole.abs() {
                 *left = dot(values, mask.lanes(other));
             }

@@ -17,7 +17,7 @@ pub fn variance(samples: Samples<'_>, centre: bool, run: &Run) -> Result<f64> {
     let origin = if centre { samples.means() } else { vec![0.0; samples.features()] };
     let entries = Entries { samples, origin: &origin, run };
     let median = entries.median(|value| value)?;
-    let deviation = entries.median(|value| (value - median).abs())?;
+    let deviation = entries.median(move |value| (value - median).abs())?;
     Ok((MAD_TO_SD * deviation).powi(2))
 }
 
@@ -33,13 +33,13 @@ impl Entries<'_> {
     }
 
     /// Floyd and Rivest's selection: a sample brackets the median, one pass keeps what is inside.
-    fn median(&self, map: impl Fn(f64) -> f64 + Sync) -> Result<f64> {
+    fn median(&self, map: impl Fn(f64) -> f64 + Copy + Sync) -> Result<f64> {
         if self.len() > FEW_ENTRIES {
-            if let Some(median) = self.median_within(self.bracket(&map), &map)? {
+            if let Some(median) = self.median_within(self.bracket(map), map)? {
                 return Ok(median);
             }
         }
-        let median = self.median_within((f64::NEG_INFINITY, f64::INFINITY), &map)?;
+        let median = self.median_within((f64::NEG_INFINITY, f64::INFINITY), map)?;
         Ok(median.unwrap_or(f64::NAN))
     }
 
@@ -65,13 +65,13 @@ impl Entries<'_> {
     fn median_within(
         &self,
         bracket: (f64, f64),
-        map: impl Fn(f64) -> f64 + Sync,
+        map: impl Fn(f64) -> f64 + Copy + Sync,
     ) -> Result<Option<f64>> {
         let features = self.samples.features();
         let step = (ENTRIES_PER_TASK / self.samples.count()).max(1);
         let tasks = (0..features).into_par_iter().step_by(step);
         let parts: Vec<(usize, Vec<f64>)> = tasks
-            .map(|first| self.sift(first..features.min(first + step), bracket, &map))
+            .map(|first| self.sift(first..features.min(first + step), bracket, map))
             .collect::<Result<_>>()?;
         let below: usize = parts.iter().map(|part| part.0).sum();
         let within: usize = parts.iter().map(|part| part.1.len()).sum();
@@ -97,7 +97,7 @@ impl Entries<'_> {
         &self,
         features: std::ops::Range<usize>,
         bracket: (f64, f64),
-        map: impl Fn(f64) -> f64,
+        map: impl Fn(f64) -> f64 + Copy,
     ) -> Result<(usize, Vec<f64>)> {
         self.run.check()?;
         let (mut below, mut within, mut entries) = (0, Vec::new(), Vec::new());
@@ -106,7 +106,7 @@ impl Entries<'_> {
             entries.clear();
             for feature in first..features.end.min(first + step) {
                 let origin = self.origin[feature];
-                entries.extend(self.samples.feature(feature).map(|value| map(value - origin)));
+                entries.extend(self.samples.feature(feature).map(move |value| map(value - origin)));
             }
             // NaN is neither below nor within.
             entries.resize(entries.len().next_multiple_of(MARKS), f64::NAN);
