@@ -16,10 +16,11 @@ that the process may use: see \code{\link[parallelly:availableCores]{parallelly:
 and the option \code{mc.cores}. Under \verb{R CMD check} it is at most 2.
 \item \code{sigclustr.max_memory}: a number of bytes. A call whose estimated need, beyond its input, is
 higher stops at once with an error of class \code{sigclustr_memory}. Unset, the limit on Linux is
-80\% of what the machine, \code{ulimit} and control groups leave free, and elsewhere 8 GB. A group's
-other processes count as they stand when the call starts. Fewer threads are used where their
-scratch space would pass the limit, or pass both 2 GB and the need of two threads, and where
-they would reserve over a quarter of the address space that \code{ulimit} leaves.
+80\% of what the machine, \code{ulimit} and control groups leave free, and elsewhere 8 GB; a need
+under 100 MB is not checked. A group's other processes count as they stand when the call
+starts. Fewer threads are used where their scratch space would pass the limit, or pass both
+2 GB and the need of two threads, and where they would reserve over a quarter of the address
+space that \code{ulimit} leaves.
 \item \code{sigclustr.simd}: \code{FALSE} makes the package's own kernels use only the
 instructions that every processor has. The results are the same.
 }

@@ -28,31 +28,21 @@ seconds <- function(run, collect = TRUE) {
   as.numeric(Sys.time() - start, units = "secs")
 }
 
-# The times of at least five calls, and of as many as fit in two seconds.
-repeated_seconds <- function(run) {
-  times <- seconds(run)
-  while (length(times) < 5 || (sum(times) < 2 && length(times) < 25)) {
-    times <- c(times, seconds(run))
-  }
-  times
+# The median call, of as many as begin within two seconds.
+median_seconds <- function(run) {
+  gc()
+  times <- numeric()
+  while (sum(times) < 2) times <- c(times, seconds(run, collect = FALSE))
+  median(times)
 }
 
-median_seconds <- function(run) median(repeated_seconds(run))
-
-# How rivals are timed. In each round every one of `runs` has a turn, in which it is called until
-# two seconds have passed. A turn counts as its median call, and a run as its median turn.
+# How rivals are timed. In each round every one of `runs` has a turn, and it counts as its median
+# turn.
 interleaved <- function(runs, rounds = 3) {
   apply(do.call(rbind, replicate(rounds, one_round(runs), simplify = FALSE)), 2, median)
 }
 
-one_round <- function(runs) {
-  vapply(runs, FUN.VALUE = 0, function(run) {
-    gc()
-    times <- numeric()
-    while (sum(times) < 2) times <- c(times, seconds(run, collect = FALSE))
-    median(times)
-  })
-}
+one_round <- function(runs) vapply(runs, median_seconds, 0)
 
 # With the peak memory that a call adds, on Linux. Best in a process of its own.
 time_and_memory <- function(run) {

@@ -7,9 +7,22 @@ until_interrupted <- function(call, sign) {
   tryCatch(repeat eval(call, data), interrupt = function(condition) "interrupted")
 }
 
+# A shell starts its background jobs with the signal ignored, and R 4.5 leaves it so.
+hears_interrupts <- function() {
+  tryCatch(
+    {
+      tools::pskill(Sys.getpid(), tools::SIGINT)
+      Sys.sleep(0)
+      FALSE
+    },
+    interrupt = function(condition) TRUE
+  )
+}
+
 test_that("a real interrupt stops the run, and leaves R usable", {
   skip_on_os("windows")
   session <- local_session()
+  skip_if_not(session$run(hears_interrupts), "R was started with interrupts ignored")
   # All but the last would run for minutes.
   endless <- alist(
     sigclustr::sigclust(x, 5e6, progress = TRUE),

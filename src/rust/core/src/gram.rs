@@ -56,20 +56,13 @@ fn half_products<T: Real>(
     out.reshape(Shape::full(count, count))?;
     // faer copies the left factor, so that is the narrow one. The strips do not depend on the
     // threads, and so neither does the rounding.
-    let (height, mut rest) = (if count < 2000 { 24 } else { 192 }, out.matrix_mut());
-    let mut strips = Vec::new();
-    for first in (0..count).step_by(height) {
-        let (strip, below) = rest.split_at_row_mut(height.min(count - first));
-        strips.push((first, strip.subcols_mut(first, count - first)));
-        rest = below;
-    }
-    strips.into_par_iter().with_max_len(1).try_for_each(|(first, mut strip)| {
+    out.par_strips(if count < 2000 { 24 } else { 192 }).try_for_each(|(first, mut strip)| {
         let size = strip.nrows();
         let depth = used(first + size - 1);
         for start in (0..depth).step_by(DEPTH) {
             let slab = columns.subrows(start, DEPTH.min(depth - start));
             matmul(
-                strip.as_mut(),
+                strip.as_mut().subcols_mut(first, count - first),
                 if start == 0 { onto_old } else { Accum::Add },
                 slab.subcols(first, size).transpose(),
                 slab.subcols(first, count - first),

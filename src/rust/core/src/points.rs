@@ -132,6 +132,20 @@ impl<T: Real> Points<T> {
         blocks.with_max_len(1).map(move |(block, values)| (block * size, values))
     }
 
+    /// The matrix in strips of `size` coordinates, each with the number of its first.
+    pub fn par_strips(
+        &mut self,
+        size: usize,
+    ) -> impl ParallelIterator<Item = (usize, MatMut<'_, T>)> {
+        let (width, mut rest, mut strips) = (self.width(), self.matrix_mut(), Vec::new());
+        for first in (0..width).step_by(size) {
+            let (strip, below) = rest.split_at_row_mut(size.min(width - first));
+            strips.push((first, strip));
+            rest = below;
+        }
+        strips.into_par_iter().with_max_len(1)
+    }
+
     /// A matrix with one column a point.
     pub fn matrix(&self) -> MatRef<'_, T> {
         let values = &self.values[self.start..][..self.shape.count * self.stride];

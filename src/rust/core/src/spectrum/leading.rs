@@ -1,7 +1,7 @@
 //! The leading principal components, at a cost that is linear in the larger side of the data.
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Accum, Mat, MatRef, Par};
 use rayon::prelude::*;
 
 use crate::points::{Points, Shape};
@@ -116,14 +116,7 @@ fn product<T: Real>(left: MatRef<'_, T>, right: &Points<T>, run: &Run) -> Result
     const DEPTH: usize = 8192;
     let height = left.nrows().div_ceil(4).clamp(64, 2048);
     let mut out = Points::zeros(Shape::full(right.count(), left.nrows()))?;
-    let mut blocks: Vec<(usize, MatMut<'_, T>)> = Vec::new();
-    let mut rest = out.matrix_mut();
-    for first in (0..left.nrows()).step_by(height) {
-        let (block, below) = rest.split_at_row_mut(height.min(left.nrows() - first));
-        blocks.push((first, block));
-        rest = below;
-    }
-    blocks.into_par_iter().try_for_each(|(first, mut block)| {
+    out.par_strips(height).try_for_each(|(first, mut block)| {
         (0..left.ncols()).step_by(DEPTH).try_for_each(|start| {
             let depth = DEPTH.min(left.ncols() - start);
             let slab = left.submatrix(first, start, block.nrows(), depth);
@@ -157,7 +150,7 @@ fn krylov<T: Real>(wide: MatRef<'_, T>, wanted: usize, run: &Run) -> Result<(Vec
         let across = product(wide.transpose(), &converted(next.as_ref(), |_| 1.0)?, run)?;
         let image = product(wide, &across, run)?;
         next = Mat::from_fn(order, BLOCK, |row, column| image.coordinates(column)[row].wide());
-        reduced.submatrix_mut(known, 0, BLOCK, size).copy_from(next.transpose() * &basis);
+        reduced.submatrix_mut(0, known, size, BLOCK).copy_from(basis.transpose() * &next);
         let square = || converted(reduced.submatrix(0, 0, size, size), |_| 1.0);
         let values = eigen::values(square()?, run)?;
         let settled =
