@@ -4,9 +4,10 @@
 # cut-off (Gandy 2009). Its p-value is then the chance, under the null, of stopping lower: exact at
 # every level, and close to the share of such replicates, as with Besag and Clifford (1991).
 
-first_round <- 16
-# The chance of so extreme a count, in one round, if p lies at the cut-off.
-stopping_risk <- 0.005
+first_round <- 8
+# The most chance of so extreme a count, in one round: if p lies at the cut-off, and if it lies a
+# factor of 2 away on the other side.
+stopping_risks <- c(0.025, 0.001)
 # The standard errors by which the normal fit must clear the cut-off.
 fit_margin <- 3.5
 # What a node of shc() keeps of its replicates.
@@ -16,10 +17,14 @@ kept_replicates <- 1000
 stopping_plan <- function(cutoffs) {
   most <- min(max(1e4, 20 / cutoffs[1]), 1e6)
   drawn <- if (cutoffs[2] == 0) first_round else
-    unique(pmin(first_round * 2^(0:16), ceiling(most)))
+    unique(pmin.int(first_round * 2^(0:17), ceiling(most)))
+  bound <- function(risk, p, lower) stats::qbinom(risk, drawn, min(p, 1), lower)
+  bounds <- function(p, lower, pick) {
+    pick(bound(stopping_risks[1], p[1], lower), bound(stopping_risks[2], p[2], lower))
+  }
   list(
-    cutoffs = cutoffs, drawn = drawn, low = stats::qbinom(stopping_risk, drawn, cutoffs[1]) - 1,
-    high = stats::qbinom(1 - stopping_risk, drawn, cutoffs[2]) + 1
+    cutoffs = cutoffs, drawn = drawn, low = bounds(cutoffs[1] * c(1, 2), TRUE, pmin.int) - 1,
+    high = bounds(cutoffs[2] / c(1, 2), FALSE, pmax.int) + 1
   )
 }
 
@@ -62,21 +67,19 @@ is_settled <- function(p, plan, exact) {
 # urn. `chances` follows the paths that have not stopped.
 stopped_p_value <- function(extreme, plan) {
   last <- stopping_round(extreme, plan)
-  drawn <- c(0, plan$drawn)
-  counts <- 0
-  chances <- 1
+  drawn <- plan$drawn
+  step <- function(to, from, before, after) {
+    exp(
+      lchoose(after - before, to - from) + lbeta(to + 1, pmax.int(after - to, 0) + 1) -
+        lbeta(from + 1, before - from + 1)
+    )
+  }
   lower <- 0
   for (round in seq_len(last)) {
-    most <- if (round == last) sum(extreme[seq_len(drawn[round + 1])]) else plan$high[round] - 1
-    step <- function(to, from) {
-      more <- drawn[round + 1] - drawn[round]
-      exp(
-        lchoose(more, to - from) + lbeta(to + 1, pmax(drawn[round + 1] - to, 0) + 1) -
-          lbeta(from + 1, drawn[round] - from + 1)
-      )
-    }
-    reached <- 0:min(most, drawn[round + 1])
-    chances <- drop(outer(reached, counts, step) %*% chances)
+    most <- if (round == last) sum(extreme[seq_len(drawn[round])]) else plan$high[round] - 1
+    reached <- 0:min(most, drawn[round])
+    chances <- if (round == 1) rep(1 / (drawn[1] + 1), length(reached)) else
+      drop(outer(reached, counts, step, drawn[round - 1], drawn[round]) %*% chances)
     stopped <- round == last | reached <= plan$low[round]
     lower <- lower + sum(chances[stopped])
     counts <- reached[!stopped]

@@ -9,6 +9,32 @@ test_that("the stopped p-value is the chance of one as small, when the data are 
   }
   # Without an extreme replicate it stops at 128, with the p-value of that fixed number.
   expect_equal(stopped_p_value(logical(1e4), stopping_plan(c(0.05, 0.05))), 1 / 129)
+  # A count that stays on the cut-off goes on to the end.
+  plan <- stopping_plan(c(0.05, 0.05))
+  expect_identical(plan$drawn[stopping_round(1:1e4 %% 20 == 10, plan)], 1e4)
+})
+
+test_that("a p-value of half or twice the cut-off is misjudged less than once in a hundred", {
+  # Exactly, by following the binomial counts through the rounds.
+  chance_significant <- function(p, cutoff) {
+    plan <- stopping_plan(c(cutoff, cutoff))
+    going <- 1
+    stopped <- 0
+    for (round in seq_along(plan$drawn)) {
+      counts <- 0:plan$high[round]
+      steps <- outer(counts, seq_along(going) - 1, "-")
+      going <- drop(dbinom(steps, diff(c(0, plan$drawn))[round], p) %*% going)
+      last <- round == length(plan$drawn)
+      low <- counts <= if (last) cutoff * (plan$drawn[round] + 1) - 1 else plan$low[round]
+      stopped <- stopped + sum(going[low])
+      going[low | counts == plan$high[round]] <- 0
+    }
+    stopped
+  }
+  for (cutoff in c(0.2, 0.05, 0.01, 0.002, 1e-4)) {
+    expect_gt(chance_significant(cutoff / 2, cutoff), 0.99)
+    expect_lt(chance_significant(cutoff * 2, cutoff), 0.01)
+  }
 })
 
 test_that("clear cases stop early, on the first of the same replicates", {
@@ -19,9 +45,10 @@ test_that("clear cases stop early, on the first of the same replicates", {
   expect_match(printed(fit), paste(fit@nsim, "replicates to decide at 0.05"))
   two <- seeded(clusters(c(15, 15), 40, 12))
   strict <- seeded(sigclust(two, n_sim = "auto", alpha = 0.001, method = "rotation"))
-  expect_identical(c(strict@nsim, strict@pval < 0.001), c(8192, 1))
+  expect_identical(c(strict@nsim, strict@pval < 0.001), c(4096, 1))
   at_the_edge <- seeded(sigclust(noise, 1e4))@pval
-  expect_identical(seeded(sigclust(noise, "auto", alpha = at_the_edge))@nsim, 1e4)
+  close_call <- function() seeded(sigclust(noise, "auto", alpha = at_the_edge))
+  expect_gt(suppressWarnings(close_call(), classes = "sigclustr_fragile")@nsim, 1000)
   expect_refusal(sigclust(noise, "all"), "a whole number or \"auto\"")
   expect_refusal(sigclust(noise, "auto", n_sim = 9), "disagree")
 })
@@ -43,7 +70,7 @@ test_that("trees and pairs decide as with many replicates, and say how many they
     expect_partition(fits[[2]]$cluster, truth)
     expect_identical(fits[[3]]$p_adjusted < 0.05, 1:6 < 6)
     for (fit in fits) {
-      expect_identical(range(tidy(fit)$nsim, na.rm = TRUE) >= c(16, 128), c(TRUE, TRUE))
+      expect_identical(range(tidy(fit)$nsim, na.rm = TRUE) >= c(8, 128), c(TRUE, TRUE))
       expect_match(printed(summary(fit)), "as needed.*replicates")
       expect_drawable(autoplot(fit))
     }

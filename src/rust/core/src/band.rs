@@ -4,6 +4,8 @@
 //! The direct way, which is faer's, reads the whole matrix for each column, on one thread. Here
 //! nearly all the work is in matrix products, on a fixed grid of blocks, and it can be cancelled.
 
+use std::ops::Range;
+
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
@@ -15,6 +17,8 @@ use crate::{Result, Run, gram, memory};
 /// Wider makes the products more efficient, and the second stage longer.
 const WIDTH: usize = 32;
 const BLOCK: usize = 3 * WIDTH;
+/// Bulges that go down the band together.
+const CHASES: usize = 8;
 
 /// The diagonal and the entries beside it. Reads the upper triangle.
 pub fn tridiagonal(mut square: Points<f64>, run: &Run) -> Result<(Vec<f64>, Vec<f64>)> {
@@ -32,11 +36,11 @@ pub fn tridiagonal(mut square: Points<f64>, run: &Run) -> Result<(Vec<f64>, Vec<
             .for_each(|(to, from)| *to = *from);
     }
     drop(square);
-    for column in 0..order - 1 {
+    for first in (0..order - 1).step_by(CHASES) {
         run.check()?;
         run.simd.run(
             #[inline(always)]
-            || band.chase(column),
+            || band.chase(first..(first + CHASES).min(order - 1)),
         );
     }
     Ok(band
@@ -95,19 +99,22 @@ fn clear_panel(square: &mut Points<f64>, first: usize, run: &Run) -> Result<()> 
 
     // Then A becomes A - V W' - W V', where W = A U - V (U' A U) / 2.
     let rest = square.matrix().submatrix(first, first, height, height);
+    // Transposed, so that faer copies U and not A.
+    let u_across = u.transpose().to_owned();
     let edge = |block: usize| (block * BLOCK).clamp(first, order) - first;
     let parts = run.map(order.div_ceil(BLOCK), |(), block| {
         let (from, size) = (edge(block), edge(block + 1) - edge(block));
-        let mut part = rest.submatrix(from, 0, size, from) * u.subrows(0, from);
-        let below = rest.submatrix(from, from, height - from, size).transpose();
-        add_product(part.as_mut(), 1.0, below, u.subrows(from, height - from));
+        let below = rest.submatrix(from, from, height - from, size);
+        let mut part = u_across.subcols(from, height - from) * below;
+        let before = rest.submatrix(from, 0, size, from).transpose();
+        add_product(part.as_mut(), 1.0, u_across.subcols(0, from), before);
         Ok(part)
     })?;
     let mut w = faer::Mat::zeros(height, WIDTH);
     for (block, part) in parts.iter().enumerate() {
-        w.subrows_mut(edge(block), part.nrows()).copy_from(part);
+        w.subrows_mut(edge(block), part.ncols()).copy_from(part.transpose());
     }
-    let inner = u.transpose() * &w;
+    let inner = &u_across * &w;
     add_product(w.as_mut(), -0.5, v, inner.as_ref());
     let (left, right) = (faer::concat![[v, w]], faer::concat![[w, v]]);
     square.par_blocks(BLOCK).try_for_each(|(start, values)| {
@@ -137,33 +144,44 @@ impl Band {
         &mut self.values[column * Self::HEIGHT + from..][..LEN]
     }
 
-    /// Clears a column. That makes a bulge further down, whose first column is cleared in turn.
+    /// Clearing a column makes a bulge further down, whose first column is cleared in turn. Each
+    /// bulge follows two steps behind the one before, which has left that part in the cache.
     #[inline(always)]
-    fn chase(&mut self, mut column: usize) {
-        for first in (column + 1..self.order).step_by(WIDTH) {
-            let (mut v, mut w) = ([0.0; WIDTH], [0.0; Self::HEIGHT]);
-            reflect_to_axis(self.rows::<WIDTH>(column, first), &mut v);
-            for later in column + 1..first {
-                reflect(self.rows::<WIDTH>(later, first), &v);
+    fn chase(&mut self, columns: Range<usize>) {
+        for time in 0..(self.order - columns.start).div_ceil(WIDTH) + 2 * CHASES {
+            for (start, step) in columns.clone().zip((0..=time).rev().step_by(2)) {
+                let first = start + 1 + step * WIDTH;
+                if first < self.order {
+                    self.clear(if step == 0 { start } else { first - WIDTH }, first);
+                }
             }
-            // As in `clear_panel`, for one reflection, on the columns that it mixes. Their rows
-            // above the diagonal are zero, as no bulge is that long.
-            let mut mirrored = [0.0; WIDTH];
-            for at in 0..WIDTH {
-                let values = self.rows::<{ Self::HEIGHT }>(first + at, first);
-                add_scaled(&mut w, v[at], values);
-                mirrored[at] = dot(values, &v) - values[at] * v[at];
-            }
-            add_scaled(&mut w, 1.0, &mirrored);
-            let half = dot(&v, &w) / 2.0;
-            add_scaled(&mut w, -half, &v);
-            for at in 0..WIDTH {
-                let values = self.rows::<{ Self::HEIGHT }>(first + at, first);
-                add_scaled(values, -w[at], &v);
-                add_scaled(values, -v[at], &w);
-                values[..at].fill(0.0);
-            }
-            column = first;
+        }
+    }
+
+    /// Zeroes a column after row `first`.
+    #[inline(always)]
+    fn clear(&mut self, column: usize, first: usize) {
+        let (mut v, mut w) = ([0.0; WIDTH], [0.0; Self::HEIGHT]);
+        reflect_to_axis(self.rows::<WIDTH>(column, first), &mut v);
+        for later in column + 1..first {
+            reflect(self.rows::<WIDTH>(later, first), &v);
+        }
+        // As in `clear_panel`, for one reflection, on the columns that it mixes. Their rows
+        // above the diagonal are zero, as no bulge is that long.
+        let mut mirrored = [0.0; WIDTH];
+        for at in 0..WIDTH {
+            let values = self.rows::<{ Self::HEIGHT }>(first + at, first);
+            add_scaled(&mut w, v[at], values);
+            mirrored[at] = dot(values, &v) - values[at] * v[at];
+        }
+        add_scaled(&mut w, 1.0, &mirrored);
+        let half = dot(&v, &w) / 2.0;
+        add_scaled(&mut w, -half, &v);
+        for at in 0..WIDTH {
+            let values = self.rows::<{ Self::HEIGHT }>(first + at, first);
+            add_scaled(values, -w[at], &v);
+            add_scaled(values, -v[at], &w);
+            values[..at].fill(0.0);
         }
     }
 }
