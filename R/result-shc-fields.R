@@ -45,23 +45,26 @@ add_tests <- function(fit, nodes) {
   fit$note[reached] <- field_of(nodes, "note", NA_character_)
   fit$note[!is.na(fit$reason)] <- NA
   tested <- Filter(function(node) !is.null(node$p_emp), nodes)
-  by_node <- function(field, untested, width) {
+  numbers <- field_of(tested, "number")
+  values_of <- function(field) lapply(tested, `[[`, field)
+  by_node <- function(field, untested, width = max(lengths(values_of(field)))) {
     table <- matrix(untested, count, width)
-    rows <- lapply(tested, function(node) `length<-`(node[[field]] %||% NA, width))
-    table[field_of(tested, "number"), ] <- do.call(rbind, rows)
+    fit_width <- function(row) if (length(row) == width) row else c(row, NA)[seq_len(width)]
+    table[numbers, ] <- do.call(rbind, lapply(values_of(field), fit_width))
     table
   }
   statistics <- length(args$ci)
   if (!is.null(args$auto)) {
     fit$nsim <- by_node("nsim", NA_real_, 1)[, 1]
     tested <- lapply(tested, function(node) {
-      kept <- match(seq_len(args$n_sim), seq_len(node$nsim))
+      kept <- replace(seq_len(args$n_sim), -seq_len(node$nsim), NA)
       replace(node, "simulated", list(matrix(node$simulated, node$nsim)[kept, ]))
     })
   }
-  for (field in c("eigval_dat", "eigval_sim")) {
-    fit[[field]] <- by_node(field, -1, max(lengths(lapply(tested, `[[`, field))))
-  }
+  fit$eigval_dat <- by_node("eigval_dat", -1)
+  # Where nothing is thresholded, the two share their memory.
+  unchanged <- identical(values_of("eigval_sim"), values_of("eigval_dat"))
+  fit$eigval_sim <- if (unchanged) fit$eigval_dat else by_node("eigval_sim", -1)
   fit$backvar <- by_node("backvar", -1, 1)[, 1]
   fit$ci_sim <- by_node("simulated", -1, args$n_sim * statistics)
   dim(fit$ci_sim) <- c(count, args$n_sim, statistics)

@@ -7,7 +7,7 @@
 first_round <- 8
 # The most chance of so extreme a count, in one round: if p lies at the cut-off, and if it lies a
 # factor of 2 away on the other side.
-stopping_risks <- c(0.025, 0.001)
+stopping_risks <- c(0.05, 0.002)
 # The standard errors by which the normal fit must clear the cut-off.
 fit_margin <- 3.5
 # What a node of shc() keeps of its replicates.

@@ -7,8 +7,6 @@ source(system.file("bench", "common.R", package = "sigclustr"))
 internal <- asNamespace("sigclustr")
 
 square <- matrix(rnorm(2000^2), 2000)
-blas_rate <- 2 * 2000^3 / median_seconds(function() square %*% square)
-message("R's BLAS: ", signif(blas_rate / 1e9, 3), " GFLOP/s in double precision")
 
 # The columns in use in each row of a reduced replicate.
 row_widths <- function(n, eigenvalues) {
@@ -50,15 +48,16 @@ shc_path <- function(x) {
 
 repro_path <- function(x) {
   run <- function(threads) clusterRepro(x$centroids, x$data, 10000, threads = threads)
-  list(call = function() run(2), simulate = run, flops = 2 * length(x$data) * 5 * 10000)
+  list(call = function() run(2), simulate = run, flops = length(x$data) * 5 * 10000)
 }
 
 measure_path <- function(name, path) {
   on <- function(threads, run) function() run(threads)
   times <- interleaved(c(
     whole = path$call, one = on(1, path$simulate), two = on(2, path$simulate),
-    drawing = if (!is.null(path$draw)) on(2, path$draw)
+    drawing = if (!is.null(path$draw)) on(2, path$draw), blas = function() square %*% square
   ))
+  blas_rate <- 2 * nrow(square)^3 / times[["blas"]]
   drawing <- sum(times["drawing"], na.rm = TRUE)
   data.frame(
     path = name, call_s = times[["whole"]], simulation_s = times[["two"]], drawing_s = drawing,
