@@ -192,7 +192,7 @@ analysis.
 
 \section{As many replicates as needed}{
 
-With \code{nsim = "auto"}, 16 replicates are drawn, and then twice as many again and again, until both
+With \code{nsim = "auto"}, 8 replicates are drawn, and their number is doubled until both
 p-values are clearly on one side of \code{alpha}, or of a node's cut-off. Under rotation only the
 empirical one counts. Near the cut-off it goes on to 10,000, or to 20 over the cut-off if that is
 more, but not past a million. The result says how many were drawn.

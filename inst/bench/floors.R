@@ -96,7 +96,11 @@ auto_speed <- function() {
     x <- seeded(spiked(row$n, row$d, row$spike / (1:60)))
     x <- x + (row$clusters > 1) * spiked(4, row$d)[rep_len(1:4, row$n), ]
     with_nsim <- function(nsim) function() calls[[row$call]](x, nsim)
-    times <- interleaved(list(fixed_s = with_nsim(1000), auto_s = with_nsim("auto")))
+    # The smaller tests' replicates vary much from call to call, so they get more rounds.
+    times <- interleaved(rounds = if (row$n < 1000) 9 else 3, list(
+      fixed_s = with_nsim(1000), auto_s = with_nsim("auto"),
+      eigenvalues_s = function() eigen(tcrossprod(x), symmetric = TRUE, only.values = TRUE)
+    ))
     data.frame(row[-4], as.list(times), ratio = times[[1]] / times[[2]])
   })
   do.call(rbind, rows)
