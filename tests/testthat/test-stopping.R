@@ -7,7 +7,7 @@ test_that("the stopped p-value is the chance of one as small, when the data are 
       expect_same_proportion(mean(p <= level), 2000, level, 1e9)
     }
   }
-  # Without an extreme replicate it stops at 64, as 0.95^64 < 0.05, with the p-value of that fixed number.
+  # With no extreme replicate it stops at 64 (0.95^64 < 0.05), with that fixed number's p-value.
   expect_equal(stopped_p_value(logical(1e4), stopping_plan(c(0.05, 0.05))), 1 / 65)
   # A count that stays on the cut-off goes on to the end.
   plan <- stopping_plan(c(0.05, 0.05))
