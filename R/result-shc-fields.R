@@ -57,7 +57,7 @@ add_tests <- function(fit, nodes) {
   if (!is.null(args$auto)) {
     fit$nsim <- by_node("nsim", NA_real_, 1)[, 1]
     tested <- lapply(tested, function(node) {
-      kept <- replace(seq_len(args$n_sim), -seq_len(node$nsim), NA)
+      kept <- match(seq_len(args$n_sim), seq_len(node$nsim))
       replace(node, "simulated", list(matrix(node$simulated, node$nsim)[kept, ]))
     })
   }
