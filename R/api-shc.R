@@ -121,8 +121,7 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
   data$values <- values_to_cluster(run)
   # Without replicates to cluster alike, it does not matter how a given tree was grown.
   as_given <- !is.null(tree) && settings$nsim == 0
-  hc <- if (as_given) tree else
-    data_tree(data$values, settings$distance, settings$linkage, tree, run$exec)
+  hc <- if (as_given) tree else data_tree(data$values, tree, run)
   fit <- new_shc(data, hc, run$settings, run$exec)
   fit$as_given <- as_given
   children <- tree_layout(hc)$children

@@ -64,7 +64,7 @@ tests_memory <- function(data, settings, count) {
   }
   tree <- if (is.null(settings$linkage)) 0 else 24 * n^2
   list(
-    shared = max(need$gram, tree) + 24 * d * count + results,
+    shared = max(need$gram, tree) + (need$bins %||% 0) + 24 * d * count + results,
     thread = max(need$fit, need$search) + thread_overhead
   )
 }
@@ -78,8 +78,14 @@ simulation_memory <- function(n, d, settings) {
   scratch <- if (!is.null(settings$linkage)) n else (settings$weight > 0) * min(n, d, 400)
   list(
     fit = 8 * n * d * copies + 8 * min(n, d)^2 * squares, search = draw + 8 * n * scratch,
-    gram = 16 * min(n, d)^2
+    gram = 16 * min(n, d)^2, bins = bins_memory(n, d)
   )
+}
+
+# Narrow data would not fill their bins, and large data spend their time elsewhere.
+bins_memory <- function(n, d) {
+  entries <- as.numeric(n) * d
+  if (d >= 512 && entries <= 1e7) 12 * entries else 0
 }
 
 # Three numbers, in the engine and in R, and while the rounds are joined.

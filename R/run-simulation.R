@@ -50,10 +50,12 @@ fit_spectra <- function(run, tests) {
     lowered <- function(test) replace(test, "most_noise", pca_noise(test$x[test$rows, ]))
     tests <- lapply(tests, lowered)
   }
+  distances <- run$cache$euclidean
   fits <- engine(
     "spectra",
-    subsets = tests, gram = shared_gram(run, tests), noise = noise != "none",
-    soft = settings$method == "soft", exec = run$exec, stage = "Fitting the null"
+    subsets = tests, distances = distances, gram = if (is.null(distances)) shared_gram(run, tests),
+    to_bin = worth_binning(run, tests), noise = noise != "none", soft = settings$method == "soft",
+    exec = run$exec, stage = "Fitting the null"
   )
   complete <- function(test, fit) {
     fit$tau <- if (noise == "used") fit$tau else NA_real_
@@ -72,6 +74,13 @@ shared_gram <- function(run, tests) {
     run$cache$gram <- run$cache$gram %||% engine("gram", x = x, exec = run$exec)
     run$cache$gram
   }
+}
+
+# The data, where their entries count in so many noise levels that it pays to sort them into bins.
+worth_binning <- function(run, tests) {
+  x <- run$data[["values"]]
+  rows <- sum(vapply(tests, function(test) if (test$center) 0L else length(test$rows), 0L))
+  if (is.null(run$settings$ndim) && rows >= 3 * nrow(x) && bins_memory(nrow(x), ncol(x)) > 0) x
 }
 
 # The MAD of the scores depends on the signs of the components. Only R's own SVD has the signs

@@ -9,8 +9,14 @@ values_to_cluster <- function(run) {
 }
 
 # The tree of the data. R's hclust() does the merging, so that ties fall as in the user's own tree.
-data_tree <- function(x, distance, linkage, tree, exec) {
-  distances <- all_distances(x, distance, exec)
+data_tree <- function(x, tree, run) {
+  distance <- run$settings$distance
+  linkage <- run$settings$linkage
+  distances <- all_distances(x, distance, run$exec)
+  # They hold every node's inner products.
+  if (identical(distance$metric, "euclidean") && identical(x, run$data[["values"]])) {
+    run$cache$euclidean <- distances
+  }
   hc <- stats::hclust(distances, linkage)
   # R sums correlations in extended precision. Where the last digits decide a merge, use its own.
   if (is_correlation(distance) && rounding_decides(distances, hc)) {

@@ -21,6 +21,18 @@ test_that("trees, nodes and null distributions agree with the reference", {
   }
 })
 
+test_that("the nodes of wide data have the noise level and eigenvalues of their own samples", {
+  x <- seeded(clusters(c(15, 20, 25), 600, 30))
+  for (center in c(FALSE, TRUE)) {
+    fit <- suppressWarnings(shc(x, n_sim = 2, n_min = 3, center = center))
+    for (node in which(fit$backvar > 0)) {
+      own <- x[unlist(fit$idx_hc[node, ]), ]
+      expect_equal(fit$backvar[node], mad(scale(own, center, FALSE))^2)
+      expect_equal(fit$eigval_dat[node, seq_len(nrow(own))], prcomp(own)$sdev^2)
+    }
+  }
+})
+
 r_distances <- function(x, metric) {
   switch(metric,
     cor = as.dist(1 - cor(t(x))),

@@ -5,7 +5,6 @@ use sigclustr_core::hierarchy::{Linkage, Metric};
 use sigclustr_core::null::{Gaussian, NullModel, Rotation, Subgroup};
 use sigclustr_core::points::Points;
 use sigclustr_core::simulate::{self, Job};
-use sigclustr_core::spectrum::sample::SharedGram;
 use sigclustr_core::statistic::{Dissimilarity, Replicate, Search, Statistic, TopMerge};
 use sigclustr_core::{Result, Run, Seed};
 
@@ -24,7 +23,7 @@ fn read_null(null: &Request, seed: Seed) -> Result<Plan<'_, Box<dyn NullModel>>>
         }));
     }
     if kind == "rotation_subgroup" {
-        let gram = SharedGram::new(null.numbers("gram")?);
+        let gram = null.numbers("gram")?;
         return Ok(Box::new(move |run| Ok(Box::new(Subgroup::new(gram, seed, run)?))));
     }
     let (samples, eigenvalues) = (null.count("n")?, null.numbers("eigenvalues")?);

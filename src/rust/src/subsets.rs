@@ -1,6 +1,9 @@
 //! Requests about many tests at once. Each of their `subsets` is the `rows` of a matrix `x`.
 
+use std::sync::OnceLock;
+
 use extendr_api::prelude::{List, Robj, list};
+use sigclustr_core::spectrum::binned::Binned;
 use sigclustr_core::spectrum::sample::{self, SharedGram};
 use sigclustr_core::spectrum::{noise, threshold};
 use sigclustr_core::statistic::{Search, index};
@@ -46,16 +49,24 @@ pub fn in_parallel<I: Sync, T: Send>(
 /// All sample eigenvalues, unless they are given, and on request the noise level and the threshold.
 pub fn spectra(request: &Request) -> Result<Robj> {
     let (with_noise, soft) = (request.flag("noise")?, request.flag("soft")?);
-    let shared = request.optional("gram", Request::numbers)?.map(SharedGram::new);
+    let shared = read_shared(request)?;
     let read = |subset: &Request| {
         let known = subset.optional("eigval_dat", Request::numbers)?.map(<[f64]>::to_vec);
         let most_noise = subset.optional("most_noise", Request::number)?;
         Ok((known, subset.flag("center")?, most_noise.unwrap_or(f64::INFINITY)))
     };
+    let (to_bin, binned) = (request.optional("to_bin", Request::matrix)?, OnceLock::new());
+    let noise_of = |samples: Samples<'_>, centre: bool, run: &Run| match to_bin {
+        Some(x) if !centre => {
+            let binned = binned.get_or_init(|| Binned::new(x.samples(&x.all_rows()), run));
+            binned.as_ref().map_err(Clone::clone)?.variance(samples.rows)
+        }
+        _ => noise::variance(samples, centre, run),
+    };
     let fits = by_subset(request, read, |samples, (known, centre, most_noise), run| {
         let (values, noise) = join(
             || known.clone().map_or_else(|| sample::eigenvalues(samples, shared, run), Ok),
-            || with_noise.then(|| noise::variance(samples, *centre, run)).transpose(),
+            || with_noise.then(|| noise_of(samples, *centre, run)).transpose(),
         );
         let (mut values, noise) = (values?, noise?.map(|noise| noise.min(*most_noise)));
         values.resize(samples.features(), 0.0);
@@ -71,7 +82,7 @@ pub fn spectra(request: &Request) -> Result<Robj> {
 /// The index of each subset's `cluster`, or else of the clusters that the `search` finds.
 pub fn split(request: &Request) -> Result<Robj> {
     let exponent = request.number("weight")?;
-    let shared = request.optional("gram", Request::numbers)?.map(SharedGram::new);
+    let shared = read_shared(request)?;
     let read = |subset: &Request| {
         Ok(match subset.optional("cluster", Request::labels)? {
             Some(labels) => Clusters::Given(labels),
@@ -94,6 +105,11 @@ pub fn split(request: &Request) -> Result<Robj> {
     let as_list =
         |(index, labels): &(f64, Vec<usize>)| list!(observed = *index, cluster = positions(labels));
     Ok(List::from_values(splits.iter().map(as_list)).into())
+}
+
+fn read_shared(request: &Request) -> Result<Option<SharedGram<'_>>> {
+    let distances = request.optional("distances", Request::numbers)?.map(SharedGram::Distances);
+    Ok(distances.or(request.optional("gram", Request::numbers)?.map(SharedGram::Products)))
 }
 
 enum Clusters {

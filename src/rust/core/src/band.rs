@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use crate::points::{Points, Shape};
 use crate::simd::{add_scaled, add_scaled_unpadded, dot, dot_unpadded};
-use crate::{Result, Run, gram, memory};
+use crate::{Result, Run, memory};
 
 /// Wider makes the products more efficient, and the second stage longer.
 const WIDTH: usize = 32;
@@ -20,21 +20,13 @@ const BLOCK: usize = 3 * WIDTH;
 /// Bulges that go down the band together.
 const CHASES: usize = 8;
 
-/// The diagonal and the entries beside it. Reads the upper triangle.
+/// The diagonal and the entries beside it.
 pub fn tridiagonal(mut square: Points<f64>, run: &Run) -> Result<(Vec<f64>, Vec<f64>)> {
     let order = square.count();
-    gram::mirror(&mut square);
     for first in (WIDTH..order).step_by(WIDTH) {
         clear_panel(&mut square, first, run)?;
     }
-    let mut band = Band { values: memory::zeros((Band::HEIGHT + 1) * (order + WIDTH))?, order };
-    for column in 0..order {
-        let values = square.coordinates(column)[column..].iter();
-        band.rows::<{ WIDTH + 1 }>(column, column)
-            .iter_mut()
-            .zip(values)
-            .for_each(|(to, from)| *to = *from);
-    }
+    let mut band = Band::of(&square)?;
     drop(square);
     for first in (0..order - 1).step_by(CHASES) {
         run.check()?;
@@ -43,11 +35,8 @@ pub fn tridiagonal(mut square: Points<f64>, run: &Run) -> Result<(Vec<f64>, Vec<
             || band.chase(first..(first + CHASES).min(order - 1)),
         );
     }
-    Ok(band
-        .values
-        .chunks(Band::HEIGHT + 1)
-        .take(order)
-        .map(|column| (column[0], column[1]))
+    Ok((0..order)
+        .map(|column| (*band.entry(column, column), *band.entry(column, column + 1)))
         .unzip())
 }
 
@@ -116,32 +105,49 @@ fn clear_panel(square: &mut Points<f64>, first: usize, run: &Run) -> Result<()> 
     }
     let inner = &u_across * &w;
     add_product(w.as_mut(), -0.5, v, inner.as_ref());
-    let (left, right) = (faer::concat![[v, w]], faer::concat![[w, v]]);
+    let (left, right) = (faer::concat![[v, w]], faer::concat![[w.transpose()], [v.transpose()]]);
     square.par_blocks(BLOCK).try_for_each(|(start, values)| {
         let (from, to) = (edge(start / BLOCK), edge(start / BLOCK + 1));
         let columns = values.len() / stride;
         let block = MatMut::from_column_major_slice_mut(values, stride, columns);
         let block =
             block.submatrix_mut(first + from, columns - (to - from), height - from, to - from);
-        let across = right.subrows(from, to - from).transpose();
-        add_product(block, -1.0, left.subrows(from, height - from), across);
+        add_product(block, -1.0, left.subrows(from, height - from), right.subcols(from, to - from));
         run.check()
     })
 }
 
-/// Each column from its diagonal down, with room for a bulge. Zeros follow the last row and column.
+/// Each column about its diagonal, with room for a bulge below. Zeros follow the last row and
+/// column. Above the diagonal, only the blocks that a reflection mixes are kept up.
 struct Band {
     values: Vec<f64>,
     order: usize,
 }
 
 impl Band {
-    const HEIGHT: usize = 2 * WIDTH;
+    const STRIDE: usize = 3 * WIDTH;
 
-    /// Rows above the diagonal lie in the end of the column before.
+    fn of(square: &Points<f64>) -> Result<Self> {
+        let order = square.count();
+        let mut band = Self { values: memory::zeros((Self::STRIDE + 1) * (order + WIDTH))?, order };
+        for column in 0..order {
+            for row in column..order.min(column + WIDTH + 1) {
+                let value = square.coordinates(column)[row];
+                *band.entry(column, row) = value;
+                *band.entry(row, column) = value;
+            }
+        }
+        Ok(band)
+    }
+
+    #[inline(always)]
+    fn entry(&mut self, column: usize, row: usize) -> &mut f64 {
+        &mut self.values[column * Self::STRIDE + row]
+    }
+
     #[inline(always)]
     fn rows<const LEN: usize>(&mut self, column: usize, from: usize) -> &mut [f64] {
-        &mut self.values[column * Self::HEIGHT + from..][..LEN]
+        &mut self.values[column * Self::STRIDE + from..][..LEN]
     }
 
     /// Clearing a column makes a bulge further down, whose first column is cleared in turn. Each
@@ -161,27 +167,30 @@ impl Band {
     /// Zeroes a column after row `first`.
     #[inline(always)]
     fn clear(&mut self, column: usize, first: usize) {
-        let (mut v, mut w) = ([0.0; WIDTH], [0.0; Self::HEIGHT]);
+        let (mut v, mut w) = ([0.0; WIDTH], [0.0; 2 * WIDTH]);
         reflect_to_axis(self.rows::<WIDTH>(column, first), &mut v);
-        for later in column + 1..first {
-            reflect(self.rows::<WIDTH>(later, first), &v);
+        let mut along = [0.0; WIDTH];
+        for (later, along) in (column + 1..first).zip(&mut along) {
+            *along = dot(self.rows::<WIDTH>(later, first), &v);
         }
-        // As in `clear_panel`, for one reflection, on the columns that it mixes. Their rows
-        // above the diagonal are zero, as no bulge is that long.
-        let mut mirrored = [0.0; WIDTH];
+        for (later, along) in (column + 1..first).zip(along) {
+            add_scaled(self.rows::<WIDTH>(later, first), -along, &v);
+        }
+        // Since the bulge before, the block has moved on by one row.
+        let last = first + WIDTH - 1;
+        for other in first..last {
+            *self.entry(last, other) = *self.entry(other, last);
+        }
+        // As in `clear_panel`, for one reflection, on the columns that it mixes.
         for at in 0..WIDTH {
-            let values = self.rows::<{ Self::HEIGHT }>(first + at, first);
-            add_scaled(&mut w, v[at], values);
-            mirrored[at] = dot(values, &v) - values[at] * v[at];
+            add_scaled(&mut w, v[at], self.rows::<{ 2 * WIDTH }>(first + at, first));
         }
-        add_scaled(&mut w, 1.0, &mirrored);
         let half = dot(&v, &w) / 2.0;
         add_scaled(&mut w, -half, &v);
         for at in 0..WIDTH {
-            let values = self.rows::<{ Self::HEIGHT }>(first + at, first);
+            let values = self.rows::<{ 2 * WIDTH }>(first + at, first);
             add_scaled(values, -w[at], &v);
             add_scaled(values, -v[at], &w);
-            values[..at].fill(0.0);
         }
     }
 }

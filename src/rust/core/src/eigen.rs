@@ -1,24 +1,38 @@
 //! Eigen-decompositions of symmetric matrices, largest eigenvalue first.
 
-use faer::{Mat, Side};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::evd::tridiag::{tridiag_in_place, tridiag_in_place_scratch};
+use faer::{Mat, Par, Side, Spec};
 
 use crate::points::Points;
 use crate::simd::LANES;
-use crate::{Error, Result, Run, band, memory};
+use crate::{Error, Result, Run, band, gram, memory};
 
 /// From this order on, a decomposition takes too long to wait for after an interrupt.
 const SLOW_ORDER: usize = 600;
 
 /// Reads the upper triangle. Eigenvalues that are negative or lost in rounding become zero.
 pub fn values(mut square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
-    let (order, scale) = (square.count(), divide_by_trace(&mut square));
-    let values = if order < SLOW_ORDER {
-        square.matrix().self_adjoint_eigenvalues(Side::Upper).map_err(not_converged)
+    let scale = divide_by_trace(&mut square);
+    gram::mirror(&mut square);
+    let (diagonal, beside) = if square.count() < SLOW_ORDER {
+        tridiagonal(square)
     } else {
-        let (diagonal, beside) = band::tridiagonal(square, run)?;
-        of_tridiagonal(&diagonal, &beside, run)
+        band::tridiagonal(square, run)?
     };
-    Ok(descending(values?, scale))
+    Ok(descending(of_tridiagonal(&diagonal, &beside, run)?, scale))
+}
+
+/// The diagonal and the entries beside it.
+fn tridiagonal(mut square: Points<f64>) -> (Vec<f64>, Vec<f64>) {
+    let order = square.count();
+    let mut room =
+        MemBuffer::new(tridiag_in_place_scratch::<f64>(order, Par::Seq, Spec::default()));
+    let (stack, mut reflections) = (MemStack::new(&mut room), Mat::zeros(1, order - 1));
+    tridiag_in_place(square.matrix_mut(), reflections.as_mut(), Par::Seq, stack, Spec::default());
+    let entries =
+        |below: usize| (below..order).map(|row| square.coordinates(row - below)[row]).collect();
+    (entries(0), entries(1))
 }
 
 /// By bisection, which unlike faer's QR iteration runs on all lanes and threads. Negative

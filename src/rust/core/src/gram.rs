@@ -1,11 +1,14 @@
 //! Symmetric matrices of inner products.
 
+use std::ops::Range;
+
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatRef, Par};
 use rayon::prelude::*;
 
 use crate::points::{Points, Shape};
-use crate::{Real, Result, Run, Samples};
+use crate::simd::add_scaled;
+use crate::{Real, Result, Run, Samples, join};
 
 /// Coordinates summed between two checks for cancelling.
 const DEPTH: usize = 2048;
@@ -19,16 +22,26 @@ pub fn of_points<T: Real>(points: &Points<T>, out: &mut Points<T>, run: &Run) ->
 /// Like [`of_points`] for the centred samples, of which only a slab is copied at a time.
 pub fn of_samples(samples: Samples<'_>, run: &Run) -> Result<Points<f64>> {
     const SLAB: usize = 512;
-    let (mut slab, mut products) = (Points::default(), Points::default());
-    slab.reshape(Shape::full(SLAB.min(samples.features()), samples.count()))?;
-    let stride = slab.stride();
-    for first in (0..samples.features()).step_by(SLAB) {
-        let depth = SLAB.min(samples.features() - first);
-        let columns = slab.storage_mut().par_chunks_mut(stride).take(depth).with_min_len(32);
-        columns.enumerate().for_each(|(at, column)| samples.centre_into(first + at, column));
-        let onto_old = if first == 0 { Accum::Replace } else { Accum::Add };
-        half_products(slab.matrix().transpose(), |_| depth, onto_old, &mut products, run)?;
+    /// Up to this many, a slab takes so little time that threads should not meet after each.
+    const FEW_SAMPLES: usize = 1000;
+    let of_features = |features: Range<usize>| {
+        let (mut slab, mut products) = (Points::default(), Points::default());
+        for first in features.clone().step_by(SLAB) {
+            let part = samples.with_features(first..features.end.min(first + SLAB));
+            let means = part.means();
+            part.map_into(&mut slab, |value, feature| value - means[feature], run)?;
+            let onto_old = if first == features.start { Accum::Replace } else { Accum::Add };
+            half_products(slab.matrix(), |_| slab.width(), onto_old, &mut products, run)?;
+        }
+        Ok(products)
+    };
+    let features = samples.features();
+    if samples.count() > FEW_SAMPLES || features <= SLAB {
+        return of_features(0..features);
     }
+    let halves = join(|| of_features(0..features / 2), || of_features(features / 2..features));
+    let (mut products, mut rest) = (halves.0?, halves.1?);
+    add_scaled(products.storage_mut(), 1.0, rest.storage_mut());
     Ok(products)
 }
 
@@ -56,7 +69,7 @@ fn half_products<T: Real>(
     out.reshape(Shape::full(count, count))?;
     // faer copies the left factor, so that is the narrow one. The strips do not depend on the
     // threads, and so neither does the rounding.
-    out.par_strips(if count < 2000 { 24 } else { 192 }).try_for_each(|(first, mut strip)| {
+    out.par_strips(if count < 2000 { 24 } else { 96 }).try_for_each(|(first, mut strip)| {
         let size = strip.nrows();
         let depth = used(first + size - 1);
         for start in (0..depth).step_by(DEPTH) {

@@ -3,7 +3,7 @@
 use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
@@ -36,10 +36,18 @@ impl Run {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool.map_err(thread_refused)?;
         let (sender, receiver) = mpsc::channel();
+        let finished = &AtomicBool::new(false);
         let outcome = pool.in_place_scope(|scope| {
-            scope.spawn(move |_| {
+            scope.spawn(move |scope| {
                 spread_over_cores();
+                let leader = rayon::current_thread_index();
+                scope.spawn_broadcast(move |_, _| {
+                    if rayon::current_thread_index() != leader {
+                        stay_awake(finished);
+                    }
+                });
                 drop(sender.send(work(self)));
+                finished.store(true, Relaxed);
             });
             loop {
                 match receiver.recv_timeout(POLL_INTERVAL) {
@@ -129,6 +137,18 @@ impl Run {
 fn spread_over_cores() {
     let barrier = Barrier::new(rayon::current_num_threads());
     rayon::broadcast(|_| barrier.wait());
+}
+
+/// Takes tasks through short lulls. A thread that sleeps in them can be woken on its waker's core.
+fn stay_awake(finished: &AtomicBool) {
+    const LULL: Duration = Duration::from_micros(500);
+    let mut last_task = Instant::now();
+    while !finished.load(Relaxed) && last_task.elapsed() < LULL {
+        match rayon::yield_now() {
+            Some(rayon::Yield::Executed) => last_task = Instant::now(),
+            _ => std::thread::yield_now(),
+        }
+    }
 }
 
 fn thread_refused(cause: impl std::fmt::Display) -> Error {

@@ -1,12 +1,15 @@
 //! A view of some rows of the caller's data matrix.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use crate::points::{Points, Shape};
 use crate::{Real, Result, Run};
 
-/// Rows copied at a time, so that the transposition stays in cache.
-const COPY_BLOCK: usize = 16;
+/// What is copied at a time, so that the transposition stays in cache.
+const TILE_ROWS: usize = 64;
+const TILE_FEATURES: usize = 16;
 
 #[derive(Clone, Copy)]
 pub struct Samples<'a> {
@@ -24,6 +27,13 @@ impl<'a> Samples<'a> {
     /// Other rows of the same matrix.
     pub fn with_rows(self, rows: &'a [usize]) -> Self {
         Self { rows, ..self }
+    }
+
+    pub fn with_features(self, features: Range<usize>) -> Self {
+        Self {
+            values: &self.values[features.start * self.height..features.end * self.height],
+            ..self
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -67,11 +77,6 @@ impl<'a> Samples<'a> {
         first + self.sum(feature, |value| value - first) / self.count() as f64
     }
 
-    pub fn centre_into(&self, feature: usize, out: &mut [f64]) {
-        let mean = self.mean(feature);
-        out.iter_mut().zip(self.feature(feature)).for_each(|(slot, value)| *slot = value - mean);
-    }
-
     pub fn means(&self) -> Vec<f64> {
         let features = (0..self.features()).into_par_iter().with_min_len(64);
         features.map(|feature| self.mean(feature)).collect()
@@ -111,17 +116,31 @@ impl<'a> Samples<'a> {
         map: impl Fn(f64, usize) -> T + Sync,
         run: &Run,
     ) -> Result<Points<T>> {
-        let mut points = Points::zeros(Shape::full(self.count(), self.features()))?;
-        let stride = points.stride();
-        points.par_blocks(COPY_BLOCK).try_for_each(|(first, block)| {
-            let rows = &self.rows[first..][..block.len() / stride];
-            for (feature, column) in self.values.chunks_exact(self.height).enumerate() {
-                for (point, &row) in rows.iter().enumerate() {
-                    block[point * stride + feature] = map(column[row], feature);
+        let mut points = Points::default();
+        self.map_into(&mut points, map, run)?;
+        Ok(points)
+    }
+
+    /// Like [`Samples::mapped`], in storage that may be reused.
+    pub fn map_into<T: Real>(
+        &self,
+        points: &mut Points<T>,
+        map: impl Fn(f64, usize) -> T + Sync,
+        run: &Run,
+    ) -> Result<()> {
+        points.reshape(Shape::full(self.count(), self.features()))?;
+        let (stride, height) = (points.stride(), self.height);
+        points.par_blocks(TILE_ROWS).try_for_each(|(first, block)| {
+            let tiles = self.values.chunks(TILE_FEATURES * height);
+            for (from, columns) in (0..).step_by(TILE_FEATURES).zip(tiles) {
+                let width = columns.len() / height;
+                for (point, &row) in block.chunks_exact_mut(stride).zip(&self.rows[first..]) {
+                    for (at, slot) in point[from..][..width].iter_mut().enumerate() {
+                        *slot = map(columns[at * height + row], from + at);
+                    }
                 }
             }
             run.check()
-        })?;
-        Ok(points)
+        })
     }
 }

@@ -4,7 +4,7 @@ use common::*;
 use sigclustr_core::Seed;
 use sigclustr_core::null::{NullModel, Rotation, Subgroup};
 use sigclustr_core::simulate::{Job, simulate};
-use sigclustr_core::spectrum::sample::{SharedGram, eigenvalues};
+use sigclustr_core::spectrum::sample::eigenvalues;
 use sigclustr_core::statistic::Search;
 
 fn column(rows: &Rows, j: usize) -> Vec<f64> {
@@ -79,7 +79,7 @@ fn a_full_replicate_has_the_mean_and_covariance_of_the_data() {
 }
 
 fn subgroup(data: &Data) -> Subgroup {
-    Subgroup::new(SharedGram::new(&gram_values(data)), Seed::fixed(2), &run()).unwrap()
+    Subgroup::new(&gram_values(data), Seed::fixed(2), &run()).unwrap()
 }
 
 #[test]

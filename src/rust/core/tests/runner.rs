@@ -3,7 +3,6 @@ use std::ops::Range;
 use sigclustr_core::hierarchy::{Linkage, Metric};
 use sigclustr_core::null::{Gaussian, NullModel, Rotation, Subgroup};
 use sigclustr_core::simulate::{Job, simulate};
-use sigclustr_core::spectrum::sample::SharedGram;
 use sigclustr_core::statistic::{Dissimilarity, Search, TopMerge};
 use sigclustr_core::{Error, Result, Run, Seed, Simd};
 
@@ -61,7 +60,7 @@ fn a_job_does_not_depend_on_what_another_left_in_the_scratch_space() {
     };
     let last = |from: usize| {
         let work = |run: &Run| {
-            let subgroup = Subgroup::new(SharedGram::new(&identity), Seed::fixed(1), run)?;
+            let subgroup = Subgroup::new(&identity, Seed::fixed(1), run)?;
             let eigenvalues: Vec<f64> = (1..20).map(f64::from).collect();
             let jobs =
                 [job(Box::new(subgroup)), job(Box::new(Rotation::reduced(20, &eigenvalues)?))];

@@ -66,7 +66,7 @@ fn shared_inner_products_give_the_split_of_the_coordinates() {
                 .unwrap()
                 .labels
         };
-        assert_eq!(labels(Some(SharedGram::new(&gram))), labels(None));
+        assert_eq!(labels(Some(SharedGram::Products(&gram))), labels(None));
     }
 }
 

@@ -1,6 +1,7 @@
 mod common;
 
 use common::*;
+use sigclustr_core::spectrum::binned::Binned;
 use sigclustr_core::spectrum::sample::{SharedGram, eigenvalues};
 use sigclustr_core::spectrum::{noise, threshold};
 
@@ -11,22 +12,33 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 #[test]
 fn the_noise_is_the_squared_mad_for_any_size_and_any_ties() {
-    let shapes: [fn(usize, f64) -> f64; 5] = [
+    let shapes: [fn(usize, f64) -> f64; 8] = [
         |_, value| value,
         |_, value| value.round(),
         |_, value| (value - 0.5).max(0.0),
         |_, value| value.signum(),
         // Sorted entries are the worst case for a bracket from a sample.
         |position, _| position as f64,
+        // For bins: entries far outside their range, no range at all, and one of few digits.
+        |position, value| if position < 1500 { 1e6 * (3.0 + value) } else { value },
+        |position, value| if position < 1500 { value } else { 0.0 },
+        |_, value| 1e15 + value,
     ];
     for (count, width) in [(2, 1), (3, 5), (64, 64), (65, 65), (9000, 1), (2, 9000), (300, 700)] {
         for shape in shapes {
             let mut rows = gaussian_rows(count, &vec![1.0; width], &mut rng(1));
             rows.iter_mut().flatten().enumerate().for_each(|(i, value)| *value = shape(i, *value));
-            let centre = median(rows.concat());
-            let mad = median(rows.concat().iter().map(|value| (value - centre).abs()).collect());
-            let variance = noise::variance(Data::new(&rows).samples(), false, &run()).unwrap();
-            assert_eq!(variance, (1.4826 * mad).powi(2));
+            let data = Data::new(&rows);
+            let binned = Binned::new(data.samples(), &run()).unwrap();
+            for subset in [(0..count).collect(), (0..count).rev().step_by(3).collect(), vec![1, 0]]
+            {
+                let entries: Vec<f64> = subset.iter().flat_map(|&row| rows[row].clone()).collect();
+                let centre = median(entries.clone());
+                let mad = median(entries.iter().map(|value| (value - centre).abs()).collect());
+                let expected = (1.4826 * mad).powi(2);
+                assert_eq!(noise::variance(data.subset(&subset), false, &run()).unwrap(), expected);
+                assert_eq!(binned.variance(&subset).unwrap(), expected);
+            }
         }
     }
 }
@@ -51,15 +63,28 @@ fn eigenvalues_have_the_trace_and_norm_of_the_covariance() {
 fn a_shared_gram_matrix_gives_a_subset_its_own_eigenvalues_however_far_away_it_lies() {
     for offset in [0.0, 30.0, 1e9] {
         let mut rows = gaussian_rows(20, &[1.0; 30], &mut rng(1));
+        // The last four lie at the mean of all, far from the others.
         rows[..8].iter_mut().for_each(|row| row[0] += offset);
+        rows[8..16].iter_mut().for_each(|row| row[0] -= offset);
         let data = Data::new(&rows);
         let gram = SharedGram::compute(data.samples(), &run()).unwrap();
-        let values: Vec<f64> = (0..20).flat_map(|i| gram.coordinates(i).to_vec()).collect();
-        let subset = data.subset(&[6, 0, 3, 2, 7]);
-        let shared = eigenvalues(subset, Some(SharedGram { values: &values, order: 20 }), &run());
-        for (shared, own) in shared.unwrap().iter().zip(eigenvalues(subset, None, &run()).unwrap())
-        {
-            assert_close(*shared, own, 1e-9);
+        let products: Vec<f64> = (0..20).flat_map(|i| gram.coordinates(i).to_vec()).collect();
+        let distance = |(a, b): (usize, usize)| {
+            rows[a].iter().zip(&rows[b]).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+        };
+        let pairs = (0..20).flat_map(|a| (a + 1..20).map(move |b| (a, b)));
+        let distances: Vec<f64> = pairs.map(distance).collect();
+        for shared in [SharedGram::Products(&products), SharedGram::Distances(&distances)] {
+            for subset in
+                [data.subset(&[6, 0, 3, 2, 7]), data.subset(&[19, 16, 17]), data.samples()]
+            {
+                let own = eigenvalues(subset, None, &run()).unwrap();
+                for (shared, own) in
+                    eigenvalues(subset, Some(shared), &run()).unwrap().iter().zip(own)
+                {
+                    assert_close(*shared, own, 1e-9);
+                }
+            }
         }
     }
 }

@@ -11,7 +11,6 @@ use rand::RngExt;
 use super::{NullModel, NullScratch, relative_deviations};
 use crate::points::{Points, Shape};
 use crate::simd::LANES;
-use crate::spectrum::sample::SharedGram;
 use crate::{Result, Run, Seed, Stream};
 
 pub struct Subgroup {
@@ -33,9 +32,10 @@ struct Turn {
 }
 
 impl Subgroup {
-    pub fn new(gram: SharedGram<'_>, seed: Seed, run: &Run) -> Result<Self> {
-        let count = gram.order;
-        let entry = |a: usize, b: usize| gram.values[a * count + b];
+    /// `gram` holds the inner products of the centred samples.
+    pub fn new(gram: &[f64], seed: Seed, run: &Run) -> Result<Self> {
+        let count = gram.len().isqrt();
+        let entry = |a: usize, b: usize| gram[a * count + b];
         let norms: Vec<f64> = (0..count).map(|sample| entry(sample, sample)).collect();
         let (unit, _) = relative_deviations(&norms)?;
         let mut order: Vec<usize> = (0..count).collect();

@@ -11,6 +11,7 @@ const GENERATORS: usize = 8;
 const PAIRS: usize = 256;
 const SIGN_BIT: u32 = 1 << 31;
 
+// Aligned, so that no vector of the buffer straddles two cache lines.
 #[repr(C, align(64))]
 pub struct Normals {
     /// Independent xoshiro128++ generators (Blackman and Vigna 2021), word by word.
@@ -77,11 +78,11 @@ impl Normals {
                     (first[pair], second[pair]) = begin_ln(uniform(first[pair].to_bits()));
                 }
                 for pair in 0..PAIRS {
-                    first[pair] = (-finish_ln((first[pair], second[pair]))).sqrt();
+                    first[pair] = -finish_ln((first[pair], second[pair]));
                 }
                 fill_with_bits(second, &mut self.state);
                 for pair in 0..PAIRS {
-                    let ((x, y), radius) = (direction(second[pair].to_bits()), first[pair]);
+                    let ((x, y), radius) = (direction(second[pair].to_bits()), first[pair].sqrt());
                     (first[pair], second[pair]) = (radius * x, radius * y);
                 }
             },

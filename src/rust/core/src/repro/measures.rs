@@ -23,6 +23,11 @@ pub enum Measure {
 }
 
 impl Measure {
+    /// Whether it reads [`Classification::similarities`].
+    pub fn needs_similarities(&self) -> bool {
+        matches!(self, Self::Homogeneity)
+    }
+
     /// NaN where the measure is undefined, as for an empty group.
     pub fn of(
         &self,

@@ -37,8 +37,8 @@ impl PermutationTest {
             if self.null.reclusters() { 1 } else { (BATCH_CENTROIDS / self.null.size().0).max(1) };
         let batches = numbers.start / size..numbers.end.div_ceil(size);
         run.expect_work(batches.len() as u64);
-        let by_classes = !matches!(self.measure, Measure::Homogeneity);
-        let screen = if by_classes { Screen::new(&self.cohort, run)? } else { None };
+        let screen =
+            if self.measure.needs_similarities() { None } else { Screen::new(&self.cohort, run)? };
         let groups = run.map(batches.len(), |scratch, batch| {
             let first = (batches.start + batch) * size;
             let groups = self.batch(first..first + size, &numbers, screen.as_ref(), scratch, run);

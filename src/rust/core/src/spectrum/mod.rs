@@ -1,5 +1,6 @@
 //! From the data to the eigenvalues of the null covariance (Huang et al. 2015, section 2).
 
+pub mod binned;
 pub mod coordinates;
 pub mod leading;
 pub mod noise;

@@ -17,8 +17,20 @@ pub fn variance(samples: Samples<'_>, centre: bool, run: &Run) -> Result<f64> {
     let origin = if centre { samples.means() } else { vec![0.0; samples.features()] };
     let entries = Entries { samples, origin: &origin, run };
     let median = entries.median(|value| value)?;
-    let deviation = entries.median(move |value| (value - median).abs())?;
-    Ok((MAD_TO_SD * deviation).powi(2))
+    Ok(variance_from(entries.median(move |value| (value - median).abs())?))
+}
+
+pub(super) fn variance_from(median_deviation: f64) -> f64 {
+    (MAD_TO_SD * median_deviation).powi(2)
+}
+
+/// Of `len` values, given those that may be it and the number of others `below` it.
+pub(super) fn median_of(len: usize, below: usize, candidates: &mut [f64]) -> f64 {
+    let (smaller, &mut upper, _) =
+        candidates.select_nth_unstable_by(len / 2 - below, f64::total_cmp);
+    let largest_smaller = || smaller.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let lower = if len % 2 == 1 { upper } else { largest_smaller() };
+    (lower + upper) / 2.0
 }
 
 struct Entries<'a> {
@@ -85,11 +97,7 @@ impl Entries<'_> {
         memory::ensure_room::<f64>(within)?;
         let mut kept = Vec::with_capacity(within);
         parts.into_iter().for_each(|part| kept.extend(part.1));
-        let (smaller, &mut upper, _) =
-            kept.select_nth_unstable_by(upper_rank - below, f64::total_cmp);
-        let largest_smaller = || smaller.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let lower = if lower_rank == upper_rank { upper } else { largest_smaller() };
-        Ok(Some((lower + upper) / 2.0))
+        Ok(Some(median_of(self.len(), below, &mut kept)))
     }
 
     /// How many entries of these features are below the bracket, and those within it.

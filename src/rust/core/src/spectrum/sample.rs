@@ -2,25 +2,23 @@
 
 use rayon::prelude::*;
 
-use crate::points::{Points, Shape};
+use crate::points::{Points, Shape, condensed_entry};
 use crate::{Result, Run, Samples, eigen, gram};
 
 /// A subset whose own scatter is below this share of its scatter about the overall mean would
 /// lose too many digits when its inner products are centred again.
 const LEAST_OWN_SCATTER: f64 = 1e-4;
 
-/// The inner products of all centred samples, which serve every subset of them.
+/// What gives the inner products of every subset of the samples.
 #[derive(Clone, Copy)]
-pub struct SharedGram<'a> {
-    pub values: &'a [f64],
-    pub order: usize,
+pub enum SharedGram<'a> {
+    /// Those of all the centred samples.
+    Products(&'a [f64]),
+    /// Euclidean, in the order of R's `dist()`.
+    Distances(&'a [f64]),
 }
 
-impl<'a> SharedGram<'a> {
-    pub fn new(values: &'a [f64]) -> Self {
-        Self { values, order: values.len().isqrt() }
-    }
-
+impl SharedGram<'_> {
     pub fn compute(samples: Samples<'_>, run: &Run) -> Result<Points<f64>> {
         let mut products = gram::of_samples(samples, run)?;
         gram::mirror(&mut products);
@@ -28,20 +26,34 @@ impl<'a> SharedGram<'a> {
     }
 
     /// Of the rows about their own mean, unless too few digits would be left.
-    pub(crate) fn subset(&self, rows: &[usize]) -> Result<Option<Points<f64>>> {
+    pub(crate) fn subset(self, rows: &[usize]) -> Result<Option<Points<f64>>> {
         let mut products = Points::zeros(Shape::full(rows.len(), rows.len()))?;
-        products.par_blocks(1).for_each(|(point, slots)| {
-            let values = &self.values[rows[point] * self.order..][..self.order];
-            slots.iter_mut().zip(rows).for_each(|(slot, &row)| *slot = values[row]);
-        });
-        if rows.len() == self.order {
-            return Ok(Some(products));
+        match self {
+            Self::Products(values) => {
+                let count = values.len().isqrt();
+                fill(&mut products, rows, |a, b| values[a * count + b]);
+                if rows.len() == count {
+                    return Ok(Some(products));
+                }
+            }
+            Self::Distances(values) => {
+                let count = (2 * values.len()).isqrt() + 1;
+                fill(&mut products, rows, |a, b| {
+                    -0.5 * condensed_entry(values, count, a, b).powi(2)
+                });
+            }
         }
         let trace = |square: &Points<f64>| square.matrix().diagonal().column_vector().sum();
         let scatter = trace(&products);
         gram::centre(&mut products);
         Ok((trace(&products) > LEAST_OWN_SCATTER * scatter).then_some(products))
     }
+}
+
+fn fill(square: &mut Points<f64>, rows: &[usize], entry: impl Fn(usize, usize) -> f64 + Sync) {
+    square.par_blocks(1).for_each(|(point, slots)| {
+        slots.iter_mut().zip(rows).for_each(|(slot, &row)| *slot = entry(rows[point], row));
+    });
 }
 
 /// The min(n - 1, d) eigenvalues that can differ from zero, largest first.
