@@ -45,12 +45,13 @@ add_tests <- function(fit, nodes) {
   fit$note[reached] <- field_of(nodes, "note", NA_character_)
   fit$note[!is.na(fit$reason)] <- NA
   tested <- Filter(function(node) !is.null(node$p_emp), nodes)
-  numbers <- field_of(tested, "number")
   values_of <- function(field) lapply(tested, `[[`, field)
   by_node <- function(field, untested, width = max(lengths(values_of(field)))) {
     table <- matrix(untested, count, width)
-    fit_width <- function(row) if (length(row) == width) row else c(row, NA)[seq_len(width)]
-    table[numbers, ] <- do.call(rbind, lapply(values_of(field), fit_width))
+    for (node in tested) {
+      row <- node[[field]]
+      table[node$number, ] <- if (length(row) == width) row else c(row, NA)[seq_len(width)]
+    }
     table
   }
   statistics <- length(args$ci)

@@ -78,3 +78,19 @@ test_that("trees and pairs decide as with many replicates, and say how many they
     expect_drawable(autoplot(fits[[2]], node = 1))
   }
 })
+
+test_that("a node keeps the replicates that a fixed number would begin with, for each statistic", {
+  x <- seeded(clusters(c(15, 20, 25), 40, 14))
+  run <- function(n_sim) {
+    seeded(shc(
+      x, n_sim = n_sim, ci = c("2CI", "linkage"), null_alg = c("hclust", "hclust"), center = TRUE
+    ))
+  }
+  auto <- run("auto")
+  fixed <- run(1000)$ci_sim
+  for (node in which(auto$nsim < 1000)) {
+    fixed[node, -seq_len(auto$nsim[node]), ] <- NA
+  }
+  expect_gt(sum(!is.na(auto$nsim)), 1)
+  expect_identical(auto$ci_sim, fixed)
+})
