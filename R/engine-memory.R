@@ -69,7 +69,8 @@ tests_memory <- function(data, settings, count) {
   )
 }
 
-# Fitting a null takes the centred copy, and the smaller product with room to decompose it.
+# Fitting a null takes the centred copy, and the smaller product with room to decompose it. Bins
+# take a copy, and up to half as much for their edges.
 simulation_memory <- function(n, d, settings) {
   copies <- if (settings$bkgd_pca) 6 else 1.2
   squares <- if (is.null(settings$ndim)) 3.5 else 8
@@ -78,14 +79,8 @@ simulation_memory <- function(n, d, settings) {
   scratch <- if (!is.null(settings$linkage)) n else (settings$weight > 0) * min(n, d, 400)
   list(
     fit = 8 * n * d * copies + 8 * min(n, d)^2 * squares, search = draw + 8 * n * scratch,
-    gram = 16 * min(n, d)^2, bins = bins_memory(n, d)
+    gram = 16 * min(n, d)^2, bins = if (may_bin(n, d, settings)) 12 * n * d
   )
-}
-
-# Narrow data would not fill their bins, and large data spend their time elsewhere.
-bins_memory <- function(n, d) {
-  entries <- as.numeric(n) * d
-  if (d >= 512 && entries <= 1e7) 12 * entries else 0
 }
 
 # Three numbers, in the engine and in R, and while the rounds are joined.

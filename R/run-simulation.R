@@ -50,7 +50,7 @@ fit_spectra <- function(run, tests) {
     lowered <- function(test) replace(test, "most_noise", pca_noise(test$x[test$rows, ]))
     tests <- lapply(tests, lowered)
   }
-  distances <- run$cache$euclidean
+  distances <- if (see_data(run, tests)) run$cache$euclidean
   fits <- engine(
     "spectra",
     subsets = tests, distances = distances, gram = if (is.null(distances)) shared_gram(run, tests),
@@ -70,7 +70,7 @@ fit_spectra <- function(run, tests) {
 shared_gram <- function(run, tests) {
   x <- run$data[["values"]]
   mostly_used <- run$count > 1 || length(tests[[1]]$rows) == run$data$n
-  if (mostly_used && is.null(run$settings$ndim) && nrow(x) <= ncol(x)) {
+  if (mostly_used && see_data(run, tests) && nrow(x) <= ncol(x)) {
     run$cache$gram <- run$cache$gram %||% engine("gram", x = x, exec = run$exec)
     run$cache$gram
   }
@@ -78,9 +78,21 @@ shared_gram <- function(run, tests) {
 
 # The data, where their entries count in so many noise levels that it pays to sort them into bins.
 worth_binning <- function(run, tests) {
-  x <- run$data[["values"]]
+  x <- tests[[1]]$x
   rows <- sum(vapply(tests, function(test) if (test$center) 0L else length(test$rows), 0L))
-  if (is.null(run$settings$ndim) && rows >= 3 * nrow(x) && bins_memory(nrow(x), ncol(x)) > 0) x
+  if (rows >= 3 * run$data$n && may_bin(nrow(x), ncol(x), run$settings) && see_data(run, tests)) x
+}
+
+# Narrow data would not fill their bins, large data spend their time elsewhere, and the nodes of one
+# level share no samples.
+may_bin <- function(n, d, settings) {
+  by_level <- !is.null(settings$n_min) && !settings$all_nodes
+  d >= 512 && as.numeric(n) * d <= 1e7 && !settings$center && !by_level
+}
+
+# Only then may tests share what was computed from all the samples.
+see_data <- function(run, tests) {
+  all(vapply(tests, function(test) identical(test$x, run$data[["values"]]), NA))
 }
 
 # The MAD of the scores depends on the signs of the components. Only R's own SVD has the signs

@@ -20,7 +20,7 @@ const BLOCK: usize = 3 * WIDTH;
 /// Bulges that go down the band together.
 const CHASES: usize = 8;
 
-/// The diagonal and the entries beside it.
+/// The diagonal and the entries beside it. `square` has both its triangles.
 pub fn tridiagonal(mut square: Points<f64>, run: &Run) -> Result<(Vec<f64>, Vec<f64>)> {
     let order = square.count();
     for first in (WIDTH..order).step_by(WIDTH) {
@@ -182,8 +182,8 @@ impl Band {
             *self.entry(last, other) = *self.entry(other, last);
         }
         // As in `clear_panel`, for one reflection, on the columns that it mixes.
-        for at in 0..WIDTH {
-            add_scaled(&mut w, v[at], self.rows::<{ 2 * WIDTH }>(first + at, first));
+        for (mixed, weight) in (first..).zip(v) {
+            add_scaled(&mut w, weight, self.rows::<{ 2 * WIDTH }>(mixed, first));
         }
         let half = dot(&v, &w) / 2.0;
         add_scaled(&mut w, -half, &v);

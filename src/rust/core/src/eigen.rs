@@ -20,6 +20,10 @@ pub fn values(mut square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
     } else {
         band::tridiagonal(square, run)?
     };
+    // Bisection would make numbers of anything.
+    if !diagonal.iter().chain(&beside).all(|value| value.is_finite()) {
+        return Err(not_converged(()));
+    }
     Ok(descending(of_tridiagonal(&diagonal, &beside, run)?, scale))
 }
 

@@ -139,7 +139,8 @@ fn spread_over_cores() {
     rayon::broadcast(|_| barrier.wait());
 }
 
-/// Takes tasks through short lulls. A thread that sleeps in them can be woken on its waker's core.
+/// Takes tasks until the first long lull. A new thread that sleeps through the short ones can be
+/// woken on its waker's core.
 fn stay_awake(finished: &AtomicBool) {
     const LULL: Duration = Duration::from_micros(500);
     let mut last_task = Instant::now();

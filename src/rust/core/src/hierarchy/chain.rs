@@ -1,8 +1,8 @@
 //! The nearest-neighbour chain, for linkages under which a merge never brings clusters closer.
 //!
-//! It works on the full square, so that searching and updating a cluster's distances are vector
-//! operations. kodama's condensed matrix makes half of those accesses strided; see the example
-//! `linkage_speed`.
+//! It works on the full square, so that a cluster's distances are searched and updated as vectors,
+//! and only copying them to its column is strided. In kodama's condensed matrix half of all
+//! accesses are; see the example `linkage_speed`.
 
 use super::Merge;
 use crate::points::Points;
@@ -39,7 +39,6 @@ pub fn merges(
                     chain.push(0);
                 }
                 let tip = chain[chain.len() - 1];
-                state.refresh(tip);
                 let height = state.least_distance(tip);
                 // Preferring the previous link among equals is what makes the chain end.
                 let previous = chain.len().checked_sub(2).map(|link| chain[link]);
@@ -49,7 +48,6 @@ pub fn merges(
                         run.check()?;
                         chain.truncate(chain.len() - 2);
                         let (kept, gone) = (tip.min(previous), tip.max(previous));
-                        state.refresh(previous);
                         state.merge(kept, gone, height, &update);
                         merges.push(Merge { kept, gone, height });
                     }
@@ -67,11 +65,9 @@ struct State<'a> {
     sizes: Vec<f32>,
     /// Zero for clusters that exist, infinite for the others: added to hide them from a search.
     hidden: Vec<f32>,
-    /// The merged clusters that exist, oldest first, each with the number of its merge.
-    merged: Vec<(usize, usize)>,
-    /// For each cluster, the last merge that its distances take into account.
-    seen: Vec<usize>,
-    merges: usize,
+    /// The clusters that exist, in any order, and each one's place among them.
+    existing: Vec<usize>,
+    places: Vec<usize>,
 }
 
 impl<'a> State<'a> {
@@ -81,19 +77,8 @@ impl<'a> State<'a> {
         let mut hidden = vec![f32::INFINITY; padded(count)];
         hidden[..count].fill(0.0);
         let sizes = vec![1.0; padded(count)];
-        Self { square, sizes, hidden, merged: Vec::new(), seen: vec![0; count], merges: 0 }
-    }
-
-    /// Fetches the distances to clusters made since the last visit. Most clusters merge again
-    /// before that, so this touches far less memory than telling every cluster of every merge.
-    #[inline(always)]
-    fn refresh(&mut self, cluster: usize) {
-        let stride = self.square.stride();
-        let values = self.square.storage_mut();
-        let seen = std::mem::replace(&mut self.seen[cluster], self.merges);
-        for &(_, other) in self.merged.iter().rev().take_while(|(merge, _)| *merge > seen) {
-            values[cluster * stride + other] = values[other * stride + cluster];
-        }
+        let places: Vec<usize> = (0..count).collect();
+        Self { square, sizes, hidden, existing: places.clone(), places }
     }
 
     #[inline(always)]
@@ -144,16 +129,13 @@ impl<'a> State<'a> {
         merged[kept] = f32::INFINITY;
         self.sizes[kept] += size_b;
         self.hidden[gone] = f32::INFINITY;
-        self.merges += 1;
-        self.seen[kept] = self.merges;
-        for (cluster, size) in [(kept, size_a), (gone, size_b)] {
-            let is_listed = |&(_, other): &(usize, usize)| other == cluster;
-            if let Some(at) =
-                (size > 1.0).then(|| self.merged.iter().rposition(is_listed)).flatten()
-            {
-                self.merged.remove(at);
-            }
+        let place = self.places[gone];
+        self.places[self.existing[self.existing.len() - 1]] = place;
+        self.existing.swap_remove(place);
+        let stride = self.square.stride();
+        let values = self.square.storage_mut();
+        for &other in &self.existing {
+            values[other * stride + kept] = values[kept * stride + other];
         }
-        self.merged.push((self.merges, kept));
     }
 }

@@ -43,6 +43,7 @@ impl SharedGram<'_> {
                 });
             }
         }
+        // From distances the first trace is zero, as no digits go to the mean of all.
         let trace = |square: &Points<f64>| square.matrix().diagonal().column_vector().sum();
         let scatter = trace(&products);
         gram::centre(&mut products);
