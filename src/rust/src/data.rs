@@ -46,7 +46,7 @@ pub fn coordinates(request: &Request) -> Result<Robj> {
         execute(request, |run| coordinates::of_samples(x.samples(&rows), axes, run))
     } else {
         let distances = request.numbers("distances")?;
-        execute(request, |run| coordinates::of_distances(distances, count, &rows, axes, run))
+        execute(request, |run| coordinates::of_distances(distances, &rows, axes, run))
     };
     Ok(columns(&axes?))
 }

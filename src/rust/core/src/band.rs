@@ -169,6 +169,7 @@ impl Band {
     fn clear(&mut self, column: usize, first: usize) {
         let (mut v, mut w) = ([0.0; WIDTH], [0.0; 2 * WIDTH]);
         reflect_to_axis(self.rows::<WIDTH>(column, first), &mut v);
+        // `reflect` in two passes, so that no update waits for its inner product.
         let mut along = [0.0; WIDTH];
         for (later, along) in (column + 1..first).zip(&mut along) {
             *along = dot(self.rows::<WIDTH>(later, first), &v);

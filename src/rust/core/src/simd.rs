@@ -119,10 +119,12 @@ pub fn sum<T: Real>(values: &[T]) -> f64 {
 }
 
 /// Centres the first `width` values, and scales them to the given sum of squares. The rest are zero.
+/// False if that fails, as when they have a gap or do not vary.
 #[inline(always)]
-pub fn standardise<T: Real>(values: &mut [T], width: usize, squares: f64) {
+pub fn standardise<T: Real>(values: &mut [T], width: usize, squares: f64) -> bool {
     let mean = T::of(sum(values) / width as f64);
     values[..width].iter_mut().for_each(|value| *value -= mean);
     let factor = T::of((squares / dot(values, values)).sqrt());
     values[..width].iter_mut().for_each(|value| *value *= factor);
+    factor.wide().is_normal()
 }

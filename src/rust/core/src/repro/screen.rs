@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::similarity::products;
 use super::{Classification, Cohort, Similarity};
 use crate::points::{Points, Shape};
-use crate::simd::{dot, sum};
+use crate::simd::standardise;
 use crate::{Real, Result, Run};
 
 pub(super) struct Screen<'a> {
@@ -100,21 +100,17 @@ fn allow_for_gaps(table: &mut Points<f32>, centroids: &Points<f32>, gaps: &[Vec<
 /// Centres each point and gives it length 1. False if one has a gap or does not vary.
 fn standardise_all(raw: &Points<f64>, out: &mut Points<f32>, run: &Run) -> Result<bool> {
     out.reshape(Shape::full(raw.count(), raw.width()))?;
-    let mut centred = raw.origin();
+    let mut profile = raw.origin();
     Ok(run.simd.run(
         #[inline(always)]
         || {
             for point in 0..raw.count() {
-                let mean = sum(raw.lanes(point)) / raw.width() as f64;
-                for (slot, value) in centred.iter_mut().zip(raw.coordinates(point)) {
-                    *slot = value - mean;
-                }
-                let factor = dot(&centred, &centred).sqrt().recip();
-                if !factor.is_normal() {
+                profile.copy_from_slice(raw.lanes(point));
+                if !standardise(&mut profile, raw.width(), 1.0) {
                     return false;
                 }
-                for (slot, value) in out.lanes_mut(point).iter_mut().zip(&centred) {
-                    *slot = (value * factor) as f32;
+                for (slot, &value) in out.lanes_mut(point).iter_mut().zip(&profile) {
+                    *slot = value as f32;
                 }
             }
             true

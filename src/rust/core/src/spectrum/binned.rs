@@ -19,7 +19,8 @@ pub struct Binned {
 }
 
 impl Binned {
-    /// On one thread, so that the others may block while they wait for it.
+    /// On one thread, so that the others may block while they wait for it. Meanwhile they find
+    /// eigenvalues, which is quicker than binning first on all threads.
     pub fn new(samples: Samples<'_>, run: &Run) -> Result<Self> {
         let (features, (low, high)) = (samples.features(), usual_range(samples));
         let scale = BINS as f64 / (high - low);

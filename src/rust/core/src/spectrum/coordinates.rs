@@ -2,7 +2,8 @@
 
 use faer::Mat;
 
-use crate::points::{Points, condensed_entry};
+use super::sample::SharedGram;
+use crate::points::Points;
 use crate::{Result, Run, Samples, eigen, gram};
 
 /// One point an axis: at most `axes` of them, and none without variance.
@@ -16,18 +17,17 @@ pub fn of_samples(samples: Samples<'_>, axes: usize, run: &Run) -> Result<Points
     }
 }
 
-/// Like [`of_samples`], for the `rows` of `count` samples whose distances are in R's `dist` order.
+/// Like [`of_samples`], for the `rows` of samples whose distances are in R's `dist` order.
 pub fn of_distances(
     distances: &[f64],
-    count: usize,
     rows: &[usize],
     axes: usize,
     run: &Run,
 ) -> Result<Points<f64>> {
-    let entry =
-        |a: usize, b: usize| -0.5 * condensed_entry(distances, count, rows[a], rows[b]).powi(2);
-    let mut products = Points::from_fn(rows.len(), rows.len(), entry)?;
-    gram::centre(&mut products);
+    // From distances, only equal samples have none.
+    let Some(products) = SharedGram::Distances(distances).subset(rows)? else {
+        return Ok(Points::default());
+    };
     let (values, vectors) = eigen::leading(products, axes, run)?;
     oriented(&values, &vectors, |axis| values[axis].sqrt())
 }
