@@ -138,8 +138,10 @@ check_whole <- function(run, whole) {
 }
 
 note_tests <- function(tests, applies, text) {
-  notes <- add_note(field_of(tests, "note", NA_character_), applies, text)
-  Map(replace, tests, "note", notes)
+  for (at in which(applies)) {
+    tests[[at]]$note <- add_note(tests[[at]]$note %||% NA_character_, TRUE, text)
+  }
+  tests
 }
 
 add_note <- function(notes, applies, text) {

@@ -74,14 +74,17 @@ tree_layout <- function(hc) {
   list(children = children, leaves = ifelse(merge < 0, -merge, NA), parent = parent, size = size)
 }
 
+# The two parts of each merge, with the merges numbered on from the samples.
+merged_parts <- function(hc) ifelse(hc$merge < 0, -hc$merge, hc$merge + nrow(hc$merge) + 1)
+
 branch_rows <- function(hc) {
-  merge <- hc$merge
-  rows <- matrix(list(), nrow(merge), 2)
-  under <- function(child) if (child < 0) as.integer(-child) else unlist(rows[child, ])
-  for (step in seq_len(nrow(merge))) {
-    rows[step, ] <- list(under(merge[step, 1]), under(merge[step, 2]))
+  parts <- merged_parts(hc)
+  steps <- seq_len(nrow(parts))
+  rows <- as.list(seq_len(nrow(parts) + 1))
+  for (step in steps) {
+    rows[[length(rows) + 1]] <- c(rows[[parts[step, 1]]], rows[[parts[step, 2]]])
   }
-  rows[rev(seq_len(nrow(merge))), , drop = FALSE]
+  matrix(rows[parts[rev(steps), ]], ncol = 2)
 }
 
 node_rows <- function(fit, node) unlist(fit$idx_hc[node, ])
@@ -89,6 +92,6 @@ node_rows <- function(fit, node) unlist(fit$idx_hc[node, ])
 node_branches <- function(fit, node) rep(1:2, lengths(fit$idx_hc[node, ]))
 
 node_scatter <- function(x, hc, exec) {
-  children <- as.integer(t(ifelse(hc$merge < 0, -hc$merge, hc$merge + nrow(x))))
+  children <- as.integer(t(merged_parts(hc)))
   lapply(engine("tree_scatter", x = x, children = children, exec = exec), rev)
 }

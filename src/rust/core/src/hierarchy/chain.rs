@@ -4,6 +4,8 @@
 //! and only copying them to its column is strided. In kodama's condensed matrix half of all
 //! accesses are; see the example `linkage_speed`.
 
+use std::cell::Cell;
+
 use super::Merge;
 use crate::points::Points;
 use crate::simd::{LANES, padded, reduce};
@@ -35,11 +37,14 @@ pub fn merges(
         || {
             while merges.len() + 1 < count {
                 if chain.is_empty() {
-                    // A merge keeps the lower number, so cluster 0 always exists.
-                    chain.push(0);
+                    // A merge keeps the lower number, so starting at the end shortens the rows.
+                    chain.push(state.last);
                 }
                 let tip = chain[chain.len() - 1];
-                let height = state.least_distance(tip);
+                let (nearest, height) = state.nearest(tip);
+                if !height.is_finite() {
+                    return Err(Error::infinite_distances());
+                }
                 // Preferring the previous link among equals is what makes the chain end.
                 let previous = chain.len().checked_sub(2).map(|link| chain[link]);
                 match previous.filter(|&previous| state.square.coordinates(tip)[previous] == height)
@@ -51,7 +56,7 @@ pub fn merges(
                         state.merge(kept, gone, height, &update);
                         merges.push(Merge { kept, gone, height });
                     }
-                    None => chain.push(state.first_at(tip, height)?),
+                    None => chain.push(nearest),
                 }
             }
             Ok(())
@@ -65,9 +70,8 @@ struct State<'a> {
     sizes: Vec<f32>,
     /// Zero for clusters that exist, infinite for the others: added to hide them from a search.
     hidden: Vec<f32>,
-    /// The clusters that exist, in any order, and each one's place among them.
-    existing: Vec<usize>,
-    places: Vec<usize>,
+    /// The highest cluster that exists. No entry beyond it is read.
+    last: usize,
 }
 
 impl<'a> State<'a> {
@@ -77,45 +81,36 @@ impl<'a> State<'a> {
         let mut hidden = vec![f32::INFINITY; padded(count)];
         hidden[..count].fill(0.0);
         let sizes = vec![1.0; padded(count)];
-        let places: Vec<usize> = (0..count).collect();
-        Self { square, sizes, hidden, existing: places.clone(), places }
+        Self { square, sizes, hidden, last: count - 1 }
     }
 
+    /// The first of the nearest clusters, and its distance.
     #[inline(always)]
-    fn visible(&self, cluster: usize) -> impl Iterator<Item = (&[f32], &[f32])> {
-        self.square.lanes(cluster).chunks_exact(LANES).zip(self.hidden.chunks_exact(LANES))
-    }
-
-    #[inline(always)]
-    fn least_distance(&self, cluster: usize) -> f32 {
-        let mut least = [f32::INFINITY; LANES];
-        for (distances, hidden) in self.visible(cluster) {
+    fn nearest(&self, cluster: usize) -> (usize, f32) {
+        let distances = self.square.lanes(cluster).chunks_exact(LANES);
+        let hidden = self.hidden[..padded(self.last + 1)].chunks_exact(LANES);
+        // Each lane's least distance, and where the chunk with it begins.
+        let (mut least, mut at) = ([f32::INFINITY; LANES], [0_u32; LANES]);
+        for ((distances, hidden), first) in distances.zip(hidden).zip((0..).step_by(LANES)) {
             for lane in 0..LANES {
-                least[lane] = (distances[lane] + hidden[lane]).smaller(least[lane]);
+                let distance = distances[lane] + hidden[lane];
+                at[lane] = at[lane].max(if distance < least[lane] { first } else { 0 });
+                least[lane] = distance.smaller(least[lane]);
             }
         }
-        reduce(least, Real::smaller)
-    }
-
-    #[inline(always)]
-    fn first_at(&self, cluster: usize, distance: f32) -> Result<usize> {
-        for (chunk, (distances, hidden)) in self.visible(cluster).enumerate() {
-            let mut matches = 0_u32;
-            for lane in 0..LANES {
-                matches |= u32::from(distances[lane] + hidden[lane] == distance) << lane;
-            }
-            if matches != 0 && distance.is_finite() {
-                return Ok(chunk * LANES + matches.trailing_zeros() as usize);
-            }
+        let height = reduce(least, Real::smaller);
+        for lane in 0..LANES {
+            at[lane] = if least[lane] == height { at[lane] + lane as u32 } else { u32::MAX };
         }
-        Err(Error::infinite_distances())
+        (reduce(at, u32::min) as usize, height)
     }
 
     #[inline(always)]
     fn merge(&mut self, kept: usize, gone: usize, between: f32, update: &impl Fn(Update) -> f32) {
         let (size_a, size_b) = (self.sizes[kept], self.sizes[gone]);
         let (merged, other) = self.square.two_lanes_mut(kept, gone);
-        let others = other.chunks_exact(LANES).zip(self.sizes.chunks_exact(LANES));
+        let sizes = &self.sizes[..padded(self.last + 1)];
+        let others = other.chunks_exact(LANES).zip(sizes.chunks_exact(LANES));
         for (slots, (other, sizes)) in merged.chunks_exact_mut(LANES).zip(others) {
             let mut updated = [0.0; LANES];
             for lane in 0..LANES {
@@ -129,13 +124,14 @@ impl<'a> State<'a> {
         merged[kept] = f32::INFINITY;
         self.sizes[kept] += size_b;
         self.hidden[gone] = f32::INFINITY;
-        let place = self.places[gone];
-        self.places[self.existing[self.existing.len() - 1]] = place;
-        self.existing.swap_remove(place);
+        while self.hidden[self.last] != 0.0 {
+            self.last -= 1;
+        }
         let stride = self.square.stride();
-        let values = self.square.storage_mut();
-        for &other in &self.existing {
-            values[other * stride + kept] = values[kept * stride + other];
+        let values = Cell::from_mut(self.square.storage_mut()).as_slice_of_cells();
+        let merged = &values[kept * stride..][..=self.last];
+        for (row, distance) in values.chunks_exact(stride).zip(merged) {
+            row[kept].set(distance.get());
         }
     }
 }
