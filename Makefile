@@ -9,14 +9,17 @@ RUN_CARGO := env cargo
 CARGO_MANIFEST := --manifest-path src/rust/Cargo.toml
 
 .PHONY: demo test install setup-run setup-test setup-study setup-dev setup-site
-.PHONY: generate lint check dist bench results unimodal-table vignettes site
+.PHONY: generate lint lint-rust lint-r check dist bench results unimodal-table vignettes site
 .PHONY: check-current check-arm64 check-windows lint-workflow
 
 demo: setup-run install
 	Rscript tools/demo.R
 
+# The core's tests reuse the crates that `install` compiled, and turn on the core's own checks.
+CHECKED_CORE := $(foreach setting,debug-assertions=true overflow-checks=true codegen-units=4,\
+  --config profile.release.package.sigclustr-core.$(setting))
 test: setup-test install
-	$(RUN_CARGO) test $(CARGO_MANIFEST) --locked -p sigclustr-core
+	$(RUN_CARGO) test $(CARGO_MANIFEST) --locked --release --workspace --tests $(CHECKED_CORE)
 	NOT_CRAN=true Rscript tools/test.R
 	Rscript tools/platforms/test-toolchain.R
 
@@ -32,13 +35,18 @@ setup-run setup-test setup-study setup-dev setup-site:
 generate: setup-dev install
 	Rscript tools/generate.R
 
-lint: setup-dev install
+lint: lint-rust lint-r
+
+lint-rust:
 	$(RUN_CARGO) fmt $(CARGO_MANIFEST) --all --check
 	$(RUN_CARGO) clippy $(CARGO_MANIFEST) --locked --workspace --all-targets -- -D warnings
+
+lint-r: setup-dev install
 	Rscript tools/lint.R
 
 check: setup-dev
-	sh tools/check.sh $(CHECK_FLAGS)
+	sh tools/build.sh "$(CACHE)/tarball"
+	sh tools/check.sh "$(CACHE)"/tarball/sigclustr_*.tar.gz $(CHECK_FLAGS)
 
 # Other platforms, in a Debian 13 root: current R, and the core's tests under qemu and under wine.
 DEBIAN_ROOT := $(CACHE)/debian-13

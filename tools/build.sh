@@ -18,10 +18,14 @@ for crate in vendor/*; do
   sed 's/"files":{[^}]*}/"files":{}/' "$crate/.cargo-checksum.json" >checksum
   mv checksum "$crate/.cargo-checksum.json"
 done
-tar -cf - vendor | xz -9 >sigclustr/src/rust/vendor.tar.xz
+tar -cf - vendor | xz -9 >vendor.tar.xz
 
-# This installs the package only to knit the vignettes, so the engine may be a slow one.
-CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=false \
-  CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 R CMD build sigclustr
+# This installs the package to knit the vignettes. Without its crates, it can use an earlier build.
+R CMD build sigclustr
+gunzip sigclustr_*.tar.gz
+mv vendor.tar.xz sigclustr/src/rust
+tar -rf sigclustr_*.tar sigclustr/src/rust/vendor.tar.xz
+gzip -9 sigclustr_*.tar
+rm -f "$out"/sigclustr_*.tar.gz
 mv sigclustr_*.tar.gz "$out"
 ls -l "$out"/sigclustr_*.tar.gz

@@ -1,12 +1,12 @@
 #!/bin/sh
-# Runs R CMD check --as-cran on the release tarball, less the checks that need the network or LaTeX.
-# A warning fails, as an error does. The arguments are further flags.
+# Runs R CMD check --as-cran, less the checks that need the network or LaTeX. A warning fails, as an
+# error does. The arguments are the tarball and further flags.
 set -eu
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-sh tools/build.sh "$work"
 
+# The tarball must build from nothing, with its own crates.
+unset SIGCLUSTR_TARGET_DIR CARGO_TARGET_DIR
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
-status=0
-R CMD check --as-cran --no-manual "$@" --output="$work" "$work"/sigclustr_*.tar.gz || status=$?
-[ "$status" -eq 0 ] && ! grep -q '^Status:.*WARNING' "$work/sigclustr.Rcheck/00check.log"
+R CMD check --as-cran --no-manual --output="$work" "$@"
+if grep -q '^Status:.*WARNING' "$work/sigclustr.Rcheck/00check.log"; then exit 1; fi

@@ -18,7 +18,7 @@ fi
 work="$root/work/$task"
 rm -rf "$work"
 mkdir -p "$work"
-cp tools/setup.sh tools/platforms/tasks.sh "$work"
+cp tools/setup.sh tools/check.sh tools/platforms/tasks.sh "$work"
 if [ "$task" = current ]; then
   sh tools/build.sh "$work"
 else

@@ -26,9 +26,7 @@ case $task in
   current)
     tar -xzf sigclustr_*.tar.gz
     (cd sigclustr && sh ../setup.sh check)
-    export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false NOT_CRAN=true
-    R CMD check --as-cran --no-manual sigclustr_*.tar.gz
-    if grep -q '^Status:.*WARNING' sigclustr.Rcheck/00check.log; then exit 1; fi
+    NOT_CRAN=true sh check.sh sigclustr_*.tar.gz
     ;;
   arm64)
     dpkg --add-architecture arm64

@@ -1,6 +1,4 @@
-mod common;
-
-use common::*;
+use crate::common::*;
 use rand::RngExt;
 use sigclustr_core::Seed;
 use sigclustr_core::spectrum::sample::SharedGram;

@@ -1,6 +1,4 @@
-mod common;
-
-use common::*;
+use crate::common::*;
 use rand::RngExt;
 use sigclustr_core::hierarchy::Linkage::{self, *};
 use sigclustr_core::hierarchy::tree::Tree;

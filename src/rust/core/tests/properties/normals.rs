@@ -1,7 +1,5 @@
 //! The vectorised generator. Bounds are five standard errors.
 
-mod common;
-
 use rand_distr::{Distribution, StandardNormal};
 use sigclustr_core::{Seed, Simd};
 
@@ -50,8 +48,8 @@ fn both_tails_are_normal() {
 
 #[test]
 fn the_distribution_is_the_library_normal() {
-    let library = StandardNormal.sample_iter(common::rng(1)).take(500_000).collect();
-    assert!(common::same_distribution(sample(500_000), library));
+    let library = StandardNormal.sample_iter(crate::common::rng(1)).take(500_000).collect();
+    assert!(crate::common::same_distribution(sample(500_000), library));
 }
 
 #[track_caller]

@@ -1,5 +1,4 @@
 //! Naive versions and distribution tests, independent of the code under test.
-#![allow(dead_code, reason = "each test file uses its own share")]
 
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;

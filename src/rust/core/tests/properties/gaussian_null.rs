@@ -1,6 +1,4 @@
-mod common;
-
-use common::*;
+use crate::common::*;
 use sigclustr_core::Seed;
 use sigclustr_core::null::{Gaussian, NullModel};
 use sigclustr_core::statistic::Search;

@@ -1,6 +1,4 @@
-mod common;
-
-use common::*;
+use crate::common::*;
 use sigclustr_core::spectrum::binned::Binned;
 use sigclustr_core::spectrum::sample::{SharedGram, eigenvalues};
 use sigclustr_core::spectrum::{noise, threshold};

@@ -1,0 +1,11 @@
+//! The core's tests, as one program: each further one would compile and link the core again.
+
+mod common;
+mod gaussian_null;
+mod hierarchy;
+mod normals;
+mod rotation_null;
+mod runner;
+mod search;
+mod spectrum;
+mod unimodal;
