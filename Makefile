@@ -19,11 +19,17 @@ demo: setup-run install
 CHECKED_CORE := $(foreach setting,debug-assertions=true overflow-checks=true codegen-units=4,\
   --config profile.release.package.sigclustr-core.$(setting))
 test: setup-test install
-	$(RUN_CARGO) test $(CARGO_MANIFEST) --locked --release --workspace --tests $(CHECKED_CORE)
+	CARGO_HOME="$(CARGO_TARGET_DIR)/home" $(RUN_CARGO) test $(CARGO_MANIFEST) --locked --release \
+	  --workspace --tests $(CHECKED_CORE)
 	NOT_CRAN=true Rscript tools/test.R
 	Rscript tools/platforms/test-toolchain.R
 
-install:
+# Every build uses the crates that the tarball bundles, so all can share one compilation of them.
+CRATES := src/rust/vendor.tar.xz
+$(CRATES): src/rust/Cargo.lock tools/vendor.sh | setup-run
+	sh tools/vendor.sh
+
+install: $(CRATES)
 	mkdir -p "$(CACHE)/library"
 	R CMD INSTALL --library="$(CACHE)/library" .
 
@@ -44,13 +50,13 @@ lint-rust:
 lint-r: setup-dev install
 	Rscript tools/lint.R
 
-check: setup-dev
+check: setup-dev $(CRATES)
 	sh tools/build.sh "$(CACHE)/tarball"
 	sh tools/check.sh "$(CACHE)"/tarball/sigclustr_*.tar.gz $(CHECK_FLAGS)
 
 # Other platforms, in a Debian 13 root: current R, and the core's tests under qemu and under wine.
 DEBIAN_ROOT := $(CACHE)/debian-13
-check-current: setup-dev
+check-current: setup-dev $(CRATES)
 check-current check-arm64 check-windows:
 	sh tools/platforms/debian-root.sh "$(DEBIAN_ROOT)" $(@:check-%=%)
 
@@ -62,7 +68,7 @@ lint-workflow:
 	  .github/workflows/*.yml
 	"$(CACHE)/python/bin/shellcheck" src/rust/*.sh tools/*.sh tools/platforms/*.sh .ci/run
 
-dist: setup-dev
+dist: setup-dev $(CRATES)
 	sh tools/build.sh dist
 
 bench: setup-run install
@@ -72,6 +78,7 @@ bench: setup-run install
 STUDIES := speed floors scale calibration unimodal cells large huang kimes kapp
 results: setup-study install
 	for study in $(STUDIES); do Rscript inst/bench/$$study.R --save=inst/bench/results || exit; done
+	Rscript inst/bench/battery.R "$(SIGCLUSTR_DATA)/battery" --save=inst/bench/results
 
 # The null of the unimodal test, and its check against fresh data: about ten minutes each.
 UNIMODAL_TABLE := $(RUN_CARGO) run $(CARGO_MANIFEST) --release -p sigclustr-core --example unimodal_table

@@ -5,8 +5,6 @@ set -eu
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# The tarball must build from nothing, with its own crates.
-unset SIGCLUSTR_TARGET_DIR CARGO_TARGET_DIR
 export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
 R CMD check --as-cran --no-manual --output="$work" "$@"
 if grep -q '^Status:.*WARNING' "$work/sigclustr.Rcheck/00check.log"; then exit 1; fi

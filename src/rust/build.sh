@@ -59,13 +59,17 @@ case $target in
     ;;
 esac
 
-# A release tarball brings its crates, and then writes nothing outside this folder.
+# A release tarball brings its crates, and then writes nothing outside the build folder.
 if [ -f rust/vendor.tar.xz ]; then
-  export CARGO_HOME="$scratch/home"
-  mkdir -p "$CARGO_HOME"
-  tar -xJf rust/vendor.tar.xz -C "$scratch"
-  printf '%s\n' '[source.crates-io]' 'replace-with = "vendored"' \
-    '[source.vendored]' 'directory = "vendor"' >"$CARGO_HOME/config.toml"
+  export CARGO_HOME="$build_dir/home"
+  if ! cmp -s rust/vendor.tar.xz "$build_dir/vendor.tar.xz"; then
+    rm -rf "$build_dir/vendor"
+    mkdir -p "$CARGO_HOME"
+    tar -xJf rust/vendor.tar.xz -C "$build_dir"
+    printf '%s\n' '[source.crates-io]' 'replace-with = "vendored"' \
+      '[source.vendored]' 'directory = "vendor"' >"$CARGO_HOME/config.toml"
+    [ -z "${SIGCLUSTR_TARGET_DIR:-}" ] || cp rust/vendor.tar.xz "$build_dir"
+  fi
   set -- "$@" --offline
 fi
 
