@@ -28,7 +28,7 @@ cluster_index <- function(x, labels, ..., weight = 0, assay.type = NULL, dimred 
   labels <- read_labels(labels, data, "labels")
   check_several_groups(labels, "labels")
   whole <- list(x = data$values, rows = seq_along(labels), cluster = as.integer(labels))
-  engine("split", subsets = list(whole), weight = weight, exec = exec)[[1]]$observed
+  engine("index", subsets = list(whole), weight = weight, exec = exec)
 }
 
 #' @rdname cluster_index

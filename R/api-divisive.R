@@ -34,22 +34,26 @@ sigclust_divisive <- function(x, alpha = 0.05, n_min = 10, ..., method = NULL, n
                               n_sim = NULL, nrep = NULL, n_start = NULL, icovest = NULL,
                               bkgd_pca = FALSE, center = NULL, eigenvalues = NULL, weight = 0,
                               ndim = NULL, ci_emp = NULL, fwer_rule = "paper", counts = FALSE,
-                              batch = NULL, n_genes = 1000, assay.type = NULL, dimred = NULL,
-                              threads = NULL, BPPARAM = NULL, progress = interactive()) {
+                              batch = NULL, n_genes = 1000, covariates = NULL, subject = NULL,
+                              genes = NULL, assay.type = NULL, dimred = NULL, threads = NULL,
+                              BPPARAM = NULL, progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
-  settings <- test_settings(given_arguments(), x)
-  data <- read_data(x, container_part(assay.type, dimred, counts), exec, batch = batch)
-  divide(start_run(plan_run(data, settings, exec, 2 + data$n / settings$n_min)))
+  given <- given_arguments()
+  settings <- test_settings(given, "divisive", x)
+  data <- read_data(x, container_part(assay.type, dimred, counts), exec, list(), given)
+  divide(new_run(data, settings, exec, 2 + data$n / settings$n_min))
 }
 
 divide <- function(run, groups = NULL) {
   nodes <- split_down(run, groups)
   fit <- new_divisive(nodes, run)
   warn_about_decisions(fit$nodes, fit$in_args)
-  if (is.null(run$cache$warned)) {
-    warn_if_fragile_nodes(fit$nodes, field_of(nodes, guard_field(run$settings)))
+  if (is.null(run$cache$warned_of_means)) {
+    guard <- field_of(nodes, guard_field(run$settings))
+    warn_if_fragile_nodes(fit$nodes, guard, has_note(nodes, "means"))
   }
+  fit$in_args$batch_note <- check_batches(run, nodes[[1]], by_row(fit$cluster, run$data$subject))
   fit
 }

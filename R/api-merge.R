@@ -30,24 +30,23 @@
 sigclust_merge <- function(x, groups, alpha = 0.05, method = "unimodal", ..., n_min = 10,
                            nsim = 1000, n_sim = NULL, center = NULL, ndim = NULL, ci_emp = NULL,
                            fwer_rule = "paper", counts = FALSE, batch = NULL, n_genes = 1000,
-                           assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                           covariates = NULL, subject = NULL, genes = NULL, assay.type = NULL,
+                           dimred = NULL, threads = NULL, BPPARAM = NULL,
                            progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
   given <- given_arguments()
   given$method <- method %||% "unimodal"
-  settings <- test_settings(given, x)
+  settings <- test_settings(given, "divisive", x)
   part <- container_part(assay.type, dimred, counts)
-  data <- read_data(x, part, exec, list(groups = groups), batch)
-  groups <- read_labels(groups, data, "groups")
-  run <- start_run(plan_run(data, settings, exec, 3 * nlevels(groups)))
+  data <- read_data(x, part, exec, list(groups = groups), given)
+  groups <- read_groups(groups, data, "groups")
+  run <- new_run(data, settings, exec, 3 * nlevels(groups))
   fit <- divide(run, as.integer(groups))
   fit$groups <- test_within_groups(run, groups, fit)
   fit
 }
-
-itself_two <- "itself two clusters or more"
 
 test_within_groups <- function(run, groups, fit) {
   settings <- run$settings
@@ -61,13 +60,13 @@ test_within_groups <- function(run, groups, fit) {
   mixed <- (p < node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)) %in% TRUE
   if (any(mixed)) {
     note_input(
-      "Each of these groups is ", itself_two, ": ", enumerate(quoted(levels(groups)[mixed])),
-      ". `sigclust_divisive()` can split them."
+      "Each of these groups is ", note_texts[["mixed"]], ": ",
+      enumerate(quoted(levels(groups)[mixed])), ". `sigclust_divisive()` can split them."
     )
   }
   data.frame(
-    group = levels(groups), n = sizes, cluster = unname(fit$cluster[vapply(members, min, 0)]),
-    p_value = p,
-    note = add_note(ifelse(small, "too small to test", NA_character_), mixed, itself_two)
+    group = levels(groups), n = sizes,
+    cluster = unname(by_row(fit$cluster, run$data$subject)[vapply(members, min, 0)]), p_value = p,
+    note = notes_as_text(add_note(add_note(tests, small, "untested"), mixed, "mixed"))
   )
 }

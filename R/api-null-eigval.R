@@ -33,13 +33,13 @@ null_eigval <- function(x, n = NULL, p = NULL, icovest = 1, bkgd_pca = FALSE, ..
   check_dots_empty(...)
   given <- given_arguments()
   given$dimred <- NULL
-  settings <- test_settings(given, choices = estimators)
+  settings <- test_settings(given, "spectrum")
   exec <- execution(threads)
   data <- read_samples(x, container_part(assay.type, dimred), exec, min_samples = 2)
   check_extent(n, "n", nrow(data$values), "sample")
   check_extent(p, "p", ncol(data$values), "feature")
-  run <- plan_run(data, replace(settings, c("k", "nsim"), list(1, 0)), exec)
-  fit <- fit_spectra(run, list(view_samples(new_test(1, seq_len(data$n)), run)))[[1]]
+  run <- new_run(data, replace(settings, c("k", "nsim"), list(1, 0)), exec, seed = NULL)
+  fit <- fit_spectra(run, list(with_rows(new_test(1, seq_len(data$n)), run)))[[1]]
   check_whole(run, fit)
   fit[c("eigval_dat", "backvar", "eigval_sim")]
 }

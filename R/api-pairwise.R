@@ -32,26 +32,30 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
                               nsim = 1000, n_sim = NULL, nrep = NULL, n_start = NULL,
                               icovest = NULL, bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL,
                               weight = 0, ndim = NULL, alpha = 0.05, counts = FALSE, batch = NULL,
-                              n_genes = 1000, assay.type = NULL, dimred = NULL, threads = NULL,
-                              BPPARAM = NULL, progress = interactive()) {
+                              n_genes = 1000, covariates = NULL, subject = NULL, genes = NULL,
+                              assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                              progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
   adjustment <- check_choice(p.adjust.method, stats::p.adjust.methods, "p.adjust.method")
-  by_method <- lapply(settings_by_method(given_arguments(), x), c, adjusted = adjustment != "none")
+  given <- given_arguments()
+  by_method <- lapply(settings_by_method(given, x), c, adjusted = adjustment != "none")
   part <- container_part(assay.type, dimred, counts)
-  data <- read_data(x, part, exec, list(groups = groups), batch)
-  groups <- read_labels(groups, data, "groups", allow_missing = TRUE)
+  data <- read_data(x, part, exec, list(groups = groups), given)
+  groups <- read_groups(groups, data, "groups", allow_missing = TRUE)
   note_unlabelled(groups, "groups", data$names)
   check_several_groups(groups, "groups")
-  runs <- lapply(by_method, plan_run, data = data, exec = exec, count = choose(nlevels(groups), 2))
-  # The methods share a seed and the inner products.
-  runs[[1]] <- start_run(runs[[1]])
-  runs <- lapply(runs, with_fields, runs[[1]][c("seed", "cache")])
+  # The methods share a seed, and warn once.
+  runs <- lapply(
+    by_method, new_run,
+    data = data, exec = exec, count = choose(nlevels(groups), 2), seed = draw_seed(),
+    cache = new.env()
+  )
   table <- test_pairs(runs, groups)
   table$p_adjusted <- adjust_by_method(table$p_value, table$method, adjustment)
   widest <- by_method[[which.max(field_of(by_method, "nsim"))]]
-  least <- ifelse(table$nsim == 0, least_tabulated, 1 / table$nsim)
+  least <- ifelse(table$nsim == 0, least_checked, 1 / table$nsim)
   bound <- adjust_by_method(pmax(table$p_value, least), table$method, adjustment)
   if (!widest$auto) {
     table$nsim <- NULL
@@ -85,34 +89,34 @@ test_pairs <- function(runs, groups) {
   shared <- NULL
   thresholds <- Filter(function(run) method_of(run$settings)$noise == "used", runs)
   if (length(thresholds) > 0 && !on_coordinates(thresholds[[1]])) {
-    check_whole(thresholds[[1]], view_samples(new_test(0, seq_along(groups)), thresholds[[1]]))
+    check_whole(thresholds[[1]], with_rows(new_test(0, seq_along(groups)), thresholds[[1]]))
   }
-  tables <- lapply(runs, function(run) {
+  by_method <- lapply(runs, function(run) {
     simulates <- run$settings$nsim > 0
-    tests <- if (simulates) shared %||% lapply(bare, view_samples, run) else bare
+    tests <- if (simulates) shared %||% lapply(bare, with_rows, run) else bare
     done <- run_tests(run, tests)
     check_pairs(is_testable(done), first, second, "only equal samples")
-    done <- note_tests(done, is_fragile(done, run$settings$alpha), fragile_note)
     if (simulates) {
       shared <<- Map(function(test, done) with_fields(test, done["eigval_dat"]), tests, done)
     }
-    data.frame(
-      group1 = first, group2 = second, n1 = sizes[1, ], n2 = sizes[2, ],
-      method = run$settings$method, cluster_index = field_of(done, "observed"),
-      p_value = field_of(done, "p_emp"), p_norm = field_of(done, "p_norm"),
-      nsim = field_of(done, "nsim"), note = field_of(done, "note", NA_character_)
-    )
+    note_fragile(done, run$settings$alpha)
   })
-  table <- do.call(rbind, tables)
+  done <- unlist(by_method, recursive = FALSE)
+  table <- data.frame(
+    group1 = first, group2 = second, n1 = sizes[1, ], n2 = sizes[2, ],
+    method = rep(vapply(runs, function(run) run$settings$method, ""), each = ncol(pairs)),
+    cluster_index = field_of(done, "observed"), p_value = field_of(done, "p_emp"),
+    p_norm = field_of(done, "p_norm"), nsim = field_of(done, "nsim"), note = notes_as_text(done)
+  )
   where <- function(at) {
     pair <- paste(quoted(table$group1), "from", quoted(table$group2))
     paste("The split of", enumerate(unique(pair[at])))
   }
-  fragile <- grep(fragile_note, table$note, fixed = TRUE)
-  if (length(fragile) > 0 && is.null(runs[[1]]$cache$warned)) {
+  fragile <- which(has_note(done, "fragile"))
+  if (length(fragile) > 0 && is.null(runs[[1]]$cache$warned_of_means)) {
     warn_fragile(where(fragile))
   }
-  warn_if_confounded(table$note, where)
+  warn_if_confounded(done, where)
   table
 }
 

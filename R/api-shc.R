@@ -100,48 +100,57 @@
 # nolint start: object_name_linter.
 shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage = "ward.D2", l = 2,
                 alpha = 1, icovest = 1, bkgd_pca = FALSE, n_sim = 100, n_min = 10, rcpp = FALSE,
-                ci = "2CI", null_alg = "hclust", ci_idx = 1, ci_emp = FALSE, ...,
-                method = NULL, center = FALSE, eigenvalues = NULL, fwer_rule = "paper",
-                tree = NULL, counts = FALSE, batch = NULL, n_genes = 1000, assay.type = NULL,
-                dimred = NULL, threads = NULL, BPPARAM = NULL, progress = interactive()) {
+                ci = "2CI", null_alg = "hclust", ci_idx = 1, ci_emp = FALSE, ..., method = NULL,
+                center = FALSE, eigenvalues = NULL, fwer_rule = "paper", tree = NULL,
+                counts = FALSE, batch = NULL, n_genes = 1000, covariates = NULL, subject = NULL,
+                genes = NULL, assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
+                progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
   given <- given_arguments()
-  data <- read_samples(x, container_part(assay.type, dimred, counts), exec, batch = batch)
+  data <- read_samples(x, container_part(assay.type, dimred, counts), exec, design = given)
   if (!is.null(tree)) {
+    check_unused(c(tree = !is.null(subject)), "with `subject`, whose samples become one leaf")
     tree <- read_tree(tree, data)
-    adopt_recipe(given, tree, data[["values"]], exec)
+    adopt_recipe(given, tree, data$values, exec)
   }
   settings <- tree_settings(given)
   if (is.null(tree) && data$n > 65536) {
     stop_input("`hclust()` takes at most 65536 samples.", mend = "Use `sigclust_divisive()`.")
   }
-  run <- start_run(plan_run(data, settings, exec, data$n))
-  data$values <- values_to_cluster(run)
+  run <- new_run(data, settings, exec, data$n)
+  data$values <- prepared_values(run)
   # Without replicates to cluster alike, it does not matter how a given tree was grown.
   as_given <- !is.null(tree) && settings$nsim == 0
   hc <- if (as_given) tree else data_tree(data$values, tree, run)
-  fit <- new_shc(data, hc, run$settings, run$exec)
+  scatter <- node_scatter(data$values, hc, run$exec)
+  fit <- new_shc(data, hc, scatter, run$settings)
   fit$as_given <- as_given
-  children <- tree_layout(hc)$children
+  layout <- tree_layout(hc)
+  notes <- structural_notes(layout, scatter$total)
   testable <- which(fit$reason == reasons[["parent"]])
   nodes <- function(numbers) {
     lapply(intersect(numbers, testable), function(node) {
       new_test(
-        node, node_rows(fit, node),
-        cluster = node_branches(fit, node), observed = fit$ci_dat[node, ], note = fit$note[node]
+        node, node_rows(fit, node), node_branches(fit, node),
+        observed = fit$ci_dat[node, ], notes = colnames(notes)[notes[node, ]],
+        with_scores = node == 1 && !is.null(data$batch)
       )
     })
   }
   first <- nodes(if (settings$all_nodes) testable else 1)
-  branches <- function(node, known) nodes(children[node$number, ])
-  fit <- add_tests(fit, walk_down(run, first, branches))
-  warn_about_nodes(fit, guarded = is.null(run$cache$warned))
+  branches <- function(node, known) nodes(layout$children[node$number, ])
+  tests <- walk_down(run, first, branches)
+  if (length(tests) == 0) check_whole(run, new_test(1, NULL, reason = reasons[["equal"]]))
+  fit <- add_tests(fit, tests)
+  decided <- decide_nodes(fit, decision_rule(fit))
+  warn_about_nodes(fit, decided, guarded = is.null(run$cache$warned_of_means))
+  fit$in_args$batch_note <- check_batches(run, tests[[1]], cut_below(fit, decided$type == "sig"))
   fit
 }
 
-warn_about_nodes <- function(fit, guarded) {
+warn_about_nodes <- function(fit, nodes, guarded) {
   args <- fit$in_args
   if (identical(args$metric, "binary") && "hclust" %in% args$null_alg && args$n_sim > 0) {
     warn_input(
@@ -150,12 +159,10 @@ warn_about_nodes <- function(fit, guarded) {
       mend = "Use another metric.", class = "sigclustr_binary"
     )
   }
-  rule <- decision_rule(fit)
-  nodes <- decide_nodes(fit, rule)
   if (args$alpha < 1 || args$n_sim == 0) {
     warn_about_decisions(nodes, args)
   }
   if (guarded) {
-    warn_if_fragile_nodes(nodes, deciding_guard(fit, rule))
+    warn_if_fragile_nodes(nodes, deciding_guard(fit, decision_rule(fit)), distorted_nodes(fit))
   }
 }

@@ -36,8 +36,8 @@ shcutree <- function(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE, ...) {
   }
   nodes <- decide_nodes(obj, rule)
   warn_about_decisions(nodes, obj$in_args)
-  warn_if_fragile_nodes(nodes, deciding_guard(obj, rule))
-  cut_below(obj, nodes$type == "sig")
+  warn_if_fragile_nodes(nodes, deciding_guard(obj, rule), distorted_nodes(obj))
+  unname(by_sample(cut_below(obj, nodes$type == "sig"), obj$subject))
 }
 
 # Clusters are numbered by their nodes; samples that are split off alone come last.
@@ -99,6 +99,9 @@ deciding_p <- function(fit, rule) {
 
 deciding_guard <- function(fit, rule) fit$guards[[guard_field(rule)]][, rule$ci_idx] %||% NA
 
+# The nodes whose features' means distort their null. Formats 1 and 2 kept only the note's text.
+distorted_nodes <- function(fit) fit$guards$by_means %||% grepl("feature means", fit$note %||% "")
+
 # Why each node was not tested. A fit by sigclust2 records only the types.
 node_reasons <- function(fit) {
   known <- c(n_small = too_small(fit$in_args$n_min), no_test = reasons[["parent"]])
@@ -120,7 +123,7 @@ decide_nodes <- function(fit, rule, fwer = TRUE) {
     }
   }
   type[fit$nd_type == "n_small"] <- "n_small"
-  nodes <- data.frame(p_value = p, cutoff, type, reason, note = fit$note %||% NA)
+  nodes <- data.frame(p_value = p, cutoff, type, reason)
   nodes$nsim <- fit$nsim
   nodes
 }

@@ -170,31 +170,34 @@
 #' @export
 # nolint start: object_name_linter.
 sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest = 1, ...,
-                     method = NULL, labels = NULL, n_sim = NULL, n_start = NULL,
-                     bkgd_pca = FALSE, center = FALSE, eigenvalues = NULL, k = 2, weight = 0,
-                     ndim = NULL, alpha = 0.05, counts = FALSE, batch = NULL, n_genes = 1000,
-                     assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
-                     progress = interactive()) {
+                     method = NULL, labels = NULL, n_sim = NULL, n_start = NULL, bkgd_pca = FALSE,
+                     center = FALSE, eigenvalues = NULL, k = 2, weight = 0, ndim = NULL,
+                     alpha = 0.05, counts = FALSE, batch = NULL, n_genes = 1000, covariates = NULL,
+                     subject = NULL, genes = NULL, assay.type = NULL, dimred = NULL, threads = NULL,
+                     BPPARAM = NULL, progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   warn_if_absent_column(labels, substitute(labels), "labels")
   exec <- execution(threads, progress, BPPARAM)
-  settings <- test_settings(given_arguments(), x)
+  given <- given_arguments()
+  settings <- test_settings(given, "single", x)
   part <- container_part(assay.type, dimred, counts)
-  data <- read_data(x, part, exec, list(labels = labels, label = label), batch)
-  run <- plan_run(data, settings, exec)
+  data <- read_data(x, part, exec, list(labels = labels, label = label), given)
   labels <- resolve_labels(labels, label, labflag, data, settings$k)
-  run <- start_run(run)
-  whole <- new_test(1, seq_len(data$n), cluster = if (!is.null(labels)) as.integer(labels))
-  test <- run_tests(run, list(whole))[[1]]
+  run <- new_run(data, settings, exec)
+  whole <- new_test(
+    1, seq_len(data$n), if (!is.null(labels)) as.integer(labels),
+    with_scores = settings$counts || !is.null(data$batch)
+  )
+  tests <- note_fragile(run_tests(run, list(whole)), settings$alpha)
+  test <- tests[[1]]
   check_whole(run, test)
-  if (is_fragile(list(test), settings$alpha)) {
-    test$note <- fragile_note
-    if (is.null(run$cache$warned)) warn_fragile("The split")
+  if (has_note(tests, "fragile") && is.null(run$cache$warned_of_means)) {
+    warn_fragile("The split")
   }
-  warn_if_confounded(test$note, function(at) "The split")
-  if (settings$counts) {
-    test$x <- scores_of(test, run)
+  warn_if_confounded(tests, function(at) "The split")
+  if (test$p_emp > settings$alpha) {
+    run$settings$design$batch_note <- check_batches(run, test, rep(1, data$n))
   }
   new_sigclust(test, levels(labels), run)
 }

@@ -50,19 +50,19 @@ thread_overhead <- 2e7
 # `count` tests are fitted side by side, and their replicates are kept.
 tests_memory <- function(data, settings, count) {
   n <- as.numeric(data$n)
-  d <- ncol(data[["values"]]) %||% nrow(data[["counts"]]) %||% n
+  d <- data$d %||% n
   need <- method_of(settings)$memory(n, d, settings, data)
-  if (!is.null(data[["distances"]])) {
+  if (data$kind == "distances") {
     need$fit <- max(need$fit, 80 * n^2)
   }
   results <- 24 * settings$nsim * length(settings$columns) * (count + 1)
   # The nodes of one level share out the samples, so without replicates the root needs the most.
-  if (count == 1 || (settings$nsim == 0 && !is.null(settings$n_min) && is.null(settings$linkage))) {
+  if (count == 1 || (settings$nsim == 0 && settings$kind == "divisive")) {
     return(list(
       shared = max(need$fit - need$search, 0) + results, thread = need$search + thread_overhead
     ))
   }
-  tree <- if (is.null(settings$linkage)) 0 else 24 * n^2
+  tree <- if (settings$kind == "tree") 24 * n^2 else 0
   list(
     shared = max(need$gram, tree) + (need$bins %||% 0) + 24 * d * count + results,
     thread = max(need$fit, need$search) + thread_overhead
@@ -76,7 +76,8 @@ simulation_memory <- function(n, d, settings) {
   squares <- if (is.null(settings$ndim)) 3.5 else 8
   width <- settings$ndim %||% if (is.null(settings$eigenvalues)) min(d, 2 * n) else d
   draw <- if (settings$needs != "products") 20 * n * d else 8 * n * (width + 32)
-  scratch <- if (!is.null(settings$linkage)) n else (settings$weight > 0) * min(n, d, 400)
+  scratch <- if (settings$kind == "tree") n else if (settings$weight == 0) 0 else
+    min(n, d, engine("constants")$lanczos_steps)
   list(
     fit = 8 * n * d * copies + 8 * min(n, d)^2 * squares, search = draw + 8 * n * scratch,
     gram = 16 * min(n, d)^2, bins = if (may_bin(n, d, settings)) 12 * n * d

@@ -1,6 +1,6 @@
 # Raw counts, kept sparse, with a column a sample.
 
-read_counts <- function(stored) {
+read_counts <- function(stored, genes) {
   values <- stored$values
   if (!is_stored_matrix(values)) {
     values <- as_numeric_matrix(values, "x")
@@ -18,7 +18,10 @@ read_counts <- function(stored) {
   warn_if_transposed(colnames(counts), rownames(counts), "x", "rows")
   depths <- Matrix::colSums(counts)
   check_counts(counts, depths)
-  list(counts = counts, depths = unname(depths), n = ncol(counts), names = colnames(counts))
+  counts <- keep_genes(list(values = counts, in_rows = TRUE), genes)$values
+  new_data(
+    "counts", ncol(counts), nrow(counts), colnames(counts), counts = counts, depths = unname(depths)
+  )
 }
 
 check_counts <- function(counts, depths) {
@@ -69,10 +72,14 @@ looks_logged <- function(counts) {
     (mean(some == 0) > 0.2 && stats::median(some[some > 0]) > 3)
 }
 
-# Bulk samples measure thousands of genes well, and leaving those out costs power.
-is_bulk <- function(depths) isTRUE(stats::median(depths) >= 2e5)
+# Bulk samples measure this many genes well, and leaving those out costs power. A single cell that
+# is as deep still lacks many of them.
+bulk_genes <- 5000
 
-# What the engine reads of the counts, or of some samples' counts.
-count_fields <- function(counts) {
-  list(starts = counts@p, genes = counts@i, values = counts@x, features = nrow(counts))
+is_bulk <- function(data) {
+  if (data$kind != "counts" || stats::median(data$depths) < 2e5) {
+    return(FALSE)
+  }
+  seen <- sort(tabulate(data$counts@i + 1L, data$d), decreasing = TRUE)
+  mean(utils::head(seen, bulk_genes)) >= 0.9 * data$n
 }

@@ -1,13 +1,3 @@
-# Samples as a matrix or as a `dist`. Both have `n` and `names`; then `values`, `counts` or
-# `distances`.
-read_data <- function(x, part, exec, labels = list(), batch = NULL) {
-  if (inherits(x, "dist")) {
-    check_unused(c(counts = part$counts, batch = !is.null(batch)), "for a `dist`")
-    return(read_distances(x, part))
-  }
-  read_samples(x, part, exec, labels, batch)
-}
-
 read_distances <- function(x, part) {
   check_no_part(part)
   n <- attr(x, "Size")
@@ -24,7 +14,7 @@ read_distances <- function(x, part) {
     stop_magnitude("x", if (largest > 1) "large" else "small")
   }
   warn_if_transposed(attr(x, "Labels"), NULL, "x", "rows")
-  list(distances = distances, n = n, names = attr(x, "Labels"))
+  new_data("distances", n, NULL, attr(x, "Labels"), distances = distances)
 }
 
 new_dist <- function(values, n) {

@@ -70,8 +70,15 @@ drop_empty <- function(frame, arg) {
 
 # The positions of the columns that the arguments in the list `labels` name.
 named_columns <- function(frame, labels) {
-  names <- Filter(rlang::is_string, labels)
-  unique(unlist(Map(pick_element, names, list(names(frame)), names(names), "`x`")))
+  names <- Filter(function(value) are_column_names(value, names(frame), nrow(frame)), labels)
+  args <- rep(names(names), lengths(names))
+  unique(unlist(Map(pick_element, unlist(names), list(names(frame)), args, "`x`")))
+}
+
+# As opposed to a value for each of the `n` samples.
+are_column_names <- function(value, columns, n) {
+  rlang::is_string(value) ||
+    is.character(value) && length(value) < n && !anyDuplicated(value) && any(value %in% columns)
 }
 
 # write.csv() saves them under an empty heading.

@@ -1,7 +1,6 @@
 # One label a sample, as a factor of the values that occur. `samples` has their number `n`, their
 # `names` and, from a container or data frame, their `sample_data`.
 read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
-  n <- samples$n
   sample_names <- samples$names
   if (rlang::is_string(labels) && !is.null(samples$sample_data)) {
     column <- pick_element(labels, names(samples$sample_data), arg, "the sample data")
@@ -9,13 +8,7 @@ read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
   }
   noise <- c("-1", if (inherits(labels, c("dbscan", "dbscan_fast", "hdbscan"))) "0")
   labels <- as_label_vector(labels, sample_names, arg)
-  if (length(labels) != n) {
-    stop_input(
-      code(arg), " has ", count_of(length(labels), "value"), ", but there are ", n, " samples.",
-      mend = "Give one value a sample, or name both. Check whether samples are rows or columns."
-    )
-  }
-  warn_if_reordered(names(labels), sample_names, arg)
+  check_one_each(labels, samples, arg)
   absent <- is_blank(labels)
   if (any(absent) && !allow_missing) {
     stop_input(
@@ -28,13 +21,25 @@ read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
   if (is.character(present)) present <- enc2utf8(present)
   levels <- unique(as.character(sort(present, method = "radix")))
   # Two groups coded -1 and 1 are no clustering with a remainder.
-  for (name in if (arg != "batch" && !setequal(levels, c(-1, 1))) intersect(noise, levels)) {
+  is_clustering <- !arg %in% design_arguments && !setequal(levels, c(-1, 1))
+  for (name in if (is_clustering) intersect(noise, levels)) {
     note_input(
       "The group ", quoted(name), " of ", code(arg), " is taken as a cluster. If it means ",
       "\"unassigned\", leave those samples out: see `?sigclust`."
     )
   }
   factor(unname(as.character(labels)), levels)
+}
+
+check_one_each <- function(values, samples, arg) {
+  if (length(values) != samples$n) {
+    stop_input(
+      code(arg), " has ", count_of(length(values), "value"), ", but there are ", samples$n,
+      " samples.",
+      mend = "Give one value a sample, or name both. Check whether samples are rows or columns."
+    )
+  }
+  warn_if_reordered(names(values), samples$names, arg)
 }
 
 # Clusterings and tables are matched by name wherever both sides have names. A plain vector is only
@@ -140,7 +145,7 @@ note_unlabelled <- function(labels, arg, sample_names) {
 # The clustering to test as a factor of `k` levels, or NULL if it is to be found.
 resolve_labels <- function(labels, label, labflag, data, k) {
   read <- function(given, arg) {
-    check_cluster_count(read_labels(given, data, arg), k, arg)
+    check_cluster_count(read_groups(given, data, arg), k, arg)
   }
   label_given <- !is.null(label) && !(is_number(label) && label == 0)
   flagged <- check_flag(labflag, "labflag")

@@ -1,23 +1,46 @@
 # The input layer: whatever the user passes becomes a checked matrix of doubles here.
 
-# Samples in rows, with their sample data and their `batch`. `labels` lists the other arguments that
-# may name a column of a data frame, which is then no feature.
-read_samples <- function(x, part, exec, labels = list(), batch = NULL, min_samples = 3) {
+# What the tests know of their data. With `subject`, each of the `n` rows is a subject.
+new_data <- function(
+    kind, n, d, names, # "values", "counts" or "distances"; rows, features, and the rows' names
+    values = NULL, means = NULL, variances = NULL, # a matrix, and its features' moments
+    counts = NULL, depths = NULL, # a sparse matrix with a column a row, and their totals
+    distances = NULL,
+    sample_data = NULL, # the columns that arguments can name, with a value a sample
+    batch = NULL, covariates = NULL, # a factor and a matrix
+    subject = NULL, # a factor with a value a sample, and the samples' names
+    genes = NULL) { # how many the user chose
+  as.list(environment())
+}
+
+# As read_samples(), or from a `dist`.
+read_data <- function(x, part, exec, labels, design) {
+  if (inherits(x, "dist")) {
+    given <- vapply(design_arguments, function(name) !is.null(design[[name]]), NA)
+    check_unused(c(counts = part$counts, given), "for a `dist`")
+    return(read_distances(x, part))
+  }
+  read_samples(x, part, exec, labels, design)
+}
+
+# Samples in rows, with their sample data and their `design`. `labels` lists the other arguments
+# that may name a column of a data frame, which is then no feature.
+read_samples <- function(x, part, exec, labels = list(), design = list(), min_samples = 3) {
   if (!is_container(x)) {
     check_no_part(part)
   }
   annotations <- sample_data(x)
   if (is.data.frame(x)) {
     x <- drop_empty(as.data.frame(x), "x")
-    named <- named_columns(x, c(labels, list(batch = batch)))
+    named <- named_columns(x, c(labels, as.list(design)[setdiff(design_arguments, "genes")]))
     annotations <- if (length(named) > 0) as.list(x[named])
     x[named] <- NULL
   }
   stored <- stored_part(x, "x", part)
-  data <- if (part$counts) read_counts(stored) else read_values(stored, part, exec, min_samples)
-  data$sample_data <- annotations
-  data$batch <- if (!is.null(batch)) read_labels(batch, data, "batch")
-  data
+  check_unused(c(genes = !is.null(design$genes) && !is.null(part$dimred)), "beside `dimred`")
+  data <- if (part$counts) read_counts(stored, design$genes) else
+    read_values(keep_genes(stored, design$genes), part, exec, min_samples)
+  with_design(replace(data, "sample_data", list(annotations)), design, exec)
 }
 
 # A matrix that is complete and not all equal, and its features' moments.
@@ -32,7 +55,9 @@ read_values <- function(stored, part, exec, min_samples) {
   if (is.null(part$dimred)) {
     warn_about_values(values, moments, "x", stored$assay)
   }
-  c(list(values = values, n = nrow(values), names = rownames(values)), moments)
+  new_data(
+    "values", nrow(values), ncol(values), rownames(values), values, moments$means, moments$variances
+  )
 }
 
 check_sample_count <- function(n, least) {

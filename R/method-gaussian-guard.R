@@ -18,15 +18,14 @@ add_guard <- function(test, settings) {
       simulated[, i] * sqrt(max(1, own / null))
     p_values(test$observed[i], moved, direction)
   })
-  c(test, list(guard_emp = field_of(guards, "p_emp"), guard_norm = field_of(guards, "p_norm")))
+  update_test(test, guard_emp = field_of(guards, "p_emp"), guard_norm = field_of(guards, "p_norm"))
 }
 
-fragile_note <- "significant only because the noise level is inflated"
-
 # For single tests, by either p-value.
-is_fragile <- function(tests, alpha) {
+note_fragile <- function(tests, alpha) {
   undone <- function(p, guard) field_of(tests, p) <= alpha & field_of(tests, guard) > alpha
-  (undone("p_emp", "guard_emp") | undone("p_norm", "guard_norm")) %in% TRUE
+  fragile <- undone("p_emp", "guard_emp") | undone("p_norm", "guard_norm")
+  add_note(tests, fragile %in% TRUE, "fragile")
 }
 
 warn_fragile <- function(where, by_means = FALSE) {
@@ -45,10 +44,11 @@ warn_fragile <- function(where, by_means = FALSE) {
   )
 }
 
-# `nodes` has each node's type, cut-off and note, and `guard` its guarded deciding p-value.
-warn_if_fragile_nodes <- function(nodes, guard) {
+# `nodes` has each node's type and cut-off, `guard` its guarded deciding p-value, and `by_means`
+# whether its features' means are the cause.
+warn_if_fragile_nodes <- function(nodes, guard, by_means) {
   fragile <- nodes$type == "sig" & guard >= nodes$cutoff
-  by_means <- grepl(distorted_by_means, nodes$note, fixed = TRUE) & seq_along(fragile) > 1
+  by_means <- by_means & seq_along(fragile) > 1
   for (kind in c(TRUE, FALSE)) {
     at <- which(fragile & by_means == kind)
     if (length(at) > 0) warn_fragile(paste("The split at", locate(at, "node")), kind)

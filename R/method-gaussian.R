@@ -10,7 +10,7 @@ check_noise_level <- function(run, whole) {
   if (on_coordinates(run) || is.null(whole$rows)) {
     return(invisible())
   }
-  fit <- if (is.null(whole$backvar)) fit_spectra(run, list(whole))[[1]] else whole
+  fit <- if (is.na(whole$backvar)) fit_spectra(run, list(whole))[[1]] else whole
   if (noise_vanishes(fit)) {
     warn_input(
       "The noise variance is 0, because over half of the entries that it is estimated from are ",
@@ -21,7 +21,7 @@ check_noise_level <- function(run, whole) {
   } else if (!fit$center && means_differ(run$data, fit$eigval_dat)) {
     centred <- centred_fits(run, list(fit))[[1]]
     if (means_distort(fit, centred)) {
-      run$cache$warned <- TRUE
+      run$cache$warned_of_means <- TRUE
       warn_input(
         "The features have differing means, which raises the estimated noise variance from ",
         signif(centred$backvar, 3), " to ", signif(fit$backvar, 3),
@@ -53,9 +53,7 @@ means_distort <- function(fit, centred) {
   fit$backvar > centred$backvar && leading_share(fit) < 0.95 * leading_share(centred)
 }
 
-centred_fits <- function(run, tests) fit_spectra(run, lapply(tests, replace, "center", TRUE))
-
-distorted_by_means <- "the subset's feature means make p too small (see `center`)"
+centred_fits <- function(run, tests) fit_spectra(run, lapply(tests, update_test, center = TRUE))
 
 # The same two faults in tests of subsets, as notes: a subset of centred samples is rarely centred,
 # and a warning for each would be noise. Means are looked at only where p might be reported.
@@ -64,14 +62,14 @@ review_noise_level <- function(run, tests) {
     return(tests)
   }
   tests <- lapply(tests, add_guard, run$settings)
-  if (run$count == 1 && all(lengths(lapply(tests, `[[`, "samples")) == run$data$n)) {
+  if (run$settings$kind == "single") {
     return(tests)
   }
-  tests <- note_tests(tests, vapply(tests, noise_vanishes, NA), "the noise variance is 0")
+  tests <- add_note(tests, vapply(tests, noise_vanishes, NA), "zero_noise")
   suspect <- vapply(tests, function(test) !test$center && min(test$p_emp) < 0.1, NA)
   centred <- centred_fits(run, tests[suspect])
   suspect[suspect] <- unlist(Map(means_distort, tests[suspect], centred))
-  note_tests(tests, suspect, distorted_by_means)
+  add_note(tests, suspect, "means")
 }
 
 # The entries that the noise level comes from, and the normal distribution fitted to them.

@@ -6,15 +6,15 @@ subgroup_from <- 64
 
 rotation_null <- function(test, needs, run) {
   n <- length(test$rows)
-  own_rows <- function() test$x[test$rows, , drop = FALSE]
+  own_rows <- function() {
+    if (identical(test$rows, seq_len(nrow(test$x)))) test$x else test$x[test$rows, , drop = FALSE]
+  }
   if (needs != "products") {
     return(list(kind = "rotation_full", n = n, x = own_rows()))
   }
   by_kmeans <- all(vapply(run$settings$statistics, `[[`, "", "kind") == "kmeans")
   if (by_kmeans && n >= subgroup_from && ncol(test$x) >= n) {
-    gram <- if (identical(test$rows, seq_len(run$data$n))) shared_gram(run, list(test))
-    gram <- gram %||% engine("gram", x = own_rows(), exec = run$exec)
-    return(list(kind = "rotation_subgroup", n = n, gram = gram))
+    return(list(kind = "rotation_subgroup", n = n, x = own_rows()))
   }
   list(kind = "rotation", n = n, eigenvalues = test$eigval_sim)
 }

@@ -124,8 +124,11 @@ group_strip <- function(groups, fit, heights) {
   if (is.null(groups)) {
     return(NULL)
   }
-  samples <- list(n = nrow(fit$in_mat), names = rownames(fit$in_mat), sample_data = fit$sample_data)
-  groups <- read_labels(groups, samples, "groups", allow_missing = TRUE)
+  leaves <- list(
+    n = nrow(fit$in_mat), names = rownames(fit$in_mat), sample_data = fit$sample_data,
+    subject = fit$subject
+  )
+  groups <- read_groups(groups, leaves, "groups", allow_missing = TRUE)
   extent <- if (heights[2] > heights[1]) diff(heights) else 1
   tiles <- data.frame(x = seq_along(groups), group = groups[fit$hc_dat$order])
   list(

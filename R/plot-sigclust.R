@@ -51,5 +51,6 @@ autoplot.sigclust <- function(object, arg = "pvalue", ...) {
 
 plotted_test <- function(x) {
   details <- sigclust_details(x)
-  c(as_test_fields(x), details[intersect(names(details), c("view", "cluster_names"))])
+  shown <- c("cluster", "view", "cluster_names")
+  with_fields(as_test_fields(x), details[names(details) %in% shown])
 }

@@ -6,24 +6,28 @@ new_divisive <- function(nodes, run) {
     run$settings, c(sigclust_args, "alpha", "n_min", "ci_emp", "fwer_rule", "center_parts")
   )
   rows <- lapply(nodes, `[[`, "samples")
-  n1 <- vapply(nodes, function(node) sum(node[["cluster"]] %||% NA == 1), 0L)
+  n1 <- vapply(nodes, function(node) sum(node$cluster %||% NA == 1), 0L)
   n2 <- lengths(rows) - n1
-  notes <- field_of(nodes, "note", NA_character_)
+  nodes <- add_note(nodes, pmin(n1, n2) %in% 1, "lone_sample")
   table <- data.frame(
     node = seq_along(nodes), parent = field_of(nodes, "parent", NA_integer_), n = lengths(rows),
     n1, n2, cluster_index = field_of(nodes, "observed"), p_value = field_of(nodes, "p_emp"),
     p_norm = field_of(nodes, "p_norm"), cutoff = field_of(nodes, "cutoff"),
     type = field_of(nodes, "type", ""), reason = field_of(nodes, "reason", NA_character_),
-    note = add_note(notes, pmin(n1, n2) %in% 1, "splits off one sample"), cluster = NA_integer_
+    note = notes_as_text(nodes), cluster = NA_integer_
   )
-  table$nsim <- if (run$settings$auto) field_of(nodes, "nsim")
+  table$nsim <- if (run$settings$auto) replace(field_of(nodes, "nsim"), field_of(nodes, "nsim") == 0, NA)
   leaves <- intersect(depth_first(table$parent), which(table$type != "sig"))
   table$cluster[leaves] <- seq_along(leaves)
   cluster <- stats::setNames(integer(data$n), data$names)
   cluster[unlist(rows[leaves])] <- rep(seq_along(leaves), table$n[leaves])
+  if (!is.null(data$subject)) {
+    rows <- lapply(rows, function(own) which(as.integer(data$subject) %in% own))
+  }
   structure(
     list(
-      cluster = cluster, nodes = table, rows = rows, ci_sim = lapply(nodes, `[[`, "simulated"),
+      cluster = by_sample(cluster, data$subject), nodes = table, rows = rows,
+      ci_sim = lapply(nodes, function(node) if (!is.null(node$p_emp)) node$simulated),
       in_args = args, sample_data = data$sample_data, format = result_format,
       splits = lapply(nodes, node_split, run), in_mat = if (keeps_data(run)) data$values
     ),
@@ -34,12 +38,14 @@ new_divisive <- function(nodes, run) {
 # What the picture of a split needs. Its view is found later, if the result keeps the data.
 node_split <- function(node, run) {
   if (!is.null(node$p_emp)) {
-    view <- node$view %||% if (!keeps_data(run)) split_view(node$x, node$cluster)
+    view <- node$picture %||% if (!keeps_data(run)) split_view(node$x, node$cluster, node$rows)
     list(cluster = node$cluster, view = view)
   }
 }
 
-keeps_data <- function(run) run$settings$nsim > 0 && !on_coordinates(run)
+keeps_data <- function(run) {
+  run$settings$nsim > 0 && !on_coordinates(run) && is.null(run$data$subject)
+}
 
 depth_first <- function(parent) {
   visited <- integer()

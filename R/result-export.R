@@ -36,7 +36,7 @@ augment.shc <- function(x, data = NULL, alpha = NULL, ci_idx = NULL, ci_emp = NU
   check_dots_empty(...)
   significant <- decide_nodes(x, decision_rule(x, alpha, ci_idx, ci_emp))$type == "sig"
   cluster <- stats::setNames(cut_below(x, significant), rownames(x$in_mat))
-  sample_table(cluster, data %||% x$sample_data)
+  sample_table(by_sample(cluster, x$subject), data %||% x$sample_data)
 }
 
 #' @rdname augment.sigclust

@@ -11,21 +11,21 @@ format_number <- function(value, digits = 3) {
 }
 
 # The unimodal test's table was checked down to this p-value.
-least_tabulated <- 1e-4
+least_checked <- 1e-4
 
 # Below 1 / nsim, no replicate was as extreme as the data. Without replicates, p is from the table.
-is_unresolved <- function(p, nsim) {
-  (p < ifelse(nsim == 0, least_tabulated, (1 - 1e-9) / nsim)) %in% TRUE
+is_bound <- function(p, nsim) {
+  (p < ifelse(nsim == 0, least_checked, (1 - 1e-9) / nsim)) %in% TRUE
 }
 
 # `scale` is the factor of an adjustment.
 format_empirical <- function(p, nsim, error = TRUE, scale = 1) {
-  tabulated <- rep_len(nsim == 0, length(p))
+  from_table <- rep_len(nsim == 0, length(p))
   upper <- stats::qbeta(0.95, p * nsim + 1, pmax(nsim - p * nsim, 1e-9))
   text <- format_estimate(scale * p, scale * empirical_error(p, nsim), scale * upper, nsim, error)
   rounded <- format_number(signif(scale * p, ifelse(p < 0.01, 1, 2)))
-  least <- ifelse(tabulated, least_tabulated, 1 / nsim)
-  ifelse(is_unresolved(p, nsim), format_bound(scale * least), ifelse(tabulated, rounded, text))
+  least <- ifelse(from_table, least_checked, 1 / nsim)
+  ifelse(is_bound(p, nsim), format_bound(scale * least), ifelse(from_table, rounded, text))
 }
 
 format_normal <- function(p, nsim, error = TRUE) {

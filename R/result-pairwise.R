@@ -87,7 +87,7 @@ pairwise_groups <- function(x, value) {
 
 # The replicates of each row.
 table_nsim <- function(table, nsim) {
-  table$nsim %||% ifelse(vapply(test_methods[table$method], `[[`, NA, "tabulated"), 0, nsim)
+  table$nsim %||% ifelse(vapply(test_methods[table$method], `[[`, NA, "simulates"), nsim, 0)
 }
 
 pairwise_p_text <- function(rows, value, nsim, error = TRUE) {
@@ -97,7 +97,7 @@ pairwise_p_text <- function(rows, value, nsim, error = TRUE) {
     p_value = format_empirical(p, nsim, error),
     p_norm = format_normal(p, nsim, error),
     p_adjusted = ifelse(p == 1, "1", ifelse(
-      is_unresolved(rows$p_value, nsim), format_bound(rows$bound),
+      is_bound(rows$p_value, nsim), format_bound(rows$bound),
       format_empirical(rows$p_value, nsim, FALSE, scale = p / rows$p_value)
     ))
   )

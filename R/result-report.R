@@ -13,7 +13,8 @@ aligned <- function(...) {
 
 # Counts are kept only as their leading components, which are no features.
 describe_size <- function(extent, args = NULL) {
-  enumerate(count_of(extent, c("sample", "feature"))[c(TRUE, is.null(args$counts))])
+  nouns <- c(unit_name(args$subjects), "feature")
+  enumerate(count_of(extent, nouns)[c(TRUE, is.null(args$counts))])
 }
 
 describe_null <- function(args, each = "") {
@@ -32,10 +33,17 @@ describe_options <- function(args) {
     if (isTRUE(args$weight > 0)) paste("index weighted with exponent", format(args$weight)),
     if (!is.null(args$ndim)) count_of(args$ndim, "principal coordinate"),
     if (!is.null(args$counts)) paste("counts, of up to", count_of(args$n_genes, "gene"), "a test"),
-    if (!is.null(args$batches)) paste(args$batches, if (args$batches == 1) "batch" else "batches"),
-    args$batch_note
+    describe_design(unlist(args[names(design_nouns)])), args$batch_note
   )
   if (length(options) > 0) paste(options, collapse = "; ")
+}
+
+design_nouns <- c(
+  batches = "batch", covariates = "covariate", subjects = "subject", chosen_genes = "chosen gene"
+)
+
+describe_design <- function(sizes) {
+  if (length(sizes) > 0) sub("batchs", "batches", count_of(sizes, design_nouns[names(sizes)]))
 }
 
 # A summary is a table of the figures that prints as a report.

@@ -1,14 +1,12 @@
 # The result of shc(), laid out as sigclust2's.
 
 # Before any node is tested. add_tests() fills in the empty fields.
-new_shc <- function(data, hc, settings, exec) {
+new_shc <- function(data, hc, scatter, settings) {
   args <- recorded_settings(settings, c(
     "metric", "linkage", "alpha", "l", "bkgd_pca", "n_sim", "n_min", "icovest", "ci", "null_alg",
     "ci_idx", "ci_emp", "method", "center", "fwer_rule"
   ))
-  layout <- tree_layout(hc)
-  scatter <- node_scatter(data$values, hc, exec)
-  small <- layout$size < args$n_min
+  small <- tree_layout(hc)$size < args$n_min
   reason <- ifelse(scatter$total == 0, reasons[["equal"]], reasons[["parent"]])
   reason[small] <- too_small(args$n_min)
   observed <- cbind("2CI" = scatter$within / scatter$total, linkage = rev(hc$height))
@@ -18,21 +16,21 @@ new_shc <- function(data, hc, settings, exec) {
       nd_type = ifelse(small, "n_small", "no_test"),
       ci_dat = unname(observed[, args$ci, drop = FALSE]), ci_sim = NULL, p_emp = NULL,
       p_norm = NULL, idx_hc = branch_rows(hc), hc_dat = hc, reason = reason,
-      note = structural_notes(layout, scatter$total), sample_data = data$sample_data,
-      format = result_format
+      note = rep(NA_character_, length(small)), sample_data = data$sample_data,
+      subject = data$subject, format = result_format
     ),
     class = "shc"
   )
 }
 
+# A row a node, and a column a note.
 structural_notes <- function(layout, total_scatter) {
   duplicates <- total_scatter == 0
   for (node in rev(seq_along(duplicates)[-1])) {
     parent <- layout$parent[node]
     duplicates[parent] <- duplicates[parent] || duplicates[node]
   }
-  notes <- add_note(NA_character_, rowSums(is.na(layout$children)) == 1, "splits off one sample")
-  add_note(notes, duplicates, "holds duplicate samples")
+  cbind(lone_sample = rowSums(is.na(layout$children)) == 1, duplicates)
 }
 
 # Nodes without a test get sigclust2's markers.
@@ -42,7 +40,7 @@ add_tests <- function(fit, nodes) {
   reached <- field_of(nodes, "number")
   fit$nd_type[reached] <- field_of(nodes, "type", "")
   fit$reason[reached] <- field_of(nodes, "reason", NA_character_)
-  fit$note[reached] <- field_of(nodes, "note", NA_character_)
+  fit$note[reached] <- notes_as_text(nodes)
   fit$note[!is.na(fit$reason)] <- NA
   tested <- Filter(function(node) !is.null(node$p_emp), nodes)
   values_of <- function(field) lapply(tested, `[[`, field)
@@ -74,6 +72,7 @@ add_tests <- function(fit, nodes) {
     colnames(fit[[field]]) <- statistic_names(args)
   }
   fit$guards <- lapply(rlang::set_names(c("guard_emp", "guard_norm")), by_node, NA, statistics)
-  fit$views <- replace(vector("list", count), reached, lapply(nodes, `[[`, "view"))
+  fit$guards$by_means <- seq_len(count) %in% reached[has_note(nodes, "means")]
+  fit$views <- replace(vector("list", count), reached, lapply(nodes, `[[`, "picture"))
   fit
 }

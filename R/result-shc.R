@@ -61,7 +61,7 @@ shc_report <- function(fit, shown) {
   nodes <- tidy.shc(fit)
   decided <- decide_nodes(fit, rule)
   nodes[c("cutoff", "type")] <- decided[c("cutoff", "type")]
-  sizes <- tabulate(cut_below(fit, nodes$type == "sig"))
+  sizes <- tabulate(by_sample(cut_below(fit, nodes$type == "sig"), fit$subject))
   c(
     paste0("Significance of hierarchical clustering of ", describe_size(dim(fit$in_mat), args)),
     aligned(

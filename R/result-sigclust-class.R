@@ -62,16 +62,18 @@ new_sigclust <- function(test, cluster_names, run) {
   settings <- run$settings
   settings$nsim <- test$nsim
   in_args <- recorded_settings(settings, sigclust_args)
+  x <- if (settings$counts) prepared_values(run, test) else test$x
   new(
     # By its definition, as another package may have a class of this name.
     methods::getClass("sigclust", where = environment(new_sigclust)),
-    raw.data = test$x, veigval = test$eigval_dat, vsimeigval = test$eigval_sim,
+    raw.data = x, veigval = test$eigval_dat, vsimeigval = test$eigval_sim,
     simbackvar = test$backvar, icovest = in_args$icovest, nsim = settings$nsim,
     simcindex = test$simulated, pval = test$p_emp, pvalnorm = test$p_norm, xcindex = test$observed,
     details = list(
       format = result_format, in_args = in_args, tau = test$tau, z = test$z,
-      cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(test$x)),
-      view = test$view, note = test$note %||% NA_character_, sample_data = run$data$sample_data
+      cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(x)),
+      view = test$picture, note = notes_as_text(list(test)), sample_data = run$data$sample_data,
+      subject = run$data$subject
     )
   )
 }
@@ -87,7 +89,7 @@ sigclust_fields <- function(x) {
       list(n_sim = x@nsim, icovest = x@icovest, method = estimators[x@icovest][1]),
     eigval_dat = x@veigval, eigval_sim = x@vsimeigval, backvar = x@simbackvar,
     ci_dat = x@xcindex, ci_sim = x@simcindex, p_emp = x@pval, p_norm = x@pvalnorm,
-    cluster = details[["cluster"]], tau = details$tau %||% NA_real_,
+    cluster = by_sample(details[["cluster"]], details$subject), tau = details$tau %||% NA_real_,
     z = details$z %||% p_values(x@xcindex, as.numeric(x@simcindex))$z
   )
 }

@@ -3,7 +3,8 @@
 simulate_tests <- function(run, tests) {
   settings <- run$settings
   method <- method_of(settings)
-  tests <- split_samples(run, fit_spectra(run, tests))
+  search <- if (settings$kind != "tree") settings$search
+  tests <- fit_spectra(run, lapply(tests, split_groups), search)
   jobs <- lapply(tests, function(test) {
     null <- method$null(test, settings$needs, run)
     c(new_job(null, settings$statistics, run$seed, test$number), custom = list(settings$custom))
@@ -22,7 +23,7 @@ simulate_tests <- function(run, tests) {
       p[names(p) != "extreme"]
     })
     figures <- if (length(p) == 0) list(reason = reasons[["blurred"]]) else do.call(Map, c(c, p))
-    with_fields(tests[[job]], c(figures, nsim = as.numeric(nrow(values))))
+    update_test(tests[[job]], fields = c(figures, nsim = as.numeric(nrow(values))))
   }
   values <- if (settings$auto) simulate_until_settled(jobs, plans, settled, run$exec) else
     simulate_jobs(jobs, settings$nsim, run$exec)
@@ -32,7 +33,7 @@ simulate_tests <- function(run, tests) {
 # An adjustment for several tests puts the cut-off somewhere between Bonferroni's and none.
 cutoff_range <- function(test, run) {
   settings <- run$settings
-  if (is.null(settings$n_min)) {
+  if (!walks(settings)) {
     return(settings$alpha / c(if (isTRUE(settings$adjusted)) run$count else 1, 1))
   }
   alpha <- if (settings$all_nodes) usual_level else settings$alpha
@@ -40,59 +41,53 @@ cutoff_range <- function(test, run) {
 }
 
 # Adds all d sample eigenvalues, unless a test has them, the noise level and the null eigenvalues.
-fit_spectra <- function(run, tests) {
+# With a `search`, also the index of each test's clusters, which it finds where none are given.
+fit_spectra <- function(run, tests, search = NULL) {
   if (length(tests) == 0) {
     return(tests)
   }
   settings <- run$settings
   noise <- method_of(settings)$noise
   if (settings$bkgd_pca) {
-    lowered <- function(test) replace(test, "most_noise", pca_noise(test$x[test$rows, ]))
+    lowered <- function(test) update_test(test, most_noise = pca_noise(test$x[test$rows, ]))
     tests <- lapply(tests, lowered)
   }
-  distances <- if (see_data(run, tests)) run$cache$euclidean
-  fits <- engine(
-    "spectra",
-    subsets = tests, distances = distances, gram = if (is.null(distances)) shared_gram(run, tests),
-    to_bin = worth_binning(run, tests), noise = noise != "none", soft = settings$method == "soft",
-    exec = run$exec, stage = "Fitting the null"
-  )
+  fits <- do.call(engine, c(sharing(run, tests), list(
+    task = "fit", subsets = tests, noise = noise != "none", soft = settings$method == "soft",
+    search = search, weight = settings$weight, seed = run$seed, exec = run$exec,
+    stage = "Fitting the null"
+  )))
   complete <- function(test, fit) {
     fit$tau <- if (noise == "used") fit$tau else NA_real_
     fit$eigval_sim <- settings$eigenvalues %||%
       if (noise == "used") pmax.int(fit$eigval_dat - fit$tau, fit$backvar) else fit$eigval_dat
-    with_fields(test, fit)
+    update_test(test, fields = fit)
   }
   Map(complete, tests, fits)
 }
 
-# The inner products of all samples, where they are the cheaper way to eigenvalues and splits.
-shared_gram <- function(run, tests) {
-  x <- run$data[["values"]]
-  mostly_used <- run$count > 1 || length(tests[[1]]$rows) == run$data$n
-  if (mostly_used && see_data(run, tests) && nrow(x) <= ncol(x)) {
-    run$cache$gram <- run$cache$gram %||% engine("gram", x = x, exec = run$exec)
-    run$cache$gram
+# What tests of the data themselves compute once, where they overlap enough for that to pay: the
+# inner products, unless the tree's distances hold them, and the entries sorted into bins.
+sharing <- function(run, tests) {
+  data <- run$data
+  sizes <- lengths(lapply(tests, `[[`, "rows"))
+  unknown <- vapply(tests, function(test) is.null(test$eigval_dat), NA)
+  distances <- run$cache$euclidean
+  if (!on_coordinates(run)) {
+    list(
+      whole = data$values, distances = distances,
+      products = is.null(distances) && data$n <= data$d && sum(sizes[unknown]^2) > data$n^2,
+      bins = sum(sizes[!field_of(tests, "center", NA)]) >= 3 * data$n &&
+        may_bin(data$n, data$d, run$settings)
+    )
   }
-}
-
-# The data, where their entries count in so many noise levels that it pays to sort them into bins.
-worth_binning <- function(run, tests) {
-  x <- tests[[1]]$x
-  rows <- sum(vapply(tests, function(test) if (test$center) 0L else length(test$rows), 0L))
-  if (rows >= 3 * run$data$n && may_bin(nrow(x), ncol(x), run$settings) && see_data(run, tests)) x
 }
 
 # Narrow data would not fill their bins, large data spend their time elsewhere, and the nodes of one
 # level share no samples.
 may_bin <- function(n, d, settings) {
-  by_level <- !is.null(settings$n_min) && !settings$all_nodes
+  by_level <- walks(settings) && !settings$all_nodes
   d >= 512 && as.numeric(n) * d <= 1e7 && !settings$center && !by_level
-}
-
-# Only then may tests share what was computed from all the samples.
-see_data <- function(run, tests) {
-  all(vapply(tests, function(test) identical(test$x, run$data[["values"]]), NA))
 }
 
 # The MAD of the scores depends on the signs of the components. Only R's own SVD has the signs
@@ -102,28 +97,16 @@ pca_noise <- function(x) {
   stats::mad(stats::prcomp(x)$x)^2 * (nrow(x) - 1) / ncol(x)
 }
 
-# Adds the observed index, of the tests' own clusters or else of those that the search finds.
-split_samples <- function(run, tests) {
-  if (!is.null(tests[[1]]$observed)) {
-    return(tests)
+# Where groups must stay whole, the split is the top one of Ward's tree, begun from them.
+split_groups <- function(test) {
+  if (is.null(test$groups)) {
+    return(test)
   }
-  tests <- lapply(tests, function(test) {
-    if (is.null(test$groups)) test else replace(test, "cluster", list(ward_of_groups(test)))
-  })
-  splits <- engine(
-    "split",
-    subsets = tests, search = run$settings$search, weight = run$settings$weight, seed = run$seed,
-    gram = shared_gram(run, tests), exec = run$exec
-  )
-  Map(with_fields, tests, splits)
-}
-
-# The top split of Ward's tree, begun from the groups.
-ward_of_groups <- function(test) {
   sizes <- tabulate(test$groups)
   means <- rowsum(test$x[test$rows, , drop = FALSE], test$groups) / sizes
   costs <- stats::dist(means) * stats::as.dist(sqrt(2 / outer(1 / sizes, 1 / sizes, "+")))
-  unname(stats::cutree(stats::hclust(costs, "ward.D2", members = sizes), 2)[test$groups])
+  sides <- stats::cutree(stats::hclust(costs, "ward.D2", members = sizes), 2)
+  update_test(test, cluster = unname(sides[test$groups]))
 }
 
 # Both p-values of an observed statistic. `direction` is -1 where small values are significant.

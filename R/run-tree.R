@@ -1,20 +1,10 @@
-# The data as they are, or without their batches' effects; of counts, the leading components.
-values_to_cluster <- function(run) {
-  data <- run$data
-  if (run$settings$counts) {
-    return(leading_scores(run))
-  }
-  if (is.null(run$effects)) data$values else
-    data$values - matrix(run$effects, ncol = ncol(data$values), byrow = TRUE)[data$batch, ]
-}
-
 # The tree of the data. R's hclust() does the merging, so that ties fall as in the user's own tree.
 data_tree <- function(x, tree, run) {
   distance <- run$settings$distance
   linkage <- run$settings$linkage
   distances <- all_distances(x, distance, run$exec)
   # They hold every node's inner products.
-  if (identical(distance$metric, "euclidean") && identical(x, run$data[["values"]])) {
+  if (identical(distance$metric, "euclidean") && identical(x, run$data$values)) {
     run$cache$euclidean <- distances
   }
   hc <- stats::hclust(distances, linkage)

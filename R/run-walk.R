@@ -21,7 +21,7 @@ walk_down <- function(run, waiting, parts) {
   while (length(waiting) > 0) {
     sizes <- lengths(lapply(waiting, `[[`, "samples"))
     small <- sizes < settings$n_min
-    waiting[small] <- lapply(waiting[small], replace, "reason", too_small(settings$n_min))
+    waiting[small] <- lapply(waiting[small], update_test, reason = too_small(settings$n_min))
     nodes <- run_tests(run, waiting)
     if (length(reached) == 0) {
       check_whole(run, nodes[[1]])
@@ -32,7 +32,8 @@ walk_down <- function(run, waiting, parts) {
     waiting <- list()
     for (node in nodes[field_of(nodes, "type", "") == "sig"]) {
       below <- parts(node, length(reached) + length(waiting))
-      waiting <- c(waiting, lapply(below, c, parent = node$number, center = settings$center_parts))
+      below <- lapply(below, update_test, parent = node$number, center = settings$center_parts)
+      waiting <- c(waiting, below)
     }
   }
   reached
@@ -43,7 +44,8 @@ split_down <- function(run, groups = NULL) {
   new_node <- function(number, samples) {
     own <- if (!is.null(groups)) match(groups[samples], unique(groups[samples]))
     reason <- if (!is.null(own) && max(own) == 1) reasons[["one_group"]]
-    new_test(number, samples, groups = own, reason = reason)
+    with_scores <- number == 1 && !is.null(run$data$batch)
+    new_test(number, samples, groups = own, reason = reason, with_scores = with_scores)
   }
   halves <- function(node, known) Map(new_node, known + 1:2, split(node$samples, node$cluster))
   walk_down(run, list(new_node(1L, seq_len(run$data$n))), halves)
@@ -51,12 +53,12 @@ split_down <- function(run, groups = NULL) {
 
 judge_node <- function(node, cutoff, small, settings) {
   if (!is.null(node$reason)) {
-    return(replace(node, "type", if (small) "n_small" else "no_test"))
+    return(update_test(node, type = if (small) "n_small" else "no_test"))
   }
   p <- node[[p_field(settings)]][settings$ci_idx]
-  node$type <- if (settings$all_nodes) "cutoff_skipped" else judge(p, cutoff)
-  node$reason <- if (node$type == "no_test") reasons[["no_fit"]]
-  replace(node, "cutoff", cutoff)
+  type <- if (settings$all_nodes) "cutoff_skipped" else judge(p, cutoff)
+  reason <- if (type == "no_test") reasons[["no_fit"]]
+  update_test(node, type = type, reason = reason, cutoff = cutoff)
 }
 
 p_field <- function(rule) if (rule$ci_emp) "p_emp" else "p_norm"
@@ -80,8 +82,6 @@ warn_about_decisions <- function(nodes, args) {
       mend = "Use more replicates, or the empirical p-value.", class = "sigclustr_undecided"
     )
   }
-  splits <- replace(nodes$note, nodes$type != "sig", NA)
-  warn_if_confounded(splits, function(at) paste("The split at", locate(at, "node")))
   unreached <- nodes$p_value < 1.5 / ((nodes$nsim %||% args$n_sim) + 1)
   at_floor <- which(nodes$type == "not_sig" & nodes$cutoff > 0 & unreached)
   if (method_of(args)$exact && length(at_floor) > 0) {

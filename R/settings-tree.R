@@ -1,16 +1,16 @@
 # What shc() adds to the settings: how trees are grown, and what is measured on them.
 tree_settings <- function(given) {
-  settings <- test_settings(given)
+  settings <- test_settings(given, "tree")
   distance <- resolve_distance(given$metric, given$vecmet, given$matmet, given$l)
   linkage <- resolve_linkage(given$linkage %||% "ward.D2", given$rcpp)
   wanted <- resolve_statistics(given$ci, given$null_alg)
   method <- method_of(settings)
-  by_tree <- "hclust" %in% wanted$null_alg && !method$tabulated
+  by_tree <- "hclust" %in% wanted$null_alg && method$simulates
   top_merge <- c(list(kind = "top_merge", linkage = linkage), distance[c("metric", "power")])
   returned <- c(if (by_tree) c("hclust_2CI", "hclust_linkage"), "2means_2CI")
   with_fields(settings, c(wanted, list(
     distance = distance, metric = distance$name, l = distance$power, linkage = linkage,
-    nsim = if (is.null(given$n_sim) && !method$tabulated) method$node_nsim else settings$nsim,
+    nsim = if (is.null(given$n_sim) && method$simulates) method$node_nsim else settings$nsim,
     ci_idx = check_count(given$ci_idx, "ci_idx", max = length(wanted$ci)),
     all_nodes = settings$alpha == 1, center_parts = settings$center,
     statistics = c(

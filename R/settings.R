@@ -7,12 +7,12 @@ given_arguments <- function(frame = parent.frame()) {
   fixed <- c(
     "n_start", "bkgd_pca", "center", "eigenvalues", "k", "weight", "ndim", "dimred", "alpha",
     "n_min", "fwer_rule", "vecmet", "matmet", "l", "rcpp", "ci", "null_alg", "ci_idx", "counts",
-    "batch"
+    design_arguments
   )
   names <- intersect(c(open, fixed), ls(frame))
   left_out <- function(name) name %in% open && eval(call("missing", as.name(name)), frame)
-  if ("batch" %in% names) {
-    warn_if_absent_column(frame$batch, substitute(batch, frame), "batch")
+  for (name in intersect(design_arguments, names)) {
+    warn_if_absent_column(frame[[name]], eval(call("substitute", as.name(name)), frame), name)
   }
   list2env(mget(Filter(Negate(left_out), names), frame), parent = emptyenv())
 }
@@ -20,22 +20,25 @@ given_arguments <- function(frame = parent.frame()) {
 # A list of settings for each method. An argument is refused only if no method uses it.
 settings_by_method <- function(given, x) {
   if (is.null(given$method)) {
-    return(list(test_settings(given, x)))
+    return(list(test_settings(given, "pairs", x)))
   }
   methods <- unique(check_choice(given$method, method_names(), "method", several = TRUE))
   unused <- lapply(test_methods[methods], `[[`, "unused")
   lapply(methods, function(method) {
     own <- replace(as.list(given), "method", method)
     own[setdiff(unused[[method]], Reduce(intersect, unused))] <- NULL
-    test_settings(list2env(own), x)
+    test_settings(list2env(own), "pairs", x)
   })
 }
 
-test_settings <- function(given, x = NULL, choices = method_names()) {
+# The `kind` of call is "single", "pairs", "divisive" (merging too), "tree" or "spectrum".
+test_settings <- function(given, kind, x = NULL) {
+  choices <- if (kind == "spectrum") estimators else method_names()
   ndim <- given$ndim %||% if (inherits(x, "dist")) 2
   nsim <- resolve_nsim(given$nsim, given$n_sim) %||% 1000
   auto <- identical(nsim, "auto")
   settings <- list(
+    kind = kind,
     method = choose_method(given, !is.null(ndim) || !is.null(given$dimred), choices),
     bkgd_pca = check_flag(given$bkgd_pca %||% FALSE, "bkgd_pca"),
     center = check_flag(given$center %||% FALSE, "center"),
@@ -46,9 +49,9 @@ test_settings <- function(given, x = NULL, choices = method_names()) {
     ndim = if (!is.null(ndim)) check_count(ndim, "ndim"), needs = "products",
     counts = check_flag(given$counts %||% FALSE, "counts"),
     n_genes = check_count(given$n_genes %||% 1000, "n_genes"),
-    genes_given = !is.null(given$n_genes)
+    n_genes_given = !is.null(given$n_genes)
   )
-  check_unused(c(n_genes = settings$genes_given && !settings$counts), "without `counts = TRUE`")
+  check_unused(c(n_genes = settings$n_genes_given && !settings$counts), "without `counts = TRUE`")
   method <- method_of(settings)
   set <- c(
     bkgd_pca = settings$bkgd_pca, eigenvalues = !is.null(given$eigenvalues), k = settings$k > 2,
@@ -57,7 +60,7 @@ test_settings <- function(given, x = NULL, choices = method_names()) {
     vapply(c("nsim", "n_sim", "nrep", "n_start"), function(name) !is.null(given[[name]]), NA)
   )
   check_unused(set[method$unused], paste("under the method", quoted(settings$method)))
-  if (method$tabulated) {
+  if (!method$simulates) {
     settings$nsim <- 0
   }
   check_unused(
@@ -68,13 +71,18 @@ test_settings <- function(given, x = NULL, choices = method_names()) {
     set[c("k", "nrep", "n_start")] & settings$weight > 0,
     "with `weight`, which cuts the first principal component once, without random starts"
   )
-  walks <- "n_min" %in% ls(given)
-  c(settings, search_settings(given, settings), if (walks) walk_settings(given, settings))
+  walk <- if (walks(settings)) walk_settings(given, settings)
+  c(settings, search_settings(given, settings), walk)
 }
+
+walks <- function(settings) settings$kind %in% c("divisive", "tree")
 
 choose_method <- function(given, on_coordinates, choices) {
   name <- resolve_method(given$icovest, given$method, choices)
-  raw <- c(counts = check_flag(given$counts %||% FALSE, "counts"), batch = !is.null(given$batch))
+  raw <- c(
+    counts = check_flag(given$counts %||% FALSE, "counts"), batch = !is.null(given$batch),
+    covariates = !is.null(given$covariates)
+  )
   if (any(raw)) {
     name <- name %||% "unimodal"
     check_prepares(name, raw)
@@ -99,14 +107,14 @@ choose_method <- function(given, on_coordinates, choices) {
 }
 
 check_prepares <- function(name, raw) {
-  if (!test_methods[[name]]$tabulated) {
+  if (!test_methods[[name]]$reads_views) {
     steps <- c(
       "normalise the counts and take logarithms, as `edgeR::cpm(log = TRUE)` does",
-      "remove the batch effects, as `limma::removeBatchEffect()` does"
+      rep("remove their effects, as `limma::removeBatchEffect()` does", 2)
     )
     stop_input(
       "The method ", quoted(name), " does not take ", enumerate(code(names(raw)[raw]), "or"), ".",
-      mend = paste0("Use `method = \"unimodal\"`, or first ", enumerate(steps[raw]), ".")
+      mend = paste0("Use `method = \"unimodal\"`, or first ", enumerate(unique(steps[raw])), ".")
     )
   }
 }
@@ -226,12 +234,12 @@ recorded_settings <- function(settings, names) {
   with_fields(recorded[names], run_options(settings))
 }
 
-# Recorded only where they apply. start_run() adds what it finds of the batches.
+# Recorded only where they apply.
 run_options <- function(settings) {
   c(
     if (settings$auto) settings[c("auto", "alpha")],
     if (settings$counts) settings[c("counts", "n_genes")],
-    settings[intersect(c("batches", "batch_note"), names(settings))]
+    settings$design
   )
 }
 

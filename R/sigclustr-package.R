@@ -53,4 +53,4 @@ generics::augment
 ggplot2::autoplot
 
 # Saved results carry this number, so that a later layout can migrate them.
-result_format <- 2L
+result_format <- 3L

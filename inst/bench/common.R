@@ -58,9 +58,16 @@ time_and_memory <- function(run) {
   list(seconds = time, added_mb = peak - before, process_mb = peak)
 }
 
+plain_arguments <- function() grep("^--", commandArgs(TRUE), value = TRUE, invert = TRUE)
+
+# What follows --name= among the script's arguments.
+flag_value <- function(name) {
+  sub("^[^=]*=", "", grep(paste0("^--", name, "="), commandArgs(TRUE), value = TRUE))
+}
+
 # The names among the script's arguments, or all of them if there are none.
 chosen <- function(items) {
-  wanted <- grep("^--", commandArgs(trailingOnly = TRUE), value = TRUE, invert = TRUE)
+  wanted <- plain_arguments()
   unknown <- setdiff(wanted, names(items))
   if (length(unknown) > 0) {
     stop("Unknown: ", toString(unknown), ". Choose from: ", toString(names(items)), call. = FALSE)
@@ -87,7 +94,7 @@ report <- function(table, name) {
   force(table)
   cat("\n", name, " (", describe_machine(), ")\n", sep = "")
   print(table, row.names = FALSE, digits = 3, width = 200)
-  folder <- sub("^--save=", "", grep("^--save=", commandArgs(), value = TRUE))
+  folder <- flag_value("save")
   if (length(folder) == 1) {
     fractional <- vapply(
       table, function(column) is.double(column) && any(column %% 1 > 0, na.rm = TRUE), NA

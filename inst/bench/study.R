@@ -3,12 +3,13 @@
 source(system.file("bench", "common.R", package = "sigclustr"))
 options(sigclustr.threads = 1)
 
-# A row for each of `count` data sets: the named numbers that `trial()` returns.
-trials <- function(seed, count, trial) {
+# A row for each of `count` data sets: the named numbers that `trial()` returns. A `numbered` trial
+# is told which it is.
+trials <- function(seed, count, trial, numbered = FALSE) {
   one <- function(number) {
     set.seed(seed * 10000 + number)
     # The studies go on purpose where the package warns.
-    suppressWarnings(trial(), classes = "sigclustr_warning")
+    suppressWarnings(if (numbered) trial(number) else trial(), classes = "sigclustr_warning")
   }
   results <- parallel::mclapply(seq_len(count), one, mc.cores = parallel::detectCores())
   stopifnot(vapply(results, function(result) is.numeric(result) || is.logical(result), NA))

@@ -70,13 +70,11 @@ test_that("a long run shows a progress bar only if asked to", {
 test_that("a malformed request or a panic is an R error", {
   expect_refusal(engine("no such task"), "malformed `task`")
   expect_refusal(engine("moments", x = "100%s"), "malformed `x`")
-  split <- function(cluster) {
-    engine("split", subsets = list(list(x = diag(3), rows = 1:3, cluster = cluster)), weight = 0)
-  }
-  expect_refusal(split(9L), "malformed `cluster`")
-  subsets <- list(list(x = diag(3), rows = 1:3, center = FALSE))
+  subsets <- list(list(x = diag(3), rows = 1:3, cluster = 9L, center = FALSE))
+  expect_refusal(engine("index", subsets = subsets, weight = 0), "malformed `cluster`")
   expect_refusal(
-    engine("spectra", subsets = subsets, gram = 1, noise = FALSE, soft = FALSE), "Internal error"
+    engine("fit", subsets = subsets, distances = 1, noise = FALSE, soft = FALSE, weight = 0),
+    "Internal error"
   )
 })
 

@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use extendr_api::prelude::{Doubles, List, Pairlist, Robj, list};
-use sigclustr_core::points::Points;
+use sigclustr_core::linalg::points::Points;
 use sigclustr_core::{Error, Result, Run, Simd};
 
 use crate::request::Request;

@@ -2,9 +2,10 @@
 
 use extendr_api::prelude::{Robj, list};
 use sigclustr_core::hierarchy::distance;
-use sigclustr_core::spectrum::sample::SharedGram;
+use sigclustr_core::spectrum::leading::EXACT_ORDER;
 use sigclustr_core::spectrum::{coordinates, noise};
-use sigclustr_core::statistic::index;
+use sigclustr_core::statistic::{MOST_LANCZOS_STEPS, index};
+use sigclustr_core::unimodal::valley::LEAST_SIDE;
 use sigclustr_core::{Result, Run};
 
 use crate::bridge::{columns, execute};
@@ -33,9 +34,14 @@ pub fn column_ranges(request: &Request) -> Result<Robj> {
     Ok(x.samples(&x.all_rows()).ranges().into())
 }
 
-pub fn gram(request: &Request) -> Result<Robj> {
-    let x = request.matrix("x")?;
-    Ok(columns(&execute(request, |run| SharedGram::compute(x.samples(&x.all_rows()), run))?))
+/// The engine's constants that R's estimates and warnings depend on.
+pub fn constants(_: &Request) -> Result<Robj> {
+    Ok(list!(
+        exact_order = EXACT_ORDER as f64,
+        lanczos_steps = MOST_LANCZOS_STEPS as f64,
+        least_side = LEAST_SIDE as f64
+    )
+    .into())
 }
 
 /// Of the matrix `x`, or else of `distances` between `n` samples.

@@ -2,8 +2,8 @@
 
 use extendr_api::prelude::{List, Robj};
 use sigclustr_core::hierarchy::{Linkage, Metric};
+use sigclustr_core::linalg::points::Points;
 use sigclustr_core::null::{Gaussian, NullModel, Rotation, Subgroup};
-use sigclustr_core::points::Points;
 use sigclustr_core::simulate::{self, Job};
 use sigclustr_core::statistic::{Dissimilarity, Replicate, Search, Statistic, TopMerge};
 use sigclustr_core::{Result, Run, Seed};
@@ -23,8 +23,10 @@ fn read_null(null: &Request, seed: Seed) -> Result<Plan<'_, Box<dyn NullModel>>>
         }));
     }
     if kind == "rotation_subgroup" {
-        let gram = null.numbers("gram")?;
-        return Ok(Box::new(move |run| Ok(Box::new(Subgroup::new(gram, seed, run)?))));
+        let x = null.matrix("x")?;
+        return Ok(Box::new(move |run| {
+            Ok(Box::new(Subgroup::new(x.samples(&x.all_rows()), seed, run)?))
+        }));
     }
     let (samples, eigenvalues) = (null.count("n")?, null.numbers("eigenvalues")?);
     Ok(Box::new(move |_| {

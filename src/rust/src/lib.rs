@@ -3,10 +3,10 @@
 mod bridge;
 mod data;
 mod jobs;
+mod nodes;
 mod repro;
 mod request;
 mod subsets;
-mod unimodal;
 
 use extendr_api::prelude::*;
 
@@ -18,24 +18,25 @@ type Handler = fn(&Request) -> sigclustr_core::Result<Robj>;
 #[extendr]
 fn engine_call(task: &str, request: List) -> List {
     let handler: Handler = match task {
-        "batch_effects" => unimodal::batch_effects,
         "column_mads" => data::column_mads,
         "column_ranges" => data::column_ranges,
+        "constants" => data::constants,
         "coordinates" => data::coordinates,
         "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),
+        "corrected" => nodes::corrected,
         "distances" => data::distances,
+        "doubts" => nodes::doubts,
         "draw" => jobs::draw,
-        "gram" => data::gram,
+        "fit" => subsets::fit,
+        "index" => subsets::index,
         "moments" => data::moments,
         "neighbours" => repro::neighbours,
+        "nodes" => nodes::test,
         "permute" => repro::permute,
+        "picture" => nodes::picture,
         "quality" => repro::quality,
         "simulate" => jobs::simulate,
-        "spectra" => subsets::spectra,
-        "split" => subsets::split,
         "tree_scatter" => data::tree_scatter,
-        "unimodal" => unimodal::test,
-        "view" => unimodal::view,
         _ => |_| Err(request::malformed("task")),
     };
     bridge::respond(request, handler)

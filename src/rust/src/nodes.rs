@@ -1,130 +1,159 @@
-//! Requests for the unimodal test, and for the picture of a split.
+//! Requests for the tests that read a prepared view, and for the picture of a split.
 
 use extendr_api::prelude::{List, Robj, list};
-use sigclustr_core::batch::Design;
-use sigclustr_core::counts::{Counts, Expected};
-use sigclustr_core::unimodal::{self, Clusters, Prepared, view};
-use sigclustr_core::{Result, Run};
+use sigclustr_core::linalg::points::Points;
+use sigclustr_core::prepare::counts::{Choice, Counts};
+use sigclustr_core::prepare::{Data, Design, Prepared, mismatch};
+use sigclustr_core::unimodal::{Clusters, MOST_AXES, Outcome, Shortage, picture};
+use sigclustr_core::{Result, Run, node};
 
 use crate::bridge::{columns, execute, positions};
 use crate::request::{Matrix, Request};
 use crate::subsets::{by_subset, in_parallel};
 
-/// The data of one test: the `rows` of a matrix `x`, or those columns of sparse `counts`.
+/// The `rows` of a matrix `x`, or those columns of sparse counts, and what is known of them.
 struct Subset<'a> {
-    data: Data<'a>,
+    stored: Stored<'a>,
     rows: Vec<usize>,
-    design: Option<Design<'a>>,
+    batch: Vec<usize>,
+    covariates: Option<Matrix<'a>>,
     clusters: Clusters<Vec<usize>>,
-    skipped: Vec<usize>,
+    with_scores: bool,
 }
 
-enum Data<'a> {
+enum Stored<'a> {
     Measured(Matrix<'a>),
     Counted(Counts<'a>),
 }
 
 impl<'a> Subset<'a> {
-    fn read(subset: &'a Request, request: &'a Request) -> Result<Self> {
-        let (data, limit) = match subset.optional("starts", Request::integers)? {
-            Some(starts) => {
-                let (genes, values) = (subset.integers("genes")?, subset.numbers("values")?);
-                let features = subset.count("features")?;
-                (
-                    Data::Counted(Counts { starts, genes, values, features, cells: &[] }),
-                    starts.len() - 1,
-                )
+    fn read(subset: &'a Request) -> Result<Self> {
+        let (stored, limit) = match subset.optional("depths", Request::numbers)? {
+            Some(depths) => {
+                let (starts, genes) = (subset.integers("starts")?, subset.integers("genes")?);
+                let (values, features) = (subset.numbers("values")?, subset.count("features")?);
+                let counts = Counts { starts, genes, values, features, depths, cells: &[] };
+                (Stored::Counted(counts), depths.len())
             }
-            None => subset.matrix("x").map(|x| (Data::Measured(x), x.height))?,
+            None => subset.matrix("x").map(|x| (Stored::Measured(x), x.height))?,
         };
-        let codes = |subset: &Request, name: &str| subset.indices(name, usize::MAX);
-        let start = request.optional("effects", Request::numbers)?;
-        let design = |batch| Ok(Design { batch, types: codes(subset, "types")?, start });
         let clusters = match subset.optional("cluster", Request::labels)? {
             Some(labels) => Clusters::Given(labels),
             None => subset
                 .optional("groups", Request::labels)?
                 .map_or(Clusters::Unknown, Clusters::Groups),
         };
-        let design = subset.optional("batch", codes)?.map(design).transpose()?;
-        let skipped = subset.optional("skipped", codes)?.unwrap_or_default();
-        Ok(Self { skipped, data, rows: subset.indices("rows", limit)?, design, clusters })
+        let rows = subset.indices("rows", limit)?;
+        let batch =
+            subset.optional("batch", Request::codes)?.unwrap_or_else(|| vec![0; rows.len()]);
+        let covariates = subset.optional("covariates", Request::matrix)?;
+        let with_scores = subset.optional("with_scores", Request::flag)?.unwrap_or(false);
+        Ok(Self { stored, rows, batch, covariates, clusters, with_scores })
     }
 
-    fn prepare(&self, genes: usize, axes: usize, run: &Run) -> Result<Prepared<'_>> {
-        match self.data {
-            Data::Measured(x) => {
-                Prepared::measurements(x.samples(&self.rows), self.design.as_ref(), axes, run)
-            }
-            Data::Counted(counts) => {
-                let plain = Design::plain(self.rows.len());
-                let counts = Counts { cells: &self.rows, ..counts };
-                Prepared::counts(counts, self.design.as_ref().unwrap_or(&plain), genes, axes, run)
-            }
-        }
+    fn design(&self) -> Design {
+        let rows: Vec<usize> = (0..self.rows.len()).collect();
+        Design::new(&self.batch, self.covariates.map(|covariates| covariates.samples(&rows)))
+    }
+
+    fn test(&self, genes: Choice, axes: usize, run: &Run) -> Result<Option<Tested>> {
+        let data = match self.stored {
+            Stored::Measured(x) => Data::Measured(x.samples(&self.rows)),
+            Stored::Counted(counts) => Data::Counted(Counts { cells: &self.rows, ..counts }, genes),
+        };
+        let design = self.design();
+        let data = Prepared::new(data, &design, axes, run)?;
+        let Some(outcome) = node::test(&data, self.clusters.as_slice(), run)? else {
+            return Ok(None);
+        };
+        let notes = [
+            ("too_few", matches!(outcome.shortage, Some(Shortage::Node))),
+            ("small_side", matches!(outcome.shortage, Some(Shortage::GivenSide))),
+            ("repeated", data.most_copies > 1),
+            ("confounded", design.explains(&outcome.labels)),
+        ];
+        let batches = data.batches.as_ref().filter(|_| self.with_scores);
+        Ok(Some(Tested {
+            index: data.index(&outcome.labels),
+            outcome,
+            notes: notes.into_iter().filter_map(|(code, holds)| holds.then_some(code)).collect(),
+            most_copies: data.most_copies,
+            places: batches.map(|batches| batches.places(&data.view)).transpose()?,
+            scores: self.with_scores.then_some(data.view.scores),
+            variances: data.variances,
+        }))
+    }
+}
+
+/// What R keeps of a test. The fields are explained in `new_test()`.
+struct Tested {
+    outcome: Outcome,
+    index: f64,
+    variances: Vec<f64>,
+    notes: Vec<&'static str>,
+    most_copies: usize,
+    scores: Option<Points<f64>>,
+    places: Option<Points<f64>>,
+}
+
+impl Tested {
+    fn into_list(self) -> List {
+        let matrix = |points: Option<Points<f64>>| points.as_ref().map_or(Robj::from(()), columns);
+        list!(
+            observed = self.index,
+            cluster = positions(&self.outcome.labels),
+            p_emp = self.outcome.p_value,
+            eigval_dat = self.variances,
+            picture = self.outcome.picture.concat(),
+            notes = self.notes,
+            most_copies = self.most_copies as f64,
+            scores = matrix(self.scores),
+            places = matrix(self.places)
+        )
     }
 }
 
 /// A list for each subset, empty if its samples do not differ.
 pub fn test(request: &Request) -> Result<Robj> {
-    let axes = request.optional("ndim", Request::count)?.unwrap_or(unimodal::MOST_AXES);
-    let (genes, with_scores) = (request.count("n_genes")?, request.flag("scores")?);
+    let axes = request.optional("ndim", Request::count)?.unwrap_or(MOST_AXES).min(MOST_AXES);
+    let genes = Choice { wanted: request.count("n_genes")?, bulk: request.flag("bulk")? };
     let parts = request.parts("subsets")?;
-    let subsets: Vec<_> =
-        parts.iter().map(|part| Subset::read(part, request)).collect::<Result<_>>()?;
-    let results = in_parallel(
-        request,
-        &subsets,
-        |subset| subset.rows.len(),
-        |subset, run| {
-            let data = subset.prepare(genes, axes, run)?;
-            let Some(outcome) =
-                unimodal::test(&data, subset.clusters.as_slice(), &subset.skipped, run)?
-            else {
-                return Ok(None);
-            };
-            let (index, components) = (data.index(&outcome.labels), data.components);
-            Ok(Some((
-                index,
-                components.variances,
-                with_scores.then_some(components.scores),
-                outcome,
-            )))
-        },
-    )?;
-    let lists = results.into_iter().map(|result| {
-        result.map_or(list!(), |(index, variances, scores, outcome)| {
-            list!(
-                observed = index,
-                cluster = positions(&outcome.labels),
-                p_emp = outcome.p_value,
-                eigval_dat = variances,
-                view = outcome.view.concat(),
-                counted = outcome.counted as f64,
-                most_copies = outcome.most_copies as f64,
-                scores = scores.as_ref().map_or(Robj::from(()), columns)
-            )
-        })
-    });
+    let subsets: Vec<_> = parts.iter().map(Subset::read).collect::<Result<_>>()?;
+    let size = |subset: &Subset<'_>| subset.rows.len();
+    let results =
+        in_parallel(request, &subsets, size, |subset, run| subset.test(genes, axes, run))?;
+    let lists = results.into_iter().map(|tested| tested.map_or(list!(), Tested::into_list));
     Ok(List::from_values(lists).into())
 }
 
-/// The effects of the batches of the `subset`, one after another.
-pub fn batch_effects(request: &Request) -> Result<Robj> {
+/// The measurements of the `subset` less its design, with a column a sample.
+pub fn corrected(request: &Request) -> Result<Robj> {
     let part = request.part("subset")?;
-    let Subset { data, rows, design, .. } = Subset::read(&part, request)?;
-    let design = design.unwrap_or_else(|| Design::plain(rows.len()));
-    Ok(columns(&execute(request, |run| match data {
-        Data::Measured(x) => design.additive_effects(x.samples(&rows), run),
-        Data::Counted(counts) => {
-            Ok(Expected::fit(Counts { cells: &rows, ..counts }, &design, run)?.shares)
-        }
+    let (subset, x) = (Subset::read(&part)?, part.matrix("x")?);
+    Ok(columns(&execute(request, |run| {
+        let mut points = x.samples(&subset.rows).centred(run)?;
+        subset.design().remove(&mut points, run).map(|_| points)
     })?))
 }
 
-pub fn view(request: &Request) -> Result<Robj> {
+/// The clusters whose batches may hold different types.
+pub fn doubts(request: &Request) -> Result<Robj> {
+    let places = request.matrix("places")?;
+    let (batch, cluster) = (request.codes("batch")?, request.codes("cluster")?);
+    let rows = places.all_rows();
+    let doubts =
+        execute(request, |run| mismatch::doubts(places.samples(&rows), &batch, &cluster, run))?;
+    let as_list = |doubt: &mismatch::Doubt| {
+        let (cluster, batches) = (positions(&[doubt.cluster]), positions(&doubt.batches));
+        list!(cluster = cluster, batches = batches, contradicted = doubt.contradicted)
+    };
+    Ok(List::from_values(doubts.iter().map(as_list)).into())
+}
+
+pub fn picture(request: &Request) -> Result<Robj> {
     let read = |subset: &Request| subset.labels("cluster");
-    let views =
-        by_subset(request, read, |samples, labels, run| view::of_clusters(samples, labels, run))?;
-    Ok(List::from_values(views.iter().map(|view| view.concat())).into())
+    let pictures = by_subset(request, read, |samples, labels, run| {
+        picture::of_clusters(samples, labels, run)
+    })?;
+    Ok(List::from_values(pictures.iter().map(|picture| picture.concat())).into())
 }

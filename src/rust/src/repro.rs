@@ -1,7 +1,7 @@
 //! Requests about cluster reproducibility. Here samples and centroids are columns.
 
 use extendr_api::prelude::{Robj, list};
-use sigclustr_core::points::Points;
+use sigclustr_core::linalg::points::Points;
 use sigclustr_core::repro::{CentroidNull, Cohort, Measure, PermutationTest, Similarity};
 use sigclustr_core::{Result, Run};
 
@@ -79,7 +79,8 @@ pub fn quality(request: &Request) -> Result<Robj> {
             run.finish_work(1);
             values
         })?;
-        Ok((classified.classes, classified.similarities, values.concat()))
+        let similarities = classified.similarities()?.to_vec();
+        Ok((classified.classes, similarities, values.concat()))
     })?;
     Ok(list!(classes = positions(&classes), similarities = similarities, values = values).into())
 }

@@ -90,6 +90,11 @@ impl Request {
         self.indices(name, self.integers(name)?.len())
     }
 
+    /// A factor's codes, from 0.
+    pub fn codes(&self, name: &str) -> Result<Vec<usize>> {
+        self.indices(name, usize::MAX)
+    }
+
     pub fn matrix(&self, name: &str) -> Result<Matrix<'_>> {
         self.read(name, |value| {
             let height = *value.get_attrib("dim")?.as_integer_slice()?.first()? as usize;

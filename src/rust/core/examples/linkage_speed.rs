@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use sigclustr_core::hierarchy::tree::Tree;
 use sigclustr_core::hierarchy::{Linkage, Metric, distance};
+use sigclustr_core::linalg::points::Points;
 use sigclustr_core::null::{Gaussian, NullModel};
-use sigclustr_core::points::Points;
 use sigclustr_core::{Result, Run, Seed, Simd};
 
 fn main() -> Result<()> {

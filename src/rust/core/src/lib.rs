@@ -1,37 +1,32 @@
 //! The mathematics of sigclustr. This crate knows nothing of R.
 //!
-//! A [`null::NullModel`] draws replicates, a [`statistic::Statistic`] reduces each to numbers,
-//! [`simulate::simulate`] joins the two, and a [`Run`] owns threads, progress and cancelling.
+//! The data take one of three ways:
+//! * [`prepare`] gives a node's view of them, [`unimodal`] tests it, and [`node`] joins the two.
+//! * [`spectrum`] fits a [`null`] model, and [`simulate`] reduces its replicates to a
+//!   [`statistic`], for which [`hierarchy`] grows trees.
+//! * [`repro`] looks for known clusters in new samples.
+//!
+//! All stand on [`linalg`], and a [`Run`] owns their threads, progress and cancelling.
 
 #![forbid(unsafe_code)]
 
-mod band;
-pub mod batch;
-pub mod counts;
-mod eigen;
-mod elementary;
-mod error;
-mod gram;
 pub mod hierarchy;
-mod memory;
+pub mod linalg;
+pub mod node;
 pub mod null;
-pub mod points;
+pub mod prepare;
 mod random;
-mod rank;
-mod real;
 pub mod repro;
-mod run;
-mod samples;
-mod simd;
+mod runtime;
 pub mod simulate;
 pub mod spectrum;
 pub mod statistic;
 pub mod unimodal;
 
-pub use error::{Error, Result};
+pub use linalg::real::Real;
+pub use linalg::samples::Samples;
+pub use linalg::simd::Simd;
 pub use random::{Seed, Stream};
 pub use rayon::join;
-pub use real::Real;
-pub use run::Run;
-pub use samples::Samples;
-pub use simd::Simd;
+pub use runtime::error::{Error, Result};
+pub use runtime::run::Run;

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::null::NullModel;
+use crate::runtime::memory;
 use crate::statistic::{Replicate, Statistic};
-use crate::{Result, Run, Seed, Stream, memory};
+use crate::{Result, Run, Seed, Stream};
 
 /// Enough tasks to keep threads busy to the end, few enough to cost nothing.
 const TASKS_PER_JOB: usize = 512;
@@ -50,11 +51,13 @@ impl Job {
 
 /// For each job, the values of its statistics, replicate after replicate. A replicate's values
 /// depend on its number alone, so ranges computed apart can be joined. A job whose
-/// statistics do not resolve its null has no values.
+/// replicates are too blurred for a statistic has no values.
 pub fn simulate(jobs: &[Job], numbers: Range<usize>, run: &Run) -> Result<Vec<Vec<f64>>> {
     let mut tasks = Vec::new();
     for (position, job) in jobs.iter().enumerate() {
-        if !job.statistics.iter().all(|statistic| statistic.resolves(&*job.null)) {
+        let readable = job.statistics.iter().all(|statistic| statistic.reads_products());
+        assert!(readable || !job.null.draws_products(), "a statistic needs coordinates");
+        if job.statistics.iter().any(|statistic| statistic.is_blurred(&*job.null)) {
             continue;
         }
         run.expect_work(job.cost(numbers.len()));

@@ -7,8 +7,8 @@
 use std::cell::Cell;
 
 use super::Merge;
-use crate::points::Points;
-use crate::simd::{LANES, padded, reduce};
+use crate::linalg::points::Points;
+use crate::linalg::simd::{LANES, padded, reduce};
 use crate::{Error, Real, Result, Run};
 
 /// The sizes and distances that a Lance-Williams update takes, for clusters a, b and another.

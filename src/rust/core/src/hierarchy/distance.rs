@@ -1,13 +1,13 @@
 //! Distances between all points. Point `i` of the result holds those to points up to `i`.
 
 use num_traits::Float;
-use rayon::prelude::*;
 
 use super::Metric;
 use super::tiles::fold_pairs;
-use crate::points::{Points, Shape};
-use crate::simd::{add_scaled, dot, padded, standardise};
-use crate::{Real, Result, Run, gram, rank};
+use crate::linalg::points::Points;
+use crate::linalg::simd::{add_scaled, dot, padded};
+use crate::linalg::{gram, profiles};
+use crate::{Real, Result, Run};
 
 /// `spare` is scratch space.
 pub fn between_all<T: Real>(
@@ -140,21 +140,8 @@ fn half_unit_profiles<T: Real>(
     out: &mut Points<T>,
     run: &Run,
 ) -> Result<()> {
-    let (count, width) = (points.count(), points.width());
-    out.reshape(Shape::full(count, width))?;
-    out.par_blocks(1).try_for_each(|(point, profile)| {
-        let values = points.coordinates(point);
-        if ranked {
-            rank::assign(values, &rank::order(values), profile);
-        } else {
-            profile[..width].copy_from_slice(values);
-        }
-        run.simd.run(
-            #[inline(always)]
-            || standardise(profile, width, 0.5),
-        );
-        run.check()
-    })?;
+    let count = points.count();
+    profiles::write(points, ranked, 0.5, out, run)?;
     run.simd.run(
         #[inline(always)]
         || {

@@ -5,8 +5,9 @@
 
 use rayon::prelude::*;
 
-use crate::points::{Points, Shape};
-use crate::{Real, Result, Run, memory};
+use crate::linalg::points::{Points, Shape};
+use crate::runtime::memory;
+use crate::{Real, Result, Run};
 
 const PANEL: usize = 8;
 const GROUP: usize = 4;

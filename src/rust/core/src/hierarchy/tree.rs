@@ -2,8 +2,9 @@
 
 use super::chain::{self, Update};
 use super::{Linkage, Merge};
-use crate::points::Points;
-use crate::{Error, Real, Result, Run, gram};
+use crate::linalg::gram;
+use crate::linalg::points::Points;
+use crate::{Error, Real, Result, Run};
 
 /// Children come before their parents.
 pub struct Tree {

@@ -10,9 +10,10 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
-use crate::points::{Points, Shape};
-use crate::simd::{add_scaled, add_scaled_unpadded, dot, dot_unpadded};
-use crate::{Result, Run, memory};
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::{add_scaled, add_scaled_unpadded, dot, dot_unpadded};
+use crate::runtime::memory;
+use crate::{Result, Run};
 
 /// Wider makes the products more efficient, and the second stage longer.
 const WIDTH: usize = 32;

@@ -4,9 +4,11 @@ use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::tridiag::{tridiag_in_place, tridiag_in_place_scratch};
 use faer::{Mat, Par, Side, Spec};
 
-use crate::points::Points;
-use crate::simd::LANES;
-use crate::{Error, Result, Run, band, gram, memory};
+use crate::linalg::points::Points;
+use crate::linalg::simd::LANES;
+use crate::linalg::{band, gram};
+use crate::runtime::memory;
+use crate::{Error, Result, Run};
 
 /// From this order on, a decomposition takes too long to wait for after an interrupt.
 const SLOW_ORDER: usize = 600;

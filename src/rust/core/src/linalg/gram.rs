@@ -6,8 +6,8 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, MatRef, Par};
 use rayon::prelude::*;
 
-use crate::points::{Points, Shape};
-use crate::simd::add_scaled;
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::add_scaled;
 use crate::{Real, Result, Run, Samples, join};
 
 /// Coordinates summed between two checks for cancelling.

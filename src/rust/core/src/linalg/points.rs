@@ -3,8 +3,9 @@
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
 
-use crate::simd::{GROUP, LANES, add_scaled, padded};
-use crate::{Real, Result, memory};
+use crate::linalg::simd::{GROUP, LANES, add_scaled, dot, padded};
+use crate::runtime::memory;
+use crate::{Real, Result};
 
 const CACHE_LINE: usize = 64;
 
@@ -189,6 +190,10 @@ impl<T: Real> Points<T> {
     #[inline(always)]
     pub fn sum(&self) -> Vec<T> {
         self.sum_where(|_| true)
+    }
+
+    pub fn squares(&self) -> f64 {
+        (0..self.count()).map(|point| dot(self.lanes(point), self.lanes(point))).sum()
     }
 
     #[inline(always)]

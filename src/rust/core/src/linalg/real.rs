@@ -1,6 +1,6 @@
 //! The two precisions: `f64` for the data, `f32` for replicates.
 
-use crate::elementary::{exp, ln};
+use crate::linalg::elementary::{exp, ln};
 
 pub trait Real:
     num_traits::Float + faer::traits::RealField + bytemuck::Zeroable + Default + Send + Sync + 'static

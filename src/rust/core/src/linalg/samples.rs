@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::points::{Points, Shape};
+use crate::linalg::points::{Points, Shape};
 use crate::{Real, Result, Run};
 
 /// What is copied at a time, so that the transposition stays in cache.

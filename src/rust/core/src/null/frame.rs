@@ -4,8 +4,8 @@
 //! matrix. Its Householder reflections are independent and can be drawn directly (Stewart 1980),
 //! so nothing needs decomposing: the reflections are only multiplied out.
 
-use crate::points::{Points, Shape};
-use crate::simd::{LANES, dot};
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::{LANES, dot};
 use crate::{Result, Run, Stream};
 
 /// Fills `out` with `count` points; coordinate `j` has length `lengths[j]` over the points.

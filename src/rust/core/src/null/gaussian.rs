@@ -7,8 +7,8 @@
 use rand_distr::{ChiSquared, Distribution};
 
 use super::{NullModel, NullScratch, relative_deviations};
-use crate::points::{Points, Shape};
-use crate::simd::padded;
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::padded;
 use crate::{Result, Run, Stream};
 
 pub struct Gaussian {

@@ -9,7 +9,7 @@ pub use gaussian::Gaussian;
 pub use rotation::Rotation;
 pub use subgroup::Subgroup;
 
-use crate::points::Points;
+use crate::linalg::points::Points;
 use crate::{Error, Result, Run, Stream};
 
 /// Space that a null model may use as it likes, kept between replicates.

@@ -8,8 +8,9 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Par};
 
 use super::{NullModel, NullScratch, frame, relative_deviations};
-use crate::points::{Points, Shape};
-use crate::{Error, Result, Run, Samples, Stream, memory};
+use crate::linalg::points::{Points, Shape};
+use crate::runtime::memory;
+use crate::{Error, Result, Run, Samples, Stream};
 
 pub struct Rotation {
     samples: usize,

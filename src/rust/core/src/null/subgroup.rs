@@ -9,9 +9,10 @@
 use rand::RngExt;
 
 use super::{NullModel, NullScratch, relative_deviations};
-use crate::points::{Points, Shape};
-use crate::simd::LANES;
-use crate::{Result, Run, Seed, Stream};
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::LANES;
+use crate::spectrum::sample;
+use crate::{Result, Run, Samples, Seed, Stream};
 
 pub struct Subgroup {
     unit: f64,
@@ -32,10 +33,9 @@ struct Turn {
 }
 
 impl Subgroup {
-    /// `gram` holds the inner products of the centred samples.
-    pub fn new(gram: &[f64], seed: Seed, run: &Run) -> Result<Self> {
-        let count = gram.len().isqrt();
-        let entry = |a: usize, b: usize| gram[a * count + b];
+    pub fn new(samples: Samples<'_>, seed: Seed, run: &Run) -> Result<Self> {
+        let (count, gram) = (samples.count(), sample::products(samples, None, run)?);
+        let entry = |a: usize, b: usize| gram.coordinates(a)[b];
         let norms: Vec<f64> = (0..count).map(|sample| entry(sample, sample)).collect();
         let (unit, _) = relative_deviations(&norms)?;
         let mut order: Vec<usize> = (0..count).collect();

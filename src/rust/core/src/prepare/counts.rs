@@ -1,30 +1,30 @@
-//! Pearson residuals of sparse counts (Lause et al. 2021), for the genes that vary most.
+//! From sparse counts to components.
 //!
-//! A count is expected to be its cell's depth times the gene's share in the cell's batch. Only the
-//! chosen genes are ever dense, and in single precision.
+//! A count becomes log(1 + count / size), where a cell's size is its depth over the node's median
+//! depth. Only the genes that are kept are ever dense, and in single precision.
 
-use std::collections::BTreeMap;
-
+use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::batch::{Design, Margins, Scale};
-use crate::points::{Points, Shape};
-use crate::simd::add_scaled;
-use crate::{Result, Run};
+use super::depth::{Position, Shortfall};
+use super::{Design, Reduced, Source, ties};
+use crate::linalg::elementary::ln;
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::add_scaled_unpadded;
+use crate::runtime::memory;
+use crate::spectrum::leading::Components;
+use crate::{Result, Run, Seed};
 
-/// That of Lause et al., for technical noise alone.
-const LEAST_DISPERSION: f64 = 0.01;
-/// The dispersion is the median of the genes with a mean this high, where it matters and can be
-/// measured, and of at least so many.
-const ABUNDANT: (f64, usize) = (10.0, 20);
-/// Added to a divisor, so that a count of 0 where none is expected has a residual of 0.
-const TINY: f64 = 1e-30;
 /// A gene must be seen in this many cells, or in half of them.
 const LEAST_CELLS: usize = 5;
+/// A gene's steps from one count to the next can show in a projection that is mostly that gene: if
+/// its squared loadings add up to this.
+const DOMINANT_GENE: f64 = 0.5;
+/// In single cells, a gene is scaled down until counting gives its log no more than this variance.
+/// The noise of a few common genes would otherwise drown the rarer markers.
+const MOST_NOISE: f64 = 0.1;
 /// Cells are summed in this many fixed shares, so that the threads do not change the rounding.
 const SHARES: usize = 16;
-/// Bins of depth, as it grows e-fold.
-const DEPTH_BINS: f64 = 8.0;
 
 /// Some cells of a compressed sparse matrix with one column a cell.
 #[derive(Clone, Copy)]
@@ -33,246 +33,228 @@ pub struct Counts<'a> {
     pub genes: &'a [i32],
     pub values: &'a [f64],
     pub features: usize,
+    /// Of every column. They include any genes that the matrix leaves out.
+    pub depths: &'a [f64],
     pub cells: &'a [usize],
 }
 
 impl Counts<'_> {
+    /// The genes that a cell has, in ascending order, and their counts.
     #[inline(always)]
-    fn entries(&self, cell: usize) -> impl Iterator<Item = (usize, f64)> {
+    fn entries(&self, cell: usize) -> (&[i32], &[f64]) {
         let column = self.cells[cell];
         let range = self.starts[column] as usize..self.starts[column + 1] as usize;
-        self.genes[range.clone()]
-            .iter()
-            .map(|&gene| gene as usize)
-            .zip(self.values[range].iter().copied())
+        (&self.genes[range.clone()], &self.values[range])
     }
 
-    /// The sum over `cells` of what `add` puts into a table of `rows` by genes.
-    fn sum(
+    /// Equal for cells that are copies.
+    fn key(&self, cell: usize) -> u64 {
+        let (genes, values) = self.entries(cell);
+        let seen = genes.iter().zip(values).filter(|entry| *entry.1 > 0.0);
+        let depth = self.depths[self.cells[cell]].to_bits();
+        seen.fold(depth, |key, (&gene, value)| ties::mix(key, value.to_bits() ^ gene as u64))
+    }
+}
+
+/// How genes are chosen.
+#[derive(Clone, Copy)]
+pub struct Choice {
+    pub wanted: usize,
+    /// Whether the samples measure thousands of genes well. Their genes are not scaled.
+    pub bulk: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Gene {
+    pub index: usize,
+    pub scale: f32,
+}
+
+pub(super) fn reduce<'a>(
+    counts: Counts<'_>,
+    design: &Design,
+    choice: Choice,
+    axes: usize,
+    run: &Run,
+) -> Result<Reduced<'a>> {
+    let logs = Logs::new(counts, design);
+    let genes = logs.variable_genes(choice, run)?;
+    let mut values = logs.of_genes(&genes, run)?;
+    let effects = design.remove(&mut values, run)?;
+    let mut components = Components::of_centred(&values, 1.0, axes, run)?;
+    for (place, &gene) in genes.iter().enumerate() {
+        if components.weight(place) > DOMINANT_GENE {
+            components.shift(place, &logs.spread_steps(gene));
+        }
+    }
+    let cells = (0..counts.cells.len()).into_par_iter().with_min_len(64);
+    let originals = ties::first_with_key(&cells.map(|cell| counts.key(cell)).collect::<Vec<_>>());
+    Ok(Reduced { components, effects, originals, source: Source::Logs(values) })
+}
+
+pub struct Logs<'a> {
+    counts: Counts<'a>,
+    design: &'a Design,
+    sizes: Vec<f64>,
+}
+
+/// The places of a gene's sums. Its products with the covariates follow.
+const LOGS: usize = 0;
+const SQUARES: usize = 1;
+const NOISE: usize = 2;
+const SEEN: usize = 3;
+const PRODUCTS: usize = 4;
+
+impl<'a> Logs<'a> {
+    pub fn new(counts: Counts<'a>, design: &'a Design) -> Self {
+        let depths = || counts.cells.iter().map(|&column| counts.depths[column]);
+        let mut sorted: Vec<f64> = depths().collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let median = (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0;
+        Self { counts, design, sizes: depths().map(|depth| depth / median).collect() }
+    }
+
+    /// The genes whose logs vary most beyond the design and the noise of counting, which
+    /// would otherwise choose shallow data's genes by their abundance alone. In ascending order.
+    pub fn variable_genes(&self, choice: Choice, run: &Run) -> Result<Vec<Gene>> {
+        let width = PRODUCTS + self.design.covariates.len();
+        let mut totals = memory::zeros::<f64>(self.counts.features * width)?;
+        for cells in &self.design.members {
+            let shares = cells.par_chunks(cells.len().div_ceil(SHARES).max(128));
+            let shares = shares.map(|share| self.sums(share, cells.len(), width, run));
+            let mut shares: Vec<Vec<f64>> = shares.collect::<Result<_>>()?;
+            let mut sums = shares.swap_remove(0);
+            shares.iter().for_each(|share| add_scaled_unpadded(&mut sums, 1.0, share));
+            for gene in sums.chunks_exact_mut(width) {
+                gene[SQUARES] -= gene[LOGS].powi(2) / cells.len() as f64;
+            }
+            add_scaled_unpadded(&mut totals, 1.0, &sums);
+        }
+        let least = LEAST_CELLS.min(self.sizes.len() / 2) as f64;
+        let sums = |gene: usize| &totals[gene * width..][..width];
+        let excess = |sums: &[f64]| {
+            sums[PRODUCTS..].iter().fold(sums[SQUARES] - sums[NOISE], |left, fit| left - fit * fit)
+        };
+        let seen = (0..self.counts.features).filter(|&gene| sums(gene)[SEEN] >= least);
+        let mut genes: Vec<(f64, usize)> = seen.map(|gene| (excess(sums(gene)), gene)).collect();
+        genes.sort_by(|a, b| b.0.total_cmp(&a.0));
+        genes.truncate(choice.wanted);
+        genes.sort_unstable_by_key(|gene| gene.1);
+        let scaled = |(_, index): (f64, usize)| {
+            let noise =
+                if choice.bulk { 0.0 } else { sums(index)[NOISE] / self.sizes.len() as f64 };
+            Gene { index, scale: (MOST_NOISE / noise.max(MOST_NOISE)).sqrt() as f32 }
+        };
+        Ok(genes.into_iter().map(scaled).collect())
+    }
+
+    /// `width` sums for each gene, over some cells of one batch. The noise of counting is estimated
+    /// as the count times the square of its last step.
+    fn sums(
         &self,
         cells: &[usize],
-        rows: usize,
+        batch_size: usize,
+        width: usize,
         run: &Run,
-        add: impl Fn(usize, &mut Points<f64>) + Sync,
-    ) -> Result<Points<f64>> {
-        let share = |cells: &[usize]| {
-            let mut table = Points::zeros(Shape::full(rows, self.features))?;
-            cells.iter().try_for_each(|&cell| run.check().map(|()| add(cell, &mut table)))?;
-            Ok(table)
-        };
-        let shares = cells.par_chunks(cells.len().div_ceil(SHARES).max(128)).map(share);
-        let mut shares: Vec<Points<f64>> = shares.collect::<Result<_>>()?;
-        let mut total = shares.swap_remove(0);
-        shares
-            .iter_mut()
-            .for_each(|share| add_scaled(total.storage_mut(), 1.0, share.storage_mut()));
-        Ok(total)
-    }
-}
-
-/// What each count is expected to be.
-pub struct Expected<'a> {
-    counts: Counts<'a>,
-    batch: &'a [usize],
-    depths: Vec<f64>,
-    totals: Vec<f64>,
-    /// The cells in which each gene is seen.
-    seen: Vec<f64>,
-    /// The variance of a count is `mean + dispersion * mean^2`.
-    dispersion: f64,
-    /// The genes' shares, one point a batch.
-    pub shares: Points<f64>,
-}
-
-pub struct Residuals {
-    pub genes: Vec<usize>,
-    /// One point a cell, with a coordinate for each of `genes`. Centred.
-    pub values: Points<f32>,
-}
-
-impl<'a> Expected<'a> {
-    pub fn fit(counts: Counts<'a>, design: &'a Design<'_>, run: &Run) -> Result<Self> {
-        let depth = |cell| counts.entries(cell).map(|(_, value)| value).sum();
-        let depths: Vec<f64> =
-            (0..counts.cells.len()).into_par_iter().with_min_len(64).map(depth).collect();
-        let mut units: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-        for (cell, codes) in design.batch.iter().zip(&design.types).enumerate() {
-            units.entry(codes).or_default().push(cell);
-        }
-        let mut margins = design.empty_margins(counts.features)?;
-        let mut seen = margins.by_type.origin();
-        for (&(&batch, &kind), cells) in &units {
-            let sums = counts.sum(cells, 2, run, |cell, table| {
-                let stride = table.stride();
-                let (totals, seen) = table.storage_mut().split_at_mut(stride);
-                for (gene, value) in counts.entries(cell) {
-                    totals[gene] += value;
-                    seen[gene] += f64::from(u8::from(value > 0.0));
-                }
-            })?;
-            add_scaled(margins.by_batch.lanes_mut(batch), 1.0, sums.lanes(0));
-            add_scaled(margins.by_type.lanes_mut(kind), 1.0, sums.lanes(0));
-            add_scaled(&mut seen, 1.0, sums.lanes(1));
-        }
-        let effects = design.effects(&margins, &depths, Scale::Multiplicative, run)?;
-        let shares = to_totals(effects, &margins, &design.batch, &depths);
-        let mut expected = Self {
-            counts,
-            batch: &design.batch,
-            depths,
-            totals: margins.by_batch.sum(),
-            seen,
-            shares,
-            dispersion: 0.0,
-        };
-        expected.dispersion = expected.usual_dispersion(run)?;
-        Ok(expected)
-    }
-
-    /// By moments. A fixed small one would let the few most abundant genes outweigh all others in
-    /// deep cells and in bulk samples.
-    fn usual_dispersion(&self, run: &Run) -> Result<f64> {
-        let totals = &self.totals;
-        let cells: Vec<usize> = (0..self.depths.len()).collect();
-        let sums = self.counts.sum(&cells, 1, run, |cell, table| {
-            let (sums, shares) =
-                (table.coordinates_mut(0), self.shares.coordinates(self.batch[cell]));
-            for (gene, value) in self.counts.entries(cell) {
-                sums[gene] += value * value / (self.depths[cell] * shares[gene] + TINY);
-            }
-        })?;
-        let mut genes: Vec<usize> =
-            (0..self.counts.features).filter(|&gene| totals[gene] > 0.0).collect();
-        genes.sort_by(|&a, &b| totals[b].total_cmp(&totals[a]));
-        let abundant =
-            genes.partition_point(|&gene| totals[gene] >= ABUNDANT.0 * cells.len() as f64);
-        genes.truncate(abundant.max(ABUNDANT.1));
-        // Pearson's chi-square is the sum less the total, and exceeds the cells by the dispersion's
-        // part.
-        let own =
-            |&gene: &usize| (sums.coordinates(0)[gene] - cells.len() as f64) / totals[gene] - 1.0;
-        let mut dispersions: Vec<f64> = genes.iter().map(own).collect();
-        Ok(dispersions
-            .select_nth_unstable_by(genes.len() / 2, f64::total_cmp)
-            .1
-            .max(LEAST_DISPERSION))
-    }
-
-    #[inline(always)]
-    fn variance(&self, mean: f64) -> f64 {
-        mean + self.dispersion * mean * mean + TINY
-    }
-
-    #[inline(always)]
-    fn mean(&self, cell: usize, gene: usize) -> f64 {
-        self.depths[cell] * self.shares.coordinates(self.batch[cell])[gene]
-    }
-
-    /// The standard deviation of each cell's count of a gene.
-    pub fn deviations(&self, gene: usize) -> impl Iterator<Item = f64> {
-        (0..self.depths.len()).map(move |cell| self.variance(self.mean(cell, gene)).sqrt())
-    }
-
-    /// The sums of squared residuals, each clipped at the number of cells. All counts are first
-    /// taken as zeros, in bins of depth, and then the others are put right: the zeros are never
-    /// visited.
-    fn scatter(&self, run: &Run) -> Result<Vec<f64>> {
-        let cells: Vec<usize> = (0..self.depths.len()).collect();
-        let most = cells.len() as f64;
-        let mut sums = self.counts.sum(&cells, 1, run, |cell, table| {
-            let (sums, shares) =
-                (table.coordinates_mut(0), self.shares.coordinates(self.batch[cell]));
-            for (gene, value) in self.counts.entries(cell) {
-                let mean = self.depths[cell] * shares[gene];
-                let scale = 1.0 / self.variance(mean);
-                sums[gene] +=
-                    most.min((value - mean).powi(2) * scale) - most.min(mean * mean * scale);
-            }
-        })?;
-        let mut bins: BTreeMap<_, (f64, f64)> = BTreeMap::new();
-        for (&batch, depth) in self.batch.iter().zip(&self.depths) {
-            let bin = bins.entry((batch, (DEPTH_BINS * depth.ln()).round() as i64)).or_default();
-            *bin = (bin.0 + 1.0, bin.1 + depth);
-        }
-        for ((batch, _), (size, depths)) in bins {
+    ) -> Result<Vec<f64>> {
+        let mut table = memory::zeros::<f64>(self.counts.features * width)?;
+        let freedom = 1.0 - 1.0 / batch_size as f32;
+        let (mut logs, mut noises) = (Vec::new(), Vec::new());
+        for &cell in cells {
             run.check()?;
-            for (sum, share) in
-                sums.coordinates_mut(0).iter_mut().zip(self.shares.coordinates(batch))
-            {
-                let mean = depths / size * share;
-                *sum += size * most.min(mean * mean / self.variance(mean));
+            let ((genes, values), size) = (self.counts.entries(cell), self.sizes[cell] as f32);
+            logs.resize(values.len(), 0.0);
+            noises.resize(values.len(), 0.0);
+            run.simd.run(
+                #[inline(always)]
+                || {
+                    for ((log, noise), &count) in logs.iter_mut().zip(&mut noises).zip(values) {
+                        let count = count as f32;
+                        let step = ln((size + count) / (size + (count - 1.0).max(0.0)));
+                        (*log, *noise) = (ln(1.0 + count / size), freedom * count * step * step);
+                    }
+                },
+            );
+            for ((&gene, &log), &noise) in genes.iter().zip(&logs).zip(&noises) {
+                let (sums, log) = (&mut table[gene as usize * width..][..width], f64::from(log));
+                sums[LOGS] += log;
+                sums[SQUARES] += log * log;
+                sums[NOISE] += f64::from(noise);
+                sums[SEEN] += f64::from(u8::from(log > 0.0));
+                for (product, covariate) in sums[PRODUCTS..].iter_mut().zip(&self.design.covariates)
+                {
+                    *product += log * covariate.values[cell];
+                }
             }
         }
-        Ok(sums.coordinates(0).to_vec())
+        Ok(table)
     }
 
-    /// Of the `wanted` genes whose residuals vary most, in standard errors above a variance of 1.
-    /// By the variance alone, rare genes would be chosen by chance, each for a few outlying cells.
-    pub fn residuals(&self, wanted: usize, run: &Run) -> Result<Residuals> {
-        let (count, scatter) = (self.depths.len(), self.scatter(run)?);
-        let least = LEAST_CELLS.min(count / 2) as f64;
-        let mut genes: Vec<usize> =
-            (0..scatter.len()).filter(|&gene| self.seen[gene] >= least).collect();
-        let cells = count as f64;
-        let excess = |(sum, total): (&f64, &f64)| (sum - cells) / (2.0 + cells / total).sqrt();
-        let excess: Vec<f64> = scatter.iter().zip(&self.totals).map(excess).collect();
-        genes.sort_by(|&a, &b| excess[b].total_cmp(&excess[a]));
-        genes.truncate(wanted);
-        genes.sort_unstable();
-        // Other genes go to a spare place at the end, which saves a branch.
-        let mut places = vec![genes.len(); scatter.len()];
-        genes.iter().enumerate().for_each(|(place, &gene)| places[gene] = place);
-        let share = |batch, place: usize| self.shares.coordinates(batch)[genes[place]];
-        let shares = Points::from_fn(self.shares.count(), genes.len(), share)?;
-        let mut values = Points::<f32>::zeros(Shape::full(count, genes.len()))?;
-        let (stride, clip) = (values.stride(), (count as f32).sqrt());
-        values.par_blocks(64).try_for_each(|(first, block)| {
-            let mut counts = vec![0.0; genes.len() + 1];
-            for (cell, residuals) in (first..).zip(block.chunks_exact_mut(stride)) {
-                counts.fill(0.0);
-                self.counts.entries(cell).for_each(|(gene, value)| counts[places[gene]] = value);
-                let pairs = counts.iter().zip(shares.coordinates(self.batch[cell]));
-                for (slot, (value, share)) in residuals.iter_mut().zip(pairs) {
-                    let mean = self.depths[cell] * share;
-                    let residual = (value - mean) as f32 / (self.variance(mean) as f32).sqrt();
-                    *slot = residual.clamp(-clip, clip);
+    /// One point a cell: the scaled logs of these genes, with the shortfall that is due to its depth
+    /// made up.
+    pub fn of_genes(&self, genes: &[Gene], run: &Run) -> Result<Points<f32>> {
+        let mut points = self.dense(genes, run)?;
+        let rates_in = |cells: &Vec<usize>| -> Vec<Position> {
+            let mut totals = vec![0.0; genes.len()];
+            for &cell in cells {
+                let pairs = totals.iter_mut().zip(points.coordinates(cell));
+                pairs.for_each(|(total, &count)| *total += f64::from(count));
+            }
+            let size: f64 = cells.iter().map(|&cell| self.sizes[cell]).sum();
+            totals.into_iter().map(|total| Position::of(total / size)).collect()
+        };
+        let rates: Vec<_> = self.design.members.par_iter().map(rates_in).collect();
+        let stride = points.stride();
+        points.par_blocks(64).try_for_each(|(first, block)| {
+            for (cell, values) in (first..).zip(block.chunks_exact_mut(stride)) {
+                let size = self.sizes[cell];
+                run.simd.run(
+                    #[inline(always)]
+                    || values.iter_mut().for_each(|value| *value = ln(1.0 + *value / size as f32)),
+                );
+                let shortfall = Shortfall::at_size(size);
+                let rates = rates[self.design.batch[cell]].iter().zip(genes);
+                for (value, (&rate, gene)) in values.iter_mut().zip(rates) {
+                    *value = (*value + shortfall.at_rate(rate)) * gene.scale;
                 }
             }
             run.check()
         })?;
-        let mut means = vec![0.0; genes.len()];
-        for cell in 0..count {
-            means
-                .iter_mut()
-                .zip(values.coordinates(cell))
-                .for_each(|(sum, &value)| *sum += f64::from(value));
-        }
-        let mut means: Vec<f32> = means.iter().map(|sum| (sum / count as f64) as f32).collect();
-        means.resize(stride, 0.0);
-        (0..count).for_each(|cell| add_scaled(values.lanes_mut(cell), -1.0, &means));
-        Ok(Residuals { genes, values })
+        Ok(points)
     }
-}
 
-/// Scales each gene's effects so that its expected counts add up to its observed ones.
-fn to_totals(
-    mut effects: Points<f64>,
-    margins: &Margins,
-    batch: &[usize],
-    depths: &[f64],
-) -> Points<f64> {
-    let mut batch_depths = vec![0.0; effects.count()];
-    batch.iter().zip(depths).for_each(|(&batch, depth)| batch_depths[batch] += depth);
-    let (observed, mut expected) = (margins.by_batch.sum(), effects.origin());
-    for (batch, &depth) in batch_depths.iter().enumerate() {
-        add_scaled(&mut expected, depth, effects.lanes(batch));
+    fn dense(&self, genes: &[Gene], run: &Run) -> Result<Points<f32>> {
+        // Other genes go to a spare place at the end, which saves a branch.
+        let mut places = vec![genes.len() as u32; self.counts.features];
+        genes.iter().zip(0..).for_each(|(gene, place)| places[gene.index] = place);
+        let mut points = Points::zeros(Shape::full(self.sizes.len(), genes.len()))?;
+        let stride = points.stride();
+        points.par_blocks(64).try_for_each(|(first, block)| {
+            let mut row = vec![0.0; genes.len() + 1];
+            for (cell, slots) in (first..).zip(block.chunks_exact_mut(stride)) {
+                row.fill(0.0);
+                let (own, values) = self.counts.entries(cell);
+                for (&gene, &value) in own.iter().zip(values) {
+                    row[places[gene as usize] as usize] = value as f32;
+                }
+                slots[..genes.len()].copy_from_slice(&row[..genes.len()]);
+            }
+            run.check()
+        })?;
+        Ok(points)
     }
-    for batch in 0..effects.count() {
-        for ((effect, observed), &expected) in
-            effects.coordinates_mut(batch).iter_mut().zip(&observed).zip(&expected)
-        {
-            *effect *= if expected > 0.0 { observed / expected } else { 1.0 };
-        }
+
+    /// For each cell, a shift that spreads its log halfway to those of the next counts. The steps
+    /// between whole numbers would pass for valleys.
+    fn spread_steps(&self, Gene { index: gene, scale }: Gene) -> Vec<(usize, f64)> {
+        let mut uniform = Seed::fixed(0).stream(gene as u64).uniform;
+        let shift = |(cell, size): (usize, &f64)| {
+            let (genes, values) = self.counts.entries(cell);
+            let count = genes.binary_search(&(gene as i32)).map_or(0.0, |at| values[at]);
+            let half_step = |from: f64| (1.0 / (size + from)).ln_1p() / 2.0;
+            let (down, up) = (half_step((count - 1.0).max(0.0)), half_step(count));
+            (cell, f64::from(scale) * ((down + up) * uniform.random::<f64>() - down))
+        };
+        self.sizes.iter().enumerate().map(shift).collect()
     }
-    effects
 }

@@ -1,131 +1,164 @@
-//! The effects of batches, told apart from those of the samples' types.
-//!
-//! A feature's level is its type's plus its batch's, or for counts their product. Only types that
-//! span batches say anything of the batches, so the fit leaves other effects where they started.
+//! What is known of the samples and is not to count as clustering: batches and covariates.
 
 use std::collections::BTreeMap;
 
-use crate::points::{Points, Shape};
-use crate::{Result, Run, Samples, memory};
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::{add_scaled, add_scaled_unpadded, dot_unpadded};
+use crate::{Real, Result, Run, Samples};
 
-/// Steps from no effects, and from those of all the samples. One step suffices for one type. The
-/// second number is small so that a few samples of the wrong type cannot move a batch far.
-const STEPS: [usize; 2] = [60, 8];
+/// Centring shows in a batch up to this size: a lone sample lands on the centre, and a pair mirrors
+/// itself.
+const TINY_BATCH: usize = 5;
+/// A covariate is dropped if the batches and the earlier ones leave less of its sum of squares.
+const COLLINEAR: f64 = 1e-12;
+/// A split follows the design if that leaves less of its sum of squares.
+const CONFOUNDED: f64 = 0.05;
 
-/// Each sample's batch and type, from 0.
-pub struct Design<'a> {
-    pub batch: Vec<usize>,
-    pub types: Vec<usize>,
-    /// The effects in all the samples, one batch after another.
-    pub start: Option<&'a [f64]>,
+pub struct Design {
+    /// Each sample's batch, from 0.
+    pub(super) batch: Vec<usize>,
+    /// Each batch's samples.
+    pub(super) members: Vec<Vec<usize>>,
+    pub(super) covariates: Vec<Covariate>,
 }
 
-/// The features' totals in each batch and in each type: one point each.
-pub struct Margins {
-    pub by_batch: Points<f64>,
-    pub by_type: Points<f64>,
+/// Centred within the batches, of length 1, and at right angles to the earlier ones.
+pub(super) struct Covariate {
+    pub values: Vec<f64>,
+    /// What the centring took from each batch.
+    batch_means: Vec<f64>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Scale {
-    Additive,
-    Multiplicative,
-}
-
-impl Design<'_> {
-    pub fn plain(count: usize) -> Self {
-        Self { batch: vec![0; count], types: vec![0; count], start: None }
-    }
-
-    pub fn empty_margins(&self, features: usize) -> Result<Margins> {
-        let table = |codes: &[usize]| {
-            Points::zeros(Shape::full(codes.iter().max().map_or(0, |last| last + 1), features))
-        };
-        Ok(Margins { by_batch: table(&self.batch)?, by_type: table(&self.types)? })
-    }
-
-    /// One point a batch. A sample's `weight` is 1, or for counts its depth.
-    pub fn effects(
-        &self,
-        margins: &Margins,
-        weights: &[f64],
-        scale: Scale,
-        run: &Run,
-    ) -> Result<Points<f64>> {
-        let mut cells = BTreeMap::new();
-        for ((&batch, &kind), weight) in self.batch.iter().zip(&self.types).zip(weights) {
-            *cells.entry([batch, kind]).or_insert(0.0) += weight;
+impl Design {
+    /// `codes` has any number for each sample's batch.
+    pub fn new(codes: &[usize], covariates: Option<Samples<'_>>) -> Self {
+        let mut by_code: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        (0..codes.len()).for_each(|sample| by_code.entry(codes[sample]).or_default().push(sample));
+        let members: Vec<Vec<usize>> = by_code.into_values().collect();
+        let mut batch = vec![0; codes.len()];
+        for (number, samples) in members.iter().enumerate() {
+            samples.iter().for_each(|&sample| batch[sample] = number);
         }
-        let Shape { count, width, .. } = margins.by_batch.shape();
-        let neutral = f64::from(u8::from(scale == Scale::Multiplicative));
-        let first =
-            |batch, feature| self.start.map_or(neutral, |start| start[batch * width + feature]);
-        let mut effects = Points::from_fn(count, width, first)?;
-        let mut levels = Points::zeros(margins.by_type.shape())?;
-        let one_type = self.types.iter().all(|&kind| kind == self.types[0]);
-        for _ in 0..if one_type { 1 } else { STEPS[usize::from(self.start.is_some())] } {
-            run.check()?;
-            refit(&mut levels, &margins.by_type, &effects, &cells, 1, scale)?;
-            refit(&mut effects, &margins.by_batch, &levels, &cells, 0, scale)?;
+        let mut design = Self { batch, members, covariates: Vec::new() };
+        if let Some(covariates) = covariates {
+            for (column, range) in covariates.ranges().into_iter().enumerate() {
+                let (mean, unit) = (covariates.mean(column), range.max(f64::MIN_POSITIVE));
+                let values = covariates.feature(column).map(|x| (x - mean) / unit).collect();
+                design.covariates.extend(design.residual(values, COLLINEAR));
+            }
+        }
+        design
+    }
+
+    /// Whether removing the design removes the difference between these sides too.
+    pub fn explains(&self, sides: &[usize]) -> bool {
+        let mean = sides.iter().sum::<usize>() as f64 / sides.len() as f64;
+        let centred = sides.iter().map(|&side| side as f64 - mean).collect();
+        !self.is_empty() && self.residual(centred, CONFOUNDED).is_none()
+    }
+
+    /// What the design leaves of centred `values`, if that is over the `least` share of them.
+    fn residual(&self, mut values: Vec<f64>, least: f64) -> Option<Covariate> {
+        let squares = dot_unpadded(&values, &values);
+        let mean = |samples: &Vec<usize>| {
+            samples.iter().map(|&sample| values[sample]).sum::<f64>() / samples.len() as f64
+        };
+        let mut batch_means: Vec<f64> = self.members.iter().map(mean).collect();
+        values.iter_mut().zip(&self.batch).for_each(|(value, &batch)| *value -= batch_means[batch]);
+        for earlier in &self.covariates {
+            let slope = dot_unpadded(&values, &earlier.values);
+            add_scaled_unpadded(&mut values, -slope, &earlier.values);
+            add_scaled_unpadded(&mut batch_means, -slope, &earlier.batch_means);
+        }
+        let left = dot_unpadded(&values, &values);
+        values.iter_mut().chain(&mut batch_means).for_each(|value| *value /= left.sqrt());
+        (left > least * squares).then_some(Covariate { values, batch_means })
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.members.len() == 1 && self.covariates.is_empty()
+    }
+
+    /// Leaves the residuals of least squares in `points`, and returns the batches' effects.
+    pub fn remove<T: Real>(&self, points: &mut Points<T>, run: &Run) -> Result<Points<f64>> {
+        let mut effects = Points::zeros(Shape::full(self.members.len(), points.width()))?;
+        for (batch, samples) in self.members.iter().enumerate() {
+            // About the first sample, so that equal samples leave exact zeros.
+            let first = points.lanes(samples[0]).to_vec();
+            samples.iter().for_each(|&at| add_scaled(points.lanes_mut(at), -T::one(), &first));
+            let weights = samples.iter().map(|&sample| (sample, 1.0 / samples.len() as f64));
+            let mean = weighted_sum(points, weights, run)?;
+            subtract(points, samples.iter().map(|&sample| (sample, 1.0)), &mean);
+            for ((slot, first), mean) in effects.lanes_mut(batch).iter_mut().zip(first).zip(mean) {
+                *slot = first.wide() + mean;
+            }
+        }
+        let mut explained = 0.0;
+        for Covariate { values, batch_means } in &self.covariates {
+            let weights = || values.iter().copied().enumerate();
+            let slopes = weighted_sum(points, weights(), run)?;
+            subtract(points, weights(), &slopes);
+            for (batch, mean) in batch_means.iter().enumerate() {
+                add_scaled(effects.lanes_mut(batch), -mean, &slopes);
+            }
+            explained += dot_unpadded(&slopes, &slopes);
+        }
+        // Where the covariates explain everything, only rounding errors would be tested.
+        let rounding = (100.0 * T::epsilon().wide()).powi(2) * explained;
+        if explained > 0.0 && points.squares() < rounding {
+            points.storage_mut().fill(T::zero());
         }
         Ok(effects)
     }
 
-    pub fn additive_effects(&self, samples: Samples<'_>, run: &Run) -> Result<Points<f64>> {
-        let mut margins = self.empty_margins(samples.features())?;
-        for feature in 0..samples.features() {
-            for ((value, &batch), &kind) in
-                samples.feature(feature).zip(&self.batch).zip(&self.types)
-            {
-                margins.by_batch.coordinates_mut(batch)[feature] += value;
-                margins.by_type.coordinates_mut(kind)[feature] += value;
+    /// False for one sample of each tiny batch and one for each covariate, whose residuals follow
+    /// from the others'.
+    pub(super) fn free_samples(&self, scores: &Points<f64>) -> Vec<bool> {
+        let mut free = vec![true; self.batch.len()];
+        if self.members.len() > 1 && scores.count() > 0 {
+            let place = scores.coordinates(0);
+            let tiny = self.members.iter().filter(|samples| samples.len() <= TINY_BATCH);
+            // Each rank along the first axis in turn, or pairs might all lose their tumour.
+            for (turn, samples) in tiny.enumerate() {
+                let mut samples = samples.clone();
+                samples.sort_by(|&a, &b| place[a].total_cmp(&place[b]));
+                free[samples[turn % samples.len()]] = false;
             }
         }
-        self.effects(&margins, &vec![1.0; samples.count()], Scale::Additive, run)
-    }
-
-    /// The samples less their batches' effects, as a column-major matrix.
-    pub fn remove_from(&self, samples: Samples<'_>, run: &Run) -> Result<Vec<f64>> {
-        let effects = self.additive_effects(samples, run)?;
-        let mut values = memory::zeros(samples.count() * samples.features())?;
-        for (feature, column) in values.chunks_exact_mut(samples.count()).enumerate() {
-            for ((slot, value), &batch) in
-                column.iter_mut().zip(samples.feature(feature)).zip(&self.batch)
-            {
-                *slot = value - effects.coordinates(batch)[feature];
+        // The sample that weighs most in a covariate, which is then eliminated from the others.
+        let mut columns: Vec<_> = self.covariates.iter().map(|own| own.values.clone()).collect();
+        while let Some(column) = columns.pop() {
+            let weight = |&sample: &usize| column[sample].abs();
+            let candidates = (0..free.len()).filter(|&at| free[at] && column[at] != 0.0);
+            let Some(at) = candidates.max_by(|a, b| weight(a).total_cmp(&weight(b))) else { break };
+            free[at] = false;
+            for other in &mut columns {
+                let factor = other[at] / column[at];
+                add_scaled_unpadded(other, -factor, &column);
             }
         }
-        Ok(values)
+        free
     }
 }
 
-/// Makes one factor, whose codes are on this `side` of the cells, fit its totals given the other.
-fn refit(
-    own: &mut Points<f64>,
-    totals: &Points<f64>,
-    other: &Points<f64>,
-    cells: &BTreeMap<[usize; 2], f64>,
-    side: usize,
-    scale: Scale,
-) -> Result<()> {
-    let (mut explained, mut weights) = (Points::<f64>::zeros(own.shape())?, vec![0.0; own.count()]);
-    for (codes, &weight) in cells {
-        weights[codes[side]] += weight;
-        crate::simd::add_scaled(
-            explained.lanes_mut(codes[side]),
-            weight,
-            other.lanes(codes[1 - side]),
-        );
+fn weighted_sum<T: Real>(
+    points: &Points<T>,
+    weights: impl Iterator<Item = (usize, f64)>,
+    run: &Run,
+) -> Result<Vec<f64>> {
+    let mut sum = vec![0.0; points.lanes(0).len()];
+    for (point, weight) in weights {
+        run.check()?;
+        sum.iter_mut().zip(points.lanes(point)).for_each(|(sum, x)| *sum += weight * x.wide());
     }
-    for (code, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight > 0.0) {
-        let sums = totals.coordinates(code).iter().zip(explained.coordinates(code));
-        for (slot, (total, &explained)) in own.coordinates_mut(code).iter_mut().zip(sums) {
-            match scale {
-                Scale::Additive => *slot = (total - explained) / weight,
-                Scale::Multiplicative if explained > 0.0 => *slot = total / explained,
-                Scale::Multiplicative => {}
-            }
-        }
-    }
-    Ok(())
+    Ok(sum)
+}
+
+fn subtract<T: Real>(
+    points: &mut Points<T>,
+    factors: impl Iterator<Item = (usize, f64)>,
+    values: &[f64],
+) {
+    let values: Vec<T> = values.iter().map(|&value| T::of(value)).collect();
+    factors.for_each(|(point, by)| add_scaled(points.lanes_mut(point), T::of(-by), &values));
 }

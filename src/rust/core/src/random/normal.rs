@@ -5,7 +5,7 @@
 use std::f32::consts::FRAC_PI_2;
 
 use crate::Simd;
-use crate::elementary::{begin_ln, finish_ln};
+use crate::linalg::elementary::{begin_ln, finish_ln};
 
 const GENERATORS: usize = 8;
 const PAIRS: usize = 256;

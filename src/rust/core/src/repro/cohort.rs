@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::similarity::{Profiles, Similarity, Space};
-use crate::points::Points;
-use crate::{Real, Result, Run};
+use crate::linalg::points::Points;
+use crate::{Error, Real, Result, Run};
 
 pub struct Cohort {
     pub(super) raw: Points<f64>,
@@ -18,9 +18,9 @@ pub struct Cohort {
 pub struct Classification<'a> {
     pub classes: Vec<usize>,
     pub sizes: Vec<usize>,
-    /// Each sample's similarity to its centroid; NaN if it has none to any centroid. Empty where
-    /// only the classes were asked for.
-    pub similarities: Vec<f64>,
+    /// Each sample's similarity to its centroid; NaN if it has none to any centroid. Screening
+    /// finds the classes alone.
+    similarities: Option<Vec<f64>>,
     pub(super) centroids: &'a Points<f64>,
     /// Which of `centroids`, as a batch holds many sets.
     pub(super) set: Range<usize>,
@@ -124,7 +124,8 @@ impl Cohort {
         let table = self.similarities_to(centroids, run)?;
         let by_set = |first: usize| {
             let set = first..first + k;
-            Classification::new(self.assign(&table, set.clone(), run), centroids, set)
+            let (classes, similarities) = self.assign(&table, set.clone(), run);
+            Classification::new(classes, Some(similarities), centroids, set)
         };
         Ok((0..centroids.count()).step_by(k).map(by_set).collect())
     }
@@ -138,8 +139,8 @@ impl Cohort {
     ) -> Result<Classification<'a>> {
         let table = self.similarities_to(centroids, run)?;
         let own = |(sample, &class): (usize, &usize)| table.coordinates(class)[sample];
-        let assigned = (classes.to_vec(), classes.iter().enumerate().map(own).collect());
-        Ok(Classification::new(assigned, centroids, 0..centroids.count()))
+        let similarities = Some(classes.iter().enumerate().map(own).collect());
+        Ok(Classification::new(classes.to_vec(), similarities, centroids, 0..centroids.count()))
     }
 
     fn similarities_to(&self, centroids: &Points<f64>, run: &Run) -> Result<Points<f64>> {
@@ -149,13 +150,19 @@ impl Cohort {
 
 impl<'a> Classification<'a> {
     pub(super) fn new(
-        (classes, similarities): (Vec<usize>, Vec<f64>),
+        classes: Vec<usize>,
+        similarities: Option<Vec<f64>>,
         centroids: &'a Points<f64>,
         set: Range<usize>,
     ) -> Self {
         let mut sizes = vec![0; set.len() + 1];
         classes.iter().for_each(|&class| sizes[class] += 1);
         Self { classes, sizes, similarities, centroids, set }
+    }
+
+    pub fn similarities(&self) -> Result<&[f64]> {
+        let unknown = || Error::invalid("Internal error: screened classes have no similarities.");
+        self.similarities.as_deref().ok_or_else(unknown)
     }
 
     pub fn below_cutoff(&self) -> usize {

@@ -1,7 +1,7 @@
 //! The five measures of a group's quality (sections 2.1 and 2.2 of the paper).
 
 use super::{Classification, Cohort};
-use crate::points::{Points, Shape};
+use crate::linalg::points::{Points, Shape};
 use crate::{Result, Run, Stream};
 
 #[derive(Clone, Debug)]
@@ -49,7 +49,8 @@ impl Measure {
                 classes.iter().zip(neighbours).map(both).sum::<usize>() as f64 / size as f64
             }
             Self::Homogeneity if has_centroid => {
-                similarity.reported(mean(members.map(|sample| classified.similarities[sample])))
+                let similarities = classified.similarities()?;
+                similarity.reported(mean(members.map(|sample| similarities[sample])))
             }
             Self::Separation if has_centroid && size > 0 => {
                 similarity.reported(separation(group, classified, cohort, run)?)

@@ -13,8 +13,9 @@ use faer::{Accum, Mat, MatMut, Par};
 use super::similarity::Space;
 use crate::hierarchy::Linkage;
 use crate::hierarchy::tree::Tree;
-use crate::points::{Points, Shape};
-use crate::{Error, Result, Run, Stream, memory};
+use crate::linalg::points::{Points, Shape};
+use crate::runtime::memory;
+use crate::{Error, Result, Run, Stream};
 
 pub struct CentroidNull {
     shuffle: Shuffle,

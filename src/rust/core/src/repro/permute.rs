@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::screen::Screen;
 use super::{CentroidNull, Cohort, Measure};
-use crate::points::{Points, Shape};
+use crate::linalg::points::{Points, Shape};
 use crate::{Result, Run, Seed};
 
 /// About this many null centroids share one matrix product.

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use super::similarity::products;
 use super::{Classification, Cohort, Similarity};
-use crate::points::{Points, Shape};
-use crate::simd::standardise;
+use crate::linalg::points::Points;
+use crate::linalg::profiles;
 use crate::{Real, Result, Run};
 
 pub(super) struct Screen<'a> {
@@ -23,7 +23,7 @@ impl<'a> Screen<'a> {
         let (profiles, mut samples) = (&cohort.profiles, Points::default());
         let applies = cohort.space.similarity == Similarity::Pearson
             && (profiles.mask.is_none() || profiles.gaps.is_some())
-            && standardise_all(&profiles.values, &mut samples, run)?;
+            && profiles::write(&profiles.values, false, 1.0, &mut samples, run)?;
         let margin = 4.0 * f32::EPSILON * (4.0 + (samples.width() as f32).sqrt());
         Ok(applies.then_some(Self { cohort, samples, margin }))
     }
@@ -36,7 +36,7 @@ impl<'a> Screen<'a> {
         profiles: &mut Points<f32>,
         run: &Run,
     ) -> Result<Vec<Classification<'b>>> {
-        if !standardise_all(centroids, profiles, run)? {
+        if !profiles::write(centroids, false, 1.0, profiles, run)? {
             return self.cohort.classify(centroids, k, run);
         }
         let mut table = products(profiles, &self.samples, run)?;
@@ -57,7 +57,7 @@ impl<'a> Screen<'a> {
                 let (settled, _) = self.cohort.assign(&exact, 0..k, run);
                 close.iter().zip(settled).for_each(|(&sample, class)| classes[sample] = class);
             }
-            Ok(Classification::new((classes, Vec::new()), centroids, set))
+            Ok(Classification::new(classes, None, centroids, set))
         };
         (0..centroids.count()).step_by(k).map(by_set).collect()
     }
@@ -97,32 +97,12 @@ fn allow_for_gaps(table: &mut Points<f32>, centroids: &Points<f32>, gaps: &[Vec<
     }
 }
 
-/// Centres each point and gives it length 1. False if one has a gap or does not vary.
-fn standardise_all(raw: &Points<f64>, out: &mut Points<f32>, run: &Run) -> Result<bool> {
-    out.reshape(Shape::full(raw.count(), raw.width()))?;
-    let mut profile = raw.origin();
-    Ok(run.simd.run(
-        #[inline(always)]
-        || {
-            for point in 0..raw.count() {
-                profile.copy_from_slice(raw.lanes(point));
-                if !standardise(&mut profile, raw.width(), 1.0) {
-                    return false;
-                }
-                for (slot, &value) in out.lanes_mut(point).iter_mut().zip(&profile) {
-                    *slot = value as f32;
-                }
-            }
-            true
-        },
-    ))
-}
-
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
 
     use super::*;
+    use crate::linalg::points::Shape;
     use crate::{Seed, Simd};
 
     #[test]

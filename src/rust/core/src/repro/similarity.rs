@@ -7,8 +7,8 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Par};
 
 use super::spearman::Ranked;
-use crate::points::{Points, Shape};
-use crate::simd::{dot, standardise, sum};
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::{dot, standardise, sum};
 use crate::{Real, Result, Run};
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,8 +1,9 @@
 //! Spearman's correlation where values are missing. Each pair must be ranked afresh over the
 //! features that it shares, which no matrix product can do.
 
-use crate::points::Points;
-use crate::{Result, Run, rank};
+use crate::linalg::points::Points;
+use crate::linalg::rank;
+use crate::{Result, Run};
 
 pub struct Ranked {
     /// NaN where the value is missing.

@@ -4,7 +4,8 @@
 //! hold a median, and no other entry is read. The bins' limits affect only the speed.
 
 use super::noise::{median_of, variance_from};
-use crate::{Real, Result, Run, Samples, memory};
+use crate::runtime::memory;
+use crate::{Real, Result, Run, Samples};
 
 const BINS: usize = u8::MAX as usize + 1;
 

@@ -3,8 +3,9 @@
 use faer::Mat;
 
 use super::sample::SharedGram;
-use crate::points::Points;
-use crate::{Result, Run, Samples, eigen, gram};
+use crate::linalg::points::Points;
+use crate::linalg::{eigen, gram};
+use crate::{Result, Run, Samples};
 
 /// One point an axis: at most `axes` of them, and none without variance.
 pub fn of_samples(samples: Samples<'_>, axes: usize, run: &Run) -> Result<Points<f64>> {

@@ -4,11 +4,12 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 use rayon::prelude::*;
 
-use crate::points::{Points, Shape};
-use crate::{Real, Result, Run, Samples, Seed, eigen, gram};
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::{eigen, gram};
+use crate::{Real, Result, Run, Samples, Seed};
 
 /// Up to this order, decomposing the smaller product outright is the quicker way.
-const EXACT_ORDER: usize = 400;
+pub const EXACT_ORDER: usize = 400;
 const BLOCK: usize = 24;
 const MOST_BLOCKS: usize = 12;
 /// The iteration ends once a block raises no wanted eigenvalue by this share.
@@ -145,7 +146,7 @@ fn krylov<T: Real>(wide: MatRef<'_, T>, wanted: usize, run: &Run) -> Result<(Vec
             next = next.qr().compute_thin_Q();
         }
         let (known, size) = (basis.ncols(), basis.ncols() + BLOCK);
-        crate::memory::reserve_columns(&mut basis, size)?;
+        crate::runtime::memory::reserve_columns(&mut basis, size)?;
         basis.resize_with(order, size, |row, column| next[(row, column - known)]);
         let across = product(wide.transpose(), &converted(next.as_ref(), |_| 1.0)?, run)?;
         let image = product(wide, &across, run)?;

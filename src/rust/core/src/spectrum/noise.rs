@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::{Result, Run, Samples, memory};
+use crate::runtime::memory;
+use crate::{Result, Run, Samples};
 
 /// R's `mad()` constant, which the published implementations use.
 const MAD_TO_SD: f64 = 1.4826;

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use crate::points::{Points, Shape, condensed_entry};
-use crate::{Result, Run, Samples, eigen, gram};
+use crate::linalg::points::{Points, Shape, condensed_entry};
+use crate::linalg::{eigen, gram};
+use crate::{Result, Run, Samples};
 
 /// A subset whose own scatter is below this share of its scatter about the overall mean would
 /// lose too many digits when its inner products are centred again.
@@ -13,26 +14,19 @@ const LEAST_OWN_SCATTER: f64 = 1e-4;
 #[derive(Clone, Copy)]
 pub enum SharedGram<'a> {
     /// Those of all the centred samples.
-    Products(&'a [f64]),
+    Products(&'a Points<f64>),
     /// Euclidean, in the order of R's `dist()`.
     Distances(&'a [f64]),
 }
 
 impl SharedGram<'_> {
-    pub fn compute(samples: Samples<'_>, run: &Run) -> Result<Points<f64>> {
-        let mut products = gram::of_samples(samples, run)?;
-        gram::mirror(&mut products);
-        Ok(products)
-    }
-
     /// Of the rows about their own mean, unless too few digits would be left.
     pub(crate) fn subset(self, rows: &[usize]) -> Result<Option<Points<f64>>> {
         let mut products = Points::zeros(Shape::full(rows.len(), rows.len()))?;
         match self {
             Self::Products(values) => {
-                let count = values.len().isqrt();
-                fill(&mut products, rows, |a, b| values[a * count + b]);
-                if rows.len() == count {
+                fill(&mut products, rows, |a, b| values.coordinates(a)[b]);
+                if rows.len() == values.count() {
                     return Ok(Some(products));
                 }
             }
@@ -57,17 +51,31 @@ fn fill(square: &mut Points<f64>, rows: &[usize], entry: impl Fn(usize, usize) -
     });
 }
 
-/// The min(n - 1, d) eigenvalues that can differ from zero, largest first.
-pub fn eigenvalues(
+/// The inner products of the samples about their own mean.
+pub fn products(
     samples: Samples<'_>,
     shared: Option<SharedGram<'_>>,
     run: &Run,
+) -> Result<Points<f64>> {
+    if let Some(products) = shared.map(|gram| gram.subset(samples.rows)).transpose()?.flatten() {
+        return Ok(products);
+    }
+    let mut products = gram::of_samples(samples, run)?;
+    gram::mirror(&mut products);
+    Ok(products)
+}
+
+/// The min(n - 1, d) eigenvalues that can differ from zero, largest first. The samples' [`products`]
+/// save work if they are at hand.
+pub fn eigenvalues(
+    samples: Samples<'_>,
+    products: Option<Points<f64>>,
+    run: &Run,
 ) -> Result<Vec<f64>> {
-    let (count, features) = (samples.count(), samples.features());
-    let from_shared = shared.filter(|_| count <= features).map(|gram| gram.subset(samples.rows));
-    let products = match from_shared.transpose()?.flatten() {
+    let count = samples.count();
+    let products = match products {
         Some(products) => products,
-        None if count <= features => gram::of_samples(samples, run)?,
+        None if count <= samples.features() => gram::of_samples(samples, run)?,
         None => gram::of_smaller_side(&samples.centred(run)?, run)?,
     };
     let values = eigen::values(products, run)?;

@@ -1,8 +1,8 @@
 //! Points as Hartigan's algorithm sees them: through inner products with sums of points.
 
 use crate::Real;
-use crate::points::Points;
-use crate::simd::{GROUP, dot, dots};
+use crate::linalg::points::Points;
+use crate::linalg::simd::{GROUP, dot, dots};
 
 /// Either way a sum of points is the sum of their rows.
 #[derive(Clone, Copy)]

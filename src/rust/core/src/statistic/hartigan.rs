@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::{Cloud, Partition};
-use crate::points::Points;
+use crate::linalg::points::Points;
 use crate::{Error, Real, Result, Run, Stream};
 
 /// A backstop against cycling through rounding. Runs converge long before it.

@@ -2,8 +2,8 @@
 
 use super::hartigan::{Cluster, MAX_PASSES, Scatter, best_of, distinct_points};
 use super::{Cloud, Partition};
-use crate::points::{Points, Shape};
-use crate::simd::add_scaled;
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::add_scaled;
 use crate::{Real, Result, Run, Stream};
 
 pub fn best<T: Real>(

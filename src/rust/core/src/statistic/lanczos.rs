@@ -2,12 +2,13 @@
 
 use faer::{Col, Mat, Side};
 
-use crate::points::Points;
-use crate::simd::{add_scaled, dot};
-use crate::{Error, Real, Result, Run, Seed, memory};
+use crate::linalg::points::Points;
+use crate::linalg::simd::{add_scaled, dot};
+use crate::runtime::memory;
+use crate::{Error, Real, Result, Run, Seed};
 
 /// If this many do not suffice, the leading eigenvalues are as good as tied.
-const MAX_STEPS: usize = 400;
+pub const MAX_STEPS: usize = 400;
 const STEPS_BETWEEN_CHECKS: usize = 6;
 
 /// Up to scale and sign.

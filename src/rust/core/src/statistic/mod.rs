@@ -12,9 +12,10 @@ mod weighted;
 use cloud::Cloud;
 pub use top_merge::{Dissimilarity, TopMerge};
 
+pub use lanczos::MAX_STEPS as MOST_LANCZOS_STEPS;
+
+use crate::linalg::points::Points;
 use crate::null::{NullModel, NullScratch};
-use crate::points::Points;
-use crate::spectrum::sample::SharedGram;
 use crate::{Real, Result, Run, Samples, Stream};
 
 /// One replicate, with the scratch space that statistics may overwrite.
@@ -28,8 +29,15 @@ pub struct Replicate {
 }
 
 pub trait Statistic: Send + Sync {
-    /// Whether this null's replicates hold what it needs, in single precision.
-    fn resolves(&self, null: &dyn NullModel) -> bool;
+    /// Whether it can read replicates that are inner products, in place of coordinates.
+    fn reads_products(&self) -> bool {
+        false
+    }
+
+    /// Whether single precision would lose what it needs of this null's replicates.
+    fn is_blurred(&self, _null: &dyn NullModel) -> bool {
+        false
+    }
 
     /// Appends this statistic's values for one replicate of `null`.
     fn evaluate(
@@ -68,18 +76,17 @@ impl Search {
         self.in_cloud(Cloud::Coordinates(points), stream, run)
     }
 
-    /// For the data. The `shared` inner products spare a copy of them.
+    /// For the data. Their inner `products` spare a copy of them.
     pub fn partition_samples(
         &self,
         samples: Samples<'_>,
-        shared: Option<SharedGram<'_>>,
+        products: Option<&Points<f64>>,
         stream: &mut Stream,
         run: &Run,
     ) -> Result<Partition> {
         // More clusters could outnumber the distinct samples, which only coordinates count exactly.
-        let shared = shared.filter(|_| matches!(self, Self::KMeans { k: 2, .. }));
-        match shared.map(|gram| gram.subset(samples.rows)).transpose()?.flatten() {
-            Some(products) => self.in_cloud(Cloud::Products(&products), stream, run),
+        match products.filter(|_| matches!(self, Self::KMeans { k: 2, .. })) {
+            Some(products) => self.in_cloud(Cloud::Products(products), stream, run),
             None => self.partition(&samples.centred(run)?, stream, run),
         }
     }
@@ -99,8 +106,8 @@ impl Search {
 }
 
 impl Statistic for Search {
-    fn resolves(&self, null: &dyn NullModel) -> bool {
-        matches!(self, Self::KMeans { .. }) || !null.draws_products()
+    fn reads_products(&self) -> bool {
+        matches!(self, Self::KMeans { .. })
     }
 
     fn evaluate(

@@ -5,8 +5,8 @@ use super::k_means::gather;
 use super::{Cloud, Replicate, Statistic};
 use crate::hierarchy::tree::Tree;
 use crate::hierarchy::{Linkage, Metric, distance};
+use crate::linalg::points::{Points, condensed_entry};
 use crate::null::NullModel;
-use crate::points::{Points, condensed_entry};
 use crate::{Result, Run, Stream};
 
 pub enum Dissimilarity {
@@ -22,13 +22,13 @@ pub struct TopMerge {
 }
 
 impl Statistic for TopMerge {
-    fn resolves(&self, null: &dyn NullModel) -> bool {
+    fn is_blurred(&self, null: &dyn NullModel) -> bool {
         /// Beyond this many standard deviations, adding the mean blurs a replicate.
         const FARTHEST: f64 = 1e4;
         let shifts =
             matches!(self.dissimilarity, Dissimilarity::Metric(metric) if !metric.is_norm());
         let mean = null.mean().filter(|_| shifts).unwrap_or_default();
-        !null.draws_products() && mean.iter().all(|mean| mean.abs() <= FARTHEST * null.unit())
+        mean.iter().any(|mean| mean.abs() > FARTHEST * null.unit())
     }
 
     fn evaluate(

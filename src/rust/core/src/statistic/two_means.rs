@@ -4,7 +4,7 @@
 
 use super::hartigan::{Cluster, MAX_PASSES, Scatter, best_of, distinct_points};
 use super::{Cloud, Partition};
-use crate::simd::{GROUP, add_scaled};
+use crate::linalg::simd::{GROUP, add_scaled};
 use crate::{Real, Result, Run, Stream};
 
 pub fn best<T: Real>(

@@ -3,8 +3,8 @@
 use super::hartigan::Scatter;
 use super::lanczos::leading_scores;
 use super::{Cloud, Partition};
-use crate::points::Points;
-use crate::simd::{add_scaled, dot};
+use crate::linalg::points::Points;
+use crate::linalg::simd::{add_scaled, dot};
 use crate::{Real, Result, Run};
 
 /// Sorts the points along the first principal component, and takes the best of all cuts.

@@ -1,7 +1,7 @@
 //! The space that is searched: a few uncorrelated axes of variance 1.
 
-use crate::points::{Points, Shape};
-use crate::simd::{add_scaled, dot, padded, sum};
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::{add_scaled, dot, padded, sum};
 use crate::{Result, Run};
 
 pub struct Axes {

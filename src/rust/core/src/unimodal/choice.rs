@@ -30,6 +30,18 @@ impl Clusters<Vec<usize>> {
     }
 }
 
+impl Clusters<&[usize]> {
+    /// The split that `sides` makes of these clusters, unless it cuts through them.
+    pub fn split_by(self, sides: &[usize]) -> Option<Vec<usize>> {
+        match self {
+            Self::Unknown => Some(sides.to_vec()),
+            Self::Given(labels) => (agreement(sides, labels) >= AGREEMENT).then(|| labels.to_vec()),
+            Self::Groups(groups) => (agreement(sides, groups) >= AGREEMENT)
+                .then(|| in_order_of_appearance(&by_majority(sides, groups))),
+        }
+    }
+}
+
 pub struct Split {
     /// Of the deepest valley; 0 without one.
     pub score: f64,
@@ -93,6 +105,14 @@ fn by_majority(sides: &[usize], groups: &[usize]) -> Vec<usize> {
     groups.iter().map(|&group| usize::from(votes[group][1] > votes[group][0])).collect()
 }
 
+/// Once each group has gone to one side: the share of samples that lie there, on the worse side.
+fn agreement(sides: &[usize], groups: &[usize]) -> f64 {
+    let mut counts = [[0.0; 2]; 2];
+    by_majority(sides, groups).iter().zip(sides).for_each(|(&own, &at)| counts[own][at] += 1.0);
+    let share = |own: usize| counts[own][own] / f64::max(counts[own][0] + counts[own][1], 1.0);
+    share(0).min(share(1))
+}
+
 /// The valleys that lie between the groups. If the free choice cuts through none, it stands, so
 /// that the clusters of a divisive test are found again. Otherwise each group is a further start.
 fn between_groups(
@@ -103,14 +123,7 @@ fn between_groups(
     run: &Run,
 ) -> Result<Vec<Candidate>> {
     let agreement = |candidate: &Candidate| -> Result<f64> {
-        let sides = sides(axes, &candidate.direction, candidate.valley.cut, run)?;
-        let mut counts = [[0.0; 2]; 2];
-        by_majority(&sides, groups)
-            .iter()
-            .zip(sides)
-            .for_each(|(&own, side)| counts[own][side] += 1.0);
-        let share = |own: usize| counts[own][own] / f64::max(counts[own][0] + counts[own][1], 1.0);
-        Ok(share(0).min(share(1)))
+        Ok(agreement(&sides(axes, &candidate.direction, candidate.valley.cut, run)?, groups))
     };
     if choose(&candidates, axes, ladder).map(agreement).transpose()? == Some(1.0) {
         return Ok(candidates);

@@ -6,20 +6,19 @@
 mod axes;
 mod choice;
 pub mod null;
-mod prepare;
+pub mod picture;
 mod search;
 mod starts;
 pub mod table;
-mod ties;
 pub mod valley;
-pub mod view;
 
 pub use choice::Clusters;
-pub use prepare::Prepared;
 pub use search::Ladder;
 
 use self::axes::Axes;
 use self::choice::Split;
+use self::valley::LEAST_SIDE;
+use crate::prepare::View;
 use crate::{Result, Run};
 
 pub const MOST_AXES: usize = 20;
@@ -29,41 +28,41 @@ pub struct Outcome {
     /// The given clusters, or else the sides of the valley.
     pub labels: Vec<usize>,
     /// The samples along the direction of the valley, and across it.
-    pub view: [Vec<f64>; 2],
-    /// The samples that were counted.
-    pub counted: usize,
-    /// The most samples that were identical.
-    pub most_copies: usize,
+    pub picture: [Vec<f64>; 2],
+    /// The axes that were searched.
+    pub rank: usize,
+    /// Why no split could have been significant, if so.
+    pub shortage: Option<Shortage>,
 }
 
-/// Copies of a sample are not counted, nor are the `skipped` samples; both are placed afterwards.
+/// What has too few samples for a mode.
+#[derive(Clone, Copy)]
+pub enum Shortage {
+    Node,
+    GivenSide,
+}
+
 /// `None` if no counted samples differ.
-pub fn test(
-    data: &Prepared<'_>,
-    clusters: Clusters<&[usize]>,
-    skipped: &[usize],
-    run: &Run,
-) -> Result<Option<Outcome>> {
-    let mut counted = vec![true; data.originals.len()];
-    skipped.iter().for_each(|&sample| counted[sample] = false);
-    let mut copies = vec![0; counted.len()];
-    for (counted, &original) in counted.iter_mut().zip(&data.originals).filter(|pair| *pair.0) {
-        copies[original] += 1;
-        *counted = copies[original] == 1;
-    }
-    let kept: Vec<usize> = (0..counted.len()).filter(|&sample| counted[sample]).collect();
-    let axes = Axes::whiten(&data.components.scores, &counted, run)?;
+pub fn test(view: &View, clusters: Clusters<&[usize]>, run: &Run) -> Result<Option<Outcome>> {
+    let kept: Vec<usize> = (0..view.counted.len()).filter(|&at| view.counted[at]).collect();
+    let axes = Axes::whiten(&view.scores, &view.counted, run)?;
     if kept.len() < 2 || axes.count() == 0 {
         return Ok(None);
     }
     let ladder = Ladder::new(kept.len(), axes.count());
     let Split { score, direction, labels } = choice::split(&axes, &kept, ladder, clusters, run)?;
-    let direction = direction.map_or_else(|| view::between_means(&axes, &labels, run), Ok)?;
+    let direction = direction.map_or_else(|| picture::between_means(&axes, &labels, run), Ok)?;
+    let is_short = |side: usize| kept.iter().filter(|&&at| labels[at] == side).count() < LEAST_SIDE;
+    let shortage = match clusters {
+        _ if kept.len() < 2 * LEAST_SIDE => Some(Shortage::Node),
+        Clusters::Given(_) if is_short(0) || is_short(1) => Some(Shortage::GivenSide),
+        _ => None,
+    };
     Ok(Some(Outcome {
         p_value: table::p_value(score, kept.len(), ladder.top),
+        picture: picture::along_and_across(&axes, &direction, run)?,
         labels,
-        view: view::along_and_across(&axes, &direction, run)?,
-        counted: kept.len(),
-        most_copies: copies.into_iter().max().unwrap_or(0),
+        rank: ladder.rank,
+        shortage,
     }))
 }

@@ -7,7 +7,7 @@ use rand::RngExt;
 
 use super::axes::Axes;
 use super::search::{Ladder, Search, best_of};
-use crate::points::Points;
+use crate::linalg::points::Points;
 use crate::{Result, Run, Seed};
 
 /// The statistic of one data set, for each of the ladders. They share the work on their lower

@@ -2,9 +2,10 @@
 
 use super::axes::Axes;
 use super::{Ladder, MOST_AXES};
-use crate::points::Points;
+use crate::linalg::eigen;
+use crate::linalg::points::Points;
 use crate::spectrum::leading::Components;
-use crate::{Result, Run, Samples, eigen};
+use crate::{Result, Run, Samples};
 
 /// The view of any clusters, along the line between the means of the two that lie furthest apart.
 pub fn of_clusters(samples: Samples<'_>, labels: &[usize], run: &Run) -> Result<[Vec<f64>; 2]> {

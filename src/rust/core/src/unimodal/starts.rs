@@ -1,7 +1,7 @@
 //! Where the search begins. Nothing here is random, so a result does not depend on the seed.
 
 use super::axes::Axes;
-use crate::simd::sum;
+use crate::linalg::simd::sum;
 use crate::{Result, Run};
 
 const LLOYD_STEPS: usize = 4;

@@ -6,8 +6,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::elementary::ln;
-use crate::simd::{LANES, padded};
+use crate::linalg::elementary::ln;
+use crate::linalg::simd::{LANES, padded};
 use crate::{Real, Run};
 
 /// The samples that each side of a valley must have.

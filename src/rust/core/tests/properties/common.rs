@@ -1,10 +1,10 @@
 //! Naive versions and distribution tests, independent of the code under test.
 
-use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
 use rand_distr::{Distribution, StandardNormal};
+use sigclustr_core::linalg::points::Points;
 use sigclustr_core::null::NullModel;
-use sigclustr_core::points::Points;
 use sigclustr_core::{Real, Run, Samples, Seed, Simd};
 
 pub type Rows = Vec<Vec<f64>>;
@@ -123,4 +123,9 @@ pub fn ranks(values: &[f64]) -> Vec<f64> {
         .iter()
         .map(|&v| count(&|other| other < v) + (count(&|other| other == v) + 1.0) / 2.0)
         .collect()
+}
+
+pub fn uniforms(count: usize, word: u32) -> Vec<f64> {
+    let mut uniform = Seed::fixed(word).stream(0).uniform;
+    (0..count).map(|_| uniform.random()).collect()
 }

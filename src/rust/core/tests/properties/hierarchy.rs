@@ -3,7 +3,7 @@ use rand::RngExt;
 use sigclustr_core::hierarchy::Linkage::{self, *};
 use sigclustr_core::hierarchy::tree::Tree;
 use sigclustr_core::hierarchy::{Metric, distance};
-use sigclustr_core::points::Points;
+use sigclustr_core::linalg::points::Points;
 use sigclustr_core::statistic::index::tree_scatter;
 use sigclustr_core::{Real, Run, Simd};
 

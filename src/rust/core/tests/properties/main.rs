@@ -4,6 +4,7 @@ mod common;
 mod gaussian_null;
 mod hierarchy;
 mod normals;
+mod prepare;
 mod rotation_null;
 mod runner;
 mod search;

@@ -77,7 +77,7 @@ fn a_full_replicate_has_the_mean_and_covariance_of_the_data() {
 }
 
 fn subgroup(data: &Data) -> Subgroup {
-    Subgroup::new(&gram_values(data), Seed::fixed(2), &run()).unwrap()
+    Subgroup::new(data.samples(), Seed::fixed(2), &run()).unwrap()
 }
 
 #[test]

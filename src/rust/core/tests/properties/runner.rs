@@ -4,7 +4,7 @@ use sigclustr_core::hierarchy::{Linkage, Metric};
 use sigclustr_core::null::{Gaussian, NullModel, Rotation, Subgroup};
 use sigclustr_core::simulate::{Job, simulate};
 use sigclustr_core::statistic::{Dissimilarity, Search, TopMerge};
-use sigclustr_core::{Error, Result, Run, Seed, Simd};
+use sigclustr_core::{Error, Result, Run, Samples, Seed, Simd};
 
 fn jobs() -> Vec<Job> {
     let eigenvalues = [[9.0, 4.0].as_slice(), &[1.0; 70]].concat();
@@ -54,13 +54,14 @@ fn ranges_computed_apart_join_up() {
 #[test]
 fn a_job_does_not_depend_on_what_another_left_in_the_scratch_space() {
     let identity: Vec<f64> = (0..400).map(|entry| f64::from(entry % 21 == 0)).collect();
+    let rows: Vec<usize> = (0..20).collect();
     let job = |null: Box<dyn NullModel>| {
         let search = Box::new(Search::KMeans { k: 2, starts: 1 });
         Job { null, statistics: vec![search], seed: Seed::fixed(1) }
     };
     let last = |from: usize| {
         let work = |run: &Run| {
-            let subgroup = Subgroup::new(&identity, Seed::fixed(1), run)?;
+            let subgroup = Subgroup::new(Samples::new(&identity, 20, &rows), Seed::fixed(1), run)?;
             let eigenvalues: Vec<f64> = (1..20).map(f64::from).collect();
             let jobs =
                 [job(Box::new(subgroup)), job(Box::new(Rotation::reduced(20, &eigenvalues)?))];
@@ -99,7 +100,7 @@ fn a_panic_reaches_the_caller() {
 
 #[test]
 fn an_impossible_allocation_is_an_error() {
-    use sigclustr_core::points::{Points, Shape};
+    use sigclustr_core::linalg::points::{Points, Shape};
     let outcome = Points::<f64>::zeros(Shape::full(1 << 30, 1 << 28));
     assert!(matches!(outcome, Err(Error::OutOfMemory { .. })));
 }

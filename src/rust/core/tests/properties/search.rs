@@ -1,7 +1,7 @@
 use crate::common::*;
 use rand::RngExt;
 use sigclustr_core::Seed;
-use sigclustr_core::spectrum::sample::SharedGram;
+use sigclustr_core::spectrum::sample::products;
 use sigclustr_core::statistic::index::cluster_index;
 use sigclustr_core::statistic::{Partition, Search};
 
@@ -56,7 +56,7 @@ fn shared_inner_products_give_the_split_of_the_coordinates() {
     for number in (0..24).step_by(2) {
         let (rows, search) = (case(number), Search::KMeans { k: 2, starts: 3 });
         let (data, chosen) = (Data::new(&rows), (2..rows.len()).rev().collect::<Vec<_>>());
-        let gram = gram_values(&data);
+        let gram = products(data.subset(&chosen), None, &run()).unwrap();
         let labels = |shared| {
             let mut stream = Seed::fixed(1).stream(number);
             search
@@ -64,7 +64,7 @@ fn shared_inner_products_give_the_split_of_the_coordinates() {
                 .unwrap()
                 .labels
         };
-        assert_eq!(labels(Some(SharedGram::Products(&gram))), labels(None));
+        assert_eq!(labels(Some(&gram)), labels(None));
     }
 }
 

@@ -1,6 +1,6 @@
 use crate::common::*;
 use sigclustr_core::spectrum::binned::Binned;
-use sigclustr_core::spectrum::sample::{SharedGram, eigenvalues};
+use sigclustr_core::spectrum::sample::{SharedGram, eigenvalues, products};
 use sigclustr_core::spectrum::{noise, threshold};
 
 fn median(mut values: Vec<f64>) -> f64 {
@@ -65,20 +65,19 @@ fn a_shared_gram_matrix_gives_a_subset_its_own_eigenvalues_however_far_away_it_l
         rows[..8].iter_mut().for_each(|row| row[0] += offset);
         rows[8..16].iter_mut().for_each(|row| row[0] -= offset);
         let data = Data::new(&rows);
-        let gram = SharedGram::compute(data.samples(), &run()).unwrap();
-        let products: Vec<f64> = (0..20).flat_map(|i| gram.coordinates(i).to_vec()).collect();
+        let gram = products(data.samples(), None, &run()).unwrap();
         let distance = |(a, b): (usize, usize)| {
             rows[a].iter().zip(&rows[b]).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
         };
         let pairs = (0..20).flat_map(|a| (a + 1..20).map(move |b| (a, b)));
         let distances: Vec<f64> = pairs.map(distance).collect();
-        for shared in [SharedGram::Products(&products), SharedGram::Distances(&distances)] {
+        for shared in [SharedGram::Products(&gram), SharedGram::Distances(&distances)] {
             for subset in
                 [data.subset(&[6, 0, 3, 2, 7]), data.subset(&[19, 16, 17]), data.samples()]
             {
                 let own = eigenvalues(subset, None, &run()).unwrap();
-                for (shared, own) in
-                    eigenvalues(subset, Some(shared), &run()).unwrap().iter().zip(own)
+                let products = products(subset, Some(shared), &run()).ok();
+                for (shared, own) in eigenvalues(subset, products, &run()).unwrap().iter().zip(own)
                 {
                     assert_close(*shared, own, 1e-9);
                 }

@@ -1,22 +1,11 @@
 //! The unimodal test's pieces against naive versions, and its table against its statistic.
 
+use crate::common::{run, uniforms};
 use faer::{Mat, Side};
-use rand::RngExt;
-use sigclustr_core::batch::Design;
-use sigclustr_core::counts::{Counts, Expected};
 use sigclustr_core::spectrum::leading::Components;
 use sigclustr_core::unimodal::valley::Knots;
 use sigclustr_core::unimodal::{Ladder, null, table};
 use sigclustr_core::{Run, Samples, Seed, Simd};
-
-fn run() -> Run {
-    Run::new(Simd::detect())
-}
-
-fn uniforms(count: usize, word: u32) -> Vec<f64> {
-    let mut uniform = Seed::fixed(word).stream(0).uniform;
-    (0..count).map(|_| uniform.random()).collect()
-}
 
 #[test]
 fn the_table_belongs_to_the_statistic() {
@@ -102,57 +91,5 @@ fn leading_components_are_the_covariances_eigenvectors() {
         let projected = &centred * found.loadings.matrix().subcols(0, 3);
         let error = (&projected - found.scores.matrix().subcols(0, 3)).norm_l2();
         assert!(error < 1e-3 * projected.norm_l2());
-    }
-}
-
-#[test]
-fn a_batch_effect_comes_from_the_type_that_spans_the_batches() {
-    let (batch, types) = (vec![0, 0, 0, 1, 1, 1], vec![0, 1, 1, 1, 1, 2]);
-    let level = [3.0, 10.0, -20.0];
-    let values: Vec<f64> = (0..6).map(|i| level[types[i]] + 7.0 * batch[i] as f64).collect();
-    let rows: Vec<usize> = (0..6).collect();
-    let design = Design { batch, types, start: None };
-    let effects = design.additive_effects(Samples::new(&values, 6, &rows), &run()).unwrap();
-    assert!((effects.coordinates(1)[0] - effects.coordinates(0)[0] - 7.0).abs() < 1e-6);
-}
-
-#[test]
-fn residuals_follow_their_formula_and_the_varying_genes_are_kept() {
-    let (cells, genes) = (40, 30);
-    let noise = uniforms(cells * genes, 4);
-    // Less spread than a Poisson's, so the dispersion is the least one; genes 3 and 17 vary.
-    let count = |cell: usize, gene: usize| {
-        let high = [3, 17].contains(&gene) && cell % 4 == 0;
-        (3.0 * noise[cell * genes + gene] * (1 + cell / 20 * (gene % 2)) as f64).floor()
-            + if high { 9.0 } else { 0.0 }
-    };
-    let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
-    for cell in 0..cells {
-        for gene in (0..genes).filter(|&gene| count(cell, gene) > 0.0) {
-            rows.push(gene as i32);
-            values.push(count(cell, gene));
-        }
-        starts.push(rows.len() as i32);
-    }
-    let all: Vec<usize> = (0..cells).collect();
-    let counts =
-        Counts { starts: &starts, genes: &rows, values: &values, features: genes, cells: &all };
-    let design =
-        Design { batch: all.iter().map(|cell| cell / 20).collect(), ..Design::plain(cells) };
-    let found = Expected::fit(counts, &design, &run()).unwrap().residuals(2, &run()).unwrap();
-    assert_eq!(found.genes, [3, 17]);
-    let depth = |cell: usize| (0..genes).map(|gene| count(cell, gene)).sum::<f64>();
-    let residual = |cell: usize, gene: usize| {
-        let batch = cell / 20 * 20..cell / 20 * 20 + 20;
-        let total: f64 = batch.clone().map(|other| count(other, gene)).sum();
-        let mean = depth(cell) * total / batch.map(depth).sum::<f64>();
-        ((count(cell, gene) - mean) / (mean + mean * mean / 100.0).sqrt()).min(40.0_f64.sqrt())
-    };
-    for (place, &gene) in found.genes.iter().enumerate() {
-        let mean = (0..cells).map(|cell| residual(cell, gene)).sum::<f64>() / cells as f64;
-        for cell in 0..cells {
-            let actual = f64::from(found.values.coordinates(cell)[place]);
-            assert!((actual - (residual(cell, gene) - mean)).abs() < 1e-5);
-        }
     }
 }

@@ -1,0 +1,123 @@
+# What is known of the samples besides their values, and which genes to use.
+
+design_arguments <- c("batch", "covariates", "subject", "genes")
+
+with_design <- function(data, design, exec) {
+  data <- with_fields(data, list(
+    batch = if (!is.null(design$batch)) read_batch(design$batch, data),
+    covariates = if (!is.null(design$covariates)) read_covariates(design$covariates, data),
+    genes = if (!is.null(design$genes)) data$d
+  ))
+  if (!is.null(design$subject)) {
+    data <- pool_subjects(data, read_labels(design$subject, data, "subject"), exec)
+  }
+  used <- unlist(design_sizes(data)[c("batches", "covariates")])
+  if (data$n - sum(used) - is.null(data$batch) < 2 && length(design) > 0) {
+    stop_input(
+      "The design leaves nothing to test: ", count_of(data$n, unit_name(data$subject)),
+      if (length(used) > 0) paste0(" do not differ beyond ", enumerate(describe_design(used))), ".",
+      mend = paste(
+        "Each batch and each covariate takes one, and two must be left. Check that `batch` does",
+        "not name each sample, and that `subject` has at least three values."
+      )
+    )
+  }
+  data
+}
+
+# As results record them.
+design_sizes <- function(data) {
+  Filter(function(size) isTRUE(size > 0), list(
+    batches = nlevels(data$batch), covariates = ncol(data$covariates),
+    subjects = nlevels(data$subject), chosen_genes = data$genes
+  ))
+}
+
+# The variables of an argument that may have several, each in a form that labels can have.
+variables_of <- function(value, data, arg) {
+  columns <- data$sample_data
+  if (!is.null(columns) && are_column_names(value, names(columns), data$n)) {
+    return(columns[vapply(value, pick_element, 0, names(columns), arg, "the sample data")])
+  }
+  if (length(dim(value)) != 2) {
+    return(list(value))
+  }
+  table <- as.data.frame(value)
+  holds_names <- function(column) {
+    (is_text(column) || arg == "batch") && mean(data$names %in% trimws(valid_text(column))) > 0.5
+  }
+  key <- if (ncol(table) > 1) stats::na.omit(Position(holds_names, table))
+  own <- setdiff(seq_along(table), key)
+  if (length(own) == 0) {
+    stop_input(code(arg), " has no columns.", mend = "Check the step that selected them.")
+  }
+  stats::setNames(lapply(own, function(at) table[c(key, at)]), names(table)[own])
+}
+
+# Several variables are crossed: a batch is a combination that occurs.
+read_batch <- function(batch, data) {
+  factors <- unname(lapply(variables_of(batch, data, "batch"), read_labels, data, "batch"))
+  keys <- do.call(paste, lapply(factors, as.integer))
+  first <- intersect(do.call(order, factors), which(!duplicated(keys)))
+  factor(keys, keys[first], make.unique(do.call(paste, c(factors, sep = " / "))[first]))
+}
+
+read_covariates <- function(covariates, data) {
+  read <- function(values, name) {
+    values <- as_label_vector(values, data$names, "covariates")
+    refuse <- function(..., mend) {
+      subject <- if (nzchar(name)) paste("The covariate", quoted(name)) else "`covariates`"
+      stop_input(subject, ..., ".", mend = mend)
+    }
+    if (!is.numeric(values) && !is.logical(values)) {
+      refuse(" does not hold numbers", mend = "Give categories as `batch`, or convert it.")
+    }
+    check_one_each(values, data, "covariates")
+    if (!all(is.finite(values))) {
+      refuse(
+        " is missing or infinite for ", locate(which(!is.finite(values)), "sample", data$names),
+        mend = "Fill in those values, or remove those samples."
+      )
+    }
+    if (all(values == values[1])) {
+      refuse(" is constant, so it has no effect to remove", mend = "Leave it out.")
+    }
+    as.double(values)
+  }
+  variables <- variables_of(covariates, data, "covariates")
+  unname(mapply(read, variables, names(variables) %||% ""))
+}
+
+# `stored` is from stored_part().
+keep_genes <- function(stored, genes) {
+  if (is.null(genes)) {
+    return(stored)
+  }
+  values <- stored$values
+  if (!is_stored_matrix(values)) values <- as_numeric_matrix(values, "x")
+  axis <- if (isTRUE(stored$in_rows)) 1 else 2
+  kept <- read_genes(genes, dimnames(values)[[axis]], dim(values)[axis])
+  stored$values <- if (axis == 1) values[kept, , drop = FALSE] else values[, kept, drop = FALSE]
+  stored
+}
+
+read_genes <- function(genes, names, count) {
+  if (is_text(genes)) {
+    absent <- setdiff(as.character(genes), names)
+    if (length(absent) > 0) {
+      stop_input(
+        "`genes` names ", enumerate(quoted(absent)), ", which `x` does not have.",
+        mend = if (is.null(names)) "Its genes have no names: give a logical vector." else
+          paste0("Its genes have names such as ", quoted(names[1]), ". See `intersect()`.")
+      )
+    }
+    genes <- seq_len(count) %in% which(names %in% genes)
+  }
+  if (!is.logical(genes) || length(genes) != count || anyNA(genes)) {
+    stop_argument("genes", paste("names, or TRUE or FALSE for each of the", count, "genes"), genes)
+  }
+  if (!any(genes)) {
+    stop_input("`genes` leaves no gene to test.", mend = "Check the step that selected them.")
+  }
+  which(genes)
+}

@@ -1,0 +1,106 @@
+# Tests that read a view of their samples, which the engine prepares from the data and the design.
+
+test_views <- function(run, tests) {
+  task <- list(
+    subsets = lapply(tests, as_subset, run$data), ndim = run$settings$ndim,
+    n_genes = run$settings$n_genes, bulk = run$settings$bulk
+  )
+  exec <- if (length(tests) > 1) run$exec else replace(run$exec, "workers", list(NULL))
+  shares <- spread("views_range", task, length(tests), exec, own_part = function(share) {
+    own <- tests[share[["skip"]] + seq_len(share[["count"]])]
+    list(subsets = lapply(own, as_subset, run$data, cut = TRUE))
+  })
+  complete <- function(test, found) {
+    if (length(found) == 0) {
+      return(update_test(test, reason = reasons[["equal"]]))
+    }
+    tables <- Filter(Negate(is.null), found[c("picture", "scores", "places")])
+    found[names(tables)] <- lapply(tables, matrix, nrow = length(test$rows))
+    found$notes <- c(test$notes, found$notes)
+    update_test(test, fields = c(found, p_norm = found$p_emp))
+  }
+  Map(complete, tests, unlist(shares, recursive = FALSE))
+}
+
+views_range <- function(task, skip, count, exec) {
+  do.call(engine, c(task, list(task = "nodes", exec = exec, stage = "Searching for splits")))
+}
+
+# What the engine reads of a test. For a worker, the data are `cut` to the test's own samples.
+as_subset <- function(test, data, cut = FALSE) {
+  rows <- test$rows
+  stored <- if (data$kind == "counts") {
+    counts <- if (cut) data$counts[, rows, drop = FALSE] else data$counts
+    list(
+      starts = counts@p, genes = counts@i, values = counts@x, features = data$d,
+      depths = if (cut) data$depths[rows] else data$depths
+    )
+  } else {
+    list(x = if (cut) test$x[rows, , drop = FALSE] else test$x)
+  }
+  c(stored, test[c("cluster", "groups", "with_scores")], list(
+    rows = if (cut) seq_along(rows) else rows, batch = unclass(data$batch)[test$samples],
+    covariates = data$covariates[test$samples, , drop = FALSE]
+  ))
+}
+
+# All the samples as results keep them: without the design's effects; of counts, their components.
+prepared_values <- function(run, whole = NULL) {
+  data <- run$data
+  bare <- new_test(0, seq_len(data$n), x = data$values, rows = seq_len(data$n), with_scores = TRUE)
+  if (data$kind == "counts") {
+    whole <- whole %||% test_views(run, list(bare))[[1]]
+    if (!is.null(whole$reason)) check_whole(run, whole)
+    return(`dimnames<-`(whole$scores, list(data$names, paste0("PC", seq_len(ncol(whole$scores))))))
+  }
+  if (is.null(data$batch) && is.null(data$covariates)) {
+    return(data$values)
+  }
+  values <- engine("corrected", subset = as_subset(bare, data), exec = run$exec)
+  matrix(values, data$n, byrow = TRUE, dimnames = dimnames(data$values))
+}
+
+# Tells of any `cluster` whose batches may hold different types, and returns that for the print-out.
+# `whole` is the test of all the samples.
+check_batches <- function(run, whole, cluster) {
+  if (is.null(whole$places)) {
+    return(NULL)
+  }
+  batch <- run$data$batch
+  doubts <- engine(
+    "doubts",
+    places = whole$places, batch = unclass(batch), cluster = as.integer(cluster), exec = run$exec
+  )
+  where <- vapply(doubts, function(doubt) {
+    paste0("cluster ", doubt$cluster, " (", enumerate(quoted(levels(batch)[doubt$batches])), ")")
+  }, "")
+  say <- function(at) paste("batch and type cannot be told apart in", enumerate(where[at]))
+  contradicted <- field_of(doubts, "contradicted", NA)
+  if (any(contradicted)) {
+    warn_input(
+      "Two types may have been merged: ", say(contradicted), ". Its samples in these two batches ",
+      "lie over twice as far apart as those of any other cluster.",
+      mend = "Compare the genes of the two parts. If they are two types, part them by their batch.",
+      class = "sigclustr_confounded"
+    )
+  }
+  if (!all(contradicted)) {
+    note_input(
+      "Note that ", say(!contradicted), ", as no other cluster is in both batches. ",
+      "What differs between them is taken for the batch effect."
+    )
+  }
+  if (length(doubts) > 0) say(TRUE)
+}
+
+# `where(at)` names the tests at these positions.
+warn_if_confounded <- function(tests, where) {
+  at <- which(has_note(tests, "confounded"))
+  if (length(at) > 0) {
+    warn_input(
+      where(at), " cannot be tested: ", note_texts[["confounded"]], ".",
+      mend = "That takes samples of both kinds in one batch, and with like covariates.",
+      class = "sigclustr_confounded"
+    )
+  }
+}

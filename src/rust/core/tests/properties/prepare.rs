@@ -1,0 +1,151 @@
+//! The preparation's pieces against their definitions.
+
+use faer::Mat;
+use faer::linalg::solvers::SolveLstsq;
+use sigclustr_core::Samples;
+use sigclustr_core::linalg::points::Points;
+use sigclustr_core::prepare::Design;
+use sigclustr_core::prepare::counts::{Choice, Counts, Logs};
+use sigclustr_core::prepare::depth::{Position, Shortfall};
+use sigclustr_core::prepare::mismatch::{Doubt, doubts};
+
+use crate::common::{run, uniforms};
+
+/// By summing over the counts of a negative binomial of size 100.
+fn naive_shortfall(size: f64, rate: f64) -> f64 {
+    let mean = size * rate;
+    let (mut chance, mut sum) = ((1.0 + mean / 100.0).powi(-100), 0.0);
+    for count in (0..20_000).map(f64::from) {
+        sum += chance * (count / size).ln_1p();
+        chance *= (count + 100.0) / (count + 1.0) * mean / (mean + 100.0);
+    }
+    rate.ln_1p() - sum
+}
+
+#[test]
+fn the_shortfall_is_that_of_a_negative_binomial() {
+    for size in [0.003, 0.2, 1.0, 1.7, 30.0] {
+        for rate in [0.0, 0.004, 0.3, 1.0, 6.0, 200.0] {
+            let found = f64::from(Shortfall::at_size(size).at_rate(Position::of(rate)));
+            let exact = naive_shortfall(size, rate);
+            assert!(
+                (found - exact).abs() < 1e-6 + 0.02 * exact,
+                "{size}, {rate}: {found}, {exact}"
+            );
+        }
+    }
+}
+
+/// The columns of `y` less their least-squares fit by those of `x`, and the coefficients.
+fn regress(y: &Mat<f64>, x: &Mat<f64>) -> (Mat<f64>, Mat<f64>) {
+    let coefficients = x.qr().solve_lstsq(y);
+    (y - x * &coefficients, coefficients)
+}
+
+/// Three batches and two covariates, with the model matrix. The design also gets a third covariate
+/// that the others determine.
+fn study(count: usize) -> (Design, Mat<f64>) {
+    let codes: Vec<usize> = (0..count).map(|sample| 7 * (sample % 5 / 2)).collect();
+    let mut covariates = uniforms(2 * count, 1);
+    let entry = |sample: usize, column: usize| match column {
+        0..3 => f64::from(codes[sample] == 7 * column),
+        _ => covariates[(column - 3) * count + sample],
+    };
+    let model = Mat::from_fn(count, 5, entry);
+    covariates.extend((0..count).map(|sample| model[(sample, 0)] - 2.0 * model[(sample, 4)]));
+    let rows: Vec<usize> = (0..count).collect();
+    (Design::new(&codes, Some(Samples::new(&covariates, count, &rows))), model)
+}
+
+#[test]
+fn a_design_is_removed_as_by_least_squares() {
+    let ((design, model), values) = (study(30), uniforms(30 * 19, 2));
+    let (residuals, coefficients) =
+        regress(&Mat::from_fn(30, 19, |i, j| values[19 * i + j]), &model);
+    let mut points = Points::from_fn(30, 19, |i, j| values[19 * i + j]).unwrap();
+    let effects = design.remove(&mut points, &run()).unwrap();
+    assert!((points.matrix().transpose() - residuals).norm_max() < 1e-12);
+    let effects = effects.matrix().transpose();
+    let difference =
+        (effects.row(2) - effects.row(0)) - (coefficients.row(2) - coefficients.row(0));
+    assert!(difference.norm_max() < 1e-12);
+}
+
+#[test]
+fn logs_and_the_choice_of_genes_follow_their_formulas() {
+    let (cells, genes) = (40, 60);
+    let ((design, model), noise) = (study(cells), uniforms(cells * genes, 4));
+    // The first genes are too rare to be chosen.
+    let count = |cell: usize, gene: usize| {
+        let seen = gene >= 3 || cell < 4;
+        f64::from(seen) * (noise[cell * genes + gene].powi(3) * (2 + gene * 7 % 23) as f64).round()
+    };
+    let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
+    for cell in 0..cells {
+        for gene in (0..genes).filter(|&gene| count(cell, gene) > 0.0) {
+            rows.push(gene as i32);
+            values.push(count(cell, gene));
+        }
+        starts.push(rows.len() as i32);
+    }
+    let all: Vec<usize> = (0..cells).collect();
+    let depths: Vec<f64> = (0..cells).map(|cell| [100.0, 300.0, 300.0, 1200.0][cell % 4]).collect();
+    let size = |cell: usize| depths[cell] / 300.0;
+    let log = |count: f64, cell: usize| (count.max(0.0) / size(cell)).ln_1p();
+    let batch = |cell: usize| (0..cells).filter(move |other| other % 5 / 2 == cell % 5 / 2);
+    let (residuals, _) = regress(&Mat::from_fn(cells, genes, |i, j| log(count(i, j), i)), &model);
+    let counting = |gene: usize| -> f64 {
+        let own = |cell: usize| {
+            let (count, freedom) = (count(cell, gene), 1.0 - 1.0 / batch(cell).count() as f64);
+            freedom * count * (log(count, cell) - log(count - 1.0, cell)).powi(2)
+        };
+        (0..cells).map(own).sum()
+    };
+    let excess = |gene: usize| residuals.col(gene).squared_norm_l2() - counting(gene);
+    let mut best: Vec<usize> = (3..genes).collect();
+    best.sort_by(|&a, &b| excess(b).total_cmp(&excess(a)));
+    best.truncate(20);
+    best.sort_unstable();
+
+    let (genes_of, features) = (&rows, genes);
+    let counts = Counts {
+        starts: &starts,
+        genes: genes_of,
+        values: &values,
+        features,
+        depths: &depths,
+        cells: &all,
+    };
+    let logs = Logs::new(counts, &design);
+    let chosen = |wanted, bulk| logs.variable_genes(Choice { wanted, bulk }, &run()).unwrap();
+    assert_eq!(chosen(99, true)[0].index, 3);
+    for (gene, &index) in chosen(20, false).iter().zip(&best) {
+        let scale = (0.1 * cells as f64 / counting(index)).sqrt().min(1.0);
+        assert!(gene.index == index && (f64::from(gene.scale) - scale).abs() < 1e-5);
+    }
+    let found = logs.of_genes(&chosen(20, true), &run()).unwrap();
+    for (cell, place) in (0..cells).zip((0..20).cycle()) {
+        let total: f64 = batch(cell).map(|other| count(other, best[place])).sum();
+        let shortfall = naive_shortfall(size(cell), total / batch(cell).map(size).sum::<f64>());
+        let error = f64::from(found.coordinates(cell)[place]) - log(count(cell, best[place]), cell);
+        assert!((error - shortfall).abs() < 0.02 * shortfall);
+    }
+}
+
+#[test]
+fn a_cluster_is_doubted_if_its_batches_lie_much_further_apart_than_the_others() {
+    let found = |shifts: &[f64]| {
+        let (count, rows) = (40 * shifts.len(), (0..40 * shifts.len()).collect::<Vec<_>>());
+        let batch: Vec<usize> = rows.iter().map(|row| row % 2).collect();
+        let cluster: Vec<usize> = rows.iter().map(|row| row / 40).collect();
+        let moved = |(row, noise): (usize, &f64)| noise + batch[row] as f64 * shifts[cluster[row]];
+        let places: Vec<f64> = uniforms(count, 1).iter().enumerate().map(moved).collect();
+        doubts(Samples::new(&places, count, &rows), &batch, &cluster, &run()).unwrap()
+    };
+    let doubt = |cluster, contradicted| [Doubt { cluster, batches: [0, 1], contradicted }];
+    assert_eq!(found(&[3.0, 9.0, 2.0]), doubt(1, true));
+    assert_eq!(found(&[3.0]), doubt(0, false));
+    for harmless in [[3.0, 5.0, 2.0].as_slice(), &[0.0, 0.1], &[0.0]] {
+        assert_eq!(found(harmless), []);
+    }
+}
