@@ -72,14 +72,13 @@ looks_logged <- function(counts) {
     (mean(some == 0) > 0.2 && stats::median(some[some > 0]) > 3)
 }
 
+is_deep <- function(data) data$kind == "counts" && stats::median(data$depths) >= 2e5
+
 # Bulk samples measure this many genes well, and leaving those out costs power. A single cell that
 # is as deep still lacks many of them.
 bulk_genes <- 5000
 
 is_bulk <- function(data) {
-  if (data$kind != "counts" || stats::median(data$depths) < 2e5) {
-    return(FALSE)
-  }
-  seen <- sort(tabulate(data$counts@i + 1L, data$d), decreasing = TRUE)
-  mean(utils::head(seen, bulk_genes)) >= 0.9 * data$n
+  seen <- function() sort(tabulate(data$counts@i + 1L, data$d), decreasing = TRUE)[1:bulk_genes]
+  is_deep(data) && (data$d <= bulk_genes || mean(seen()) >= 0.9 * data$n)
 }

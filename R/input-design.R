@@ -44,7 +44,8 @@ variables_of <- function(value, data, arg) {
   }
   table <- as.data.frame(value)
   holds_names <- function(column) {
-    (is_text(column) || arg == "batch") && mean(data$names %in% trimws(valid_text(column))) > 0.5
+    found <- sum(data$names %in% trimws(valid_text(column)))
+    (is_text(column) || arg == "batch") && found > data$n / 2
   }
   key <- if (ncol(table) > 1) stats::na.omit(Position(holds_names, table))
   own <- setdiff(seq_along(table), key)

@@ -3,8 +3,7 @@
 # A run is one call. Its constructor makes the checks that need both the data and the settings.
 new_run <- function(data, settings, exec, count = 1, seed = draw_seed(), cache = new.env()) {
   check_sizes(data, settings)
-  settings$bulk <- is_bulk(data)
-  if (settings$bulk && !settings$n_genes_given) {
+  if (!settings$n_genes_given && is_bulk(data)) {
     settings$n_genes <- bulk_genes
   }
   settings$design <- design_sizes(data)

@@ -3,7 +3,7 @@
 test_views <- function(run, tests) {
   task <- list(
     subsets = lapply(tests, as_subset, run$data), ndim = run$settings$ndim,
-    n_genes = run$settings$n_genes, bulk = run$settings$bulk
+    n_genes = run$settings$n_genes, shallow = !is_deep(run$data)
   )
   exec <- if (length(tests) > 1) run$exec else replace(run$exec, "workers", list(NULL))
   shares <- spread("views_range", task, length(tests), exec, own_part = function(share) {

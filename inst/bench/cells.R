@@ -1,6 +1,8 @@
 # The tests on counts: real single cells, simulated ones, and bulk samples.
 #   Rscript inst/bench/cells.R [study ...] [--save=FOLDER]
-for (file in c("study.R", "counts.R")) source(system.file("bench", file, package = "sigclustr"))
+for (file in c("study.R", "counts.R", "shapes.R")) {
+  source(system.file("bench", file, package = "sigclustr"))
+}
 
 some_cells <- function(study, kept) {
   list(counts = study$counts[kept, ], type = study$type[kept], batch = study$batch[kept])
@@ -34,6 +36,9 @@ real_cases <- function() {
       replace(three, "batch", list(paste(three$batch, ave(1:450, three$batch, FUN = cut))))
     },
     "blood" = function() pbmc,
+    "chromatin, simulated" = function() {
+      list(counts = chromatin_counts(rep(1:4, 200)), type = rep(1:4, 200))
+    },
     "one line, Louvain merged" = function() c(one, list(groups = overclustered(one))),
     "three lines, Louvain merged" = function() c(three, list(groups = overclustered(three)))
   )
@@ -55,33 +60,73 @@ cells_real <- function() {
       study <- cases[[setting$data]]()
       order <- sample(length(study$type))
       study <- c(some_cells(study, order), list(groups = study$groups[order]))
-      fit <- suppressMessages(if (is.null(study$groups)) {
-        sigclust_divisive(study$counts, counts = TRUE, batch = study$batch)
-      } else {
-        sigclust_merge(study$counts, study$groups, counts = TRUE, batch = study$batch)
-      })
-      kinds <- sub("^CD[48]\\+.*", "T", study$type)
-      homes <- apply(table(kinds, fit$cluster), 1, which.max)
-      c(max(fit$cluster), adjusted_rand(fit$cluster, study$type), anyDuplicated(homes) > 0)
+      told <- FALSE
+      fit <- withCallingHandlers(
+        suppressMessages(if (is.null(study$groups)) {
+          sigclust_divisive(study$counts, counts = TRUE, batch = study[["batch"]])
+        } else {
+          sigclust_merge(study$counts, study$groups, counts = TRUE, batch = study[["batch"]])
+        }),
+        sigclustr_confounded = function(warning) told <<- TRUE
+      )
+      c(max(fit$cluster), adjusted_rand(fit$cluster, study$type), told)
     })
     c(
       least_clusters = min(found[, 1]), most_clusters = max(found[, 1]),
-      least_ari = min(found[, 2]), median_ari = median(found[, 2]), seeds_merged = sum(found[, 3])
+      least_ari = min(found[, 2]), median_ari = median(found[, 2]), warned = sum(found[, 3])
     )
   })
 }
 
-cells_level <- function() {
-  splits <- function(...) c(split = max(suppressMessages(sigclust_divisive(...))$cluster) > 1)
+# One population each, under a design that should allow for whatever else differs.
+level_cases <- local({
   batch <- rep(1:2, c(200, 100))
-  cases <- list(
-    "300 cells in two batches" = function() {
-      splits(cell_counts(rep(1, 300), batch), counts = TRUE, batch = batch)
+  cells <- function(...) cell_counts(rep(1, 300), ...)
+  one <- rep(1, 300)
+  subject <- rep(1:60, rep_len(1:3, 60))
+  repeats <- function() spiked(60, 500)[subject, ] + 0.3 * spiked(120, 500)
+  list(
+    "300 cells in two batches" = function() list(cells(batch), counts = TRUE, batch = batch),
+    "300 cells at two depths, tenfold apart" = function() {
+      list(cells(one, sizes = rep(c(0.2, 2), 150)), counts = TRUE)
     },
-    "60 bulk samples" = function() splits(bulk_counts(), counts = TRUE)
+    "300 cells, two crossed batch variables" = function() {
+      known <- data.frame(batch, day = rep(1:3, 100))
+      list(cells(batch + 2 * known$day - 2), counts = TRUE, batch = known)
+    },
+    "300 cells with a two-valued covariate" = function() {
+      list(cells(batch), counts = TRUE, covariates = batch)
+    },
+    "300 cells, 20 chosen genes" = function() list(cells(one), counts = TRUE, genes = 1:2000 <= 20),
+    "60 bulk samples" = function() list(bulk_counts(), counts = TRUE),
+    "60 bulk samples in two batches" = function() {
+      list(bulk_counts(1), counts = TRUE, batch = rep_len(0:1, 60))
+    },
+    "20 uniform features, 6 batches" = function() {
+      list(matrix(runif(2400), 120) + spiked(6, 20)[1:120 %% 6 + 1, ], batch = 1:120 %% 6)
+    },
+    "a gradient, in 60 pairs" = function() {
+      list(along(uniforms(120, 40)) + spiked(60, 200)[rep(1:60, 2), ], batch = rep(1:60, 2))
+    },
+    "a gradient, with three covariates" = function() {
+      known <- cbind(halves(120), rexp(120), rnorm(120))
+      list(along(uniforms(120, 40)) + known %*% spiked(3, 200), covariates = known)
+    },
+    "60 subjects, sampled 1 to 3 times" = function() {
+      list(repeats(), subject = subject, method = "unimodal")
+    },
+    "the same, under rotation" = function() {
+      list(repeats(), subject = subject, method = "rotation", nsim = 100)
+    }
   )
-  by_setting(data.frame(data = names(cases)), 4100, function(setting, seed) {
-    percent(seed, 500, cases[[setting$data]])
+})
+
+cells_level <- function() {
+  by_setting(data.frame(data = names(level_cases)), 4100, function(setting, seed) {
+    percent(seed, 500, function() {
+      fit <- suppressMessages(do.call(sigclust_divisive, level_cases[[setting$data]]()))
+      c(split = max(fit$cluster) > 1)
+    })
   })
 }
 

@@ -6,12 +6,19 @@ group_factors <- function(group, genes, sd, share = 1) {
 }
 
 # Negative binomial, with depths that vary tenfold.
-cell_counts <- function(type, batch, genes = 2000, depth = 3000) {
-  n <- length(type)
+cell_counts <- function(type, batch, genes = 2000, depth = 3000, n = length(type),
+                        sizes = 10^runif(n, -0.5, 0.5)) {
   rates <- rep(exp(rnorm(genes, sd = 1.5)), each = n) * group_factors(type, genes, 1.5, 0.1) *
     group_factors(batch, genes, 0.4)
-  means <- depth * 10^runif(n, -0.5, 0.5) * rates / rowSums(rates)
+  means <- depth * sizes * rates / rowSums(rates)
   matrix(rnbinom(n * genes, mu = means, size = rep(runif(genes, 2, 20), each = n)), n)
+}
+
+# Accessibility of 20,000 peaks. Each type raises 3% of them fourfold.
+chromatin_counts <- function(type, peaks = 20000) {
+  raised <- matrix(runif(max(type) * peaks) < 0.03, ncol = peaks)[type, ]
+  means <- outer(rlnorm(length(type), sdlog = 0.5), rgamma(peaks, 1, 30)) * (1 + 3 * raised)
+  Matrix::Matrix(matrix(rpois(length(means), means), length(type)), sparse = TRUE)
 }
 
 # In the second half of the samples, a twentieth of the genes are changed by about `log_fold`.

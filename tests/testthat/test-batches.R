@@ -12,21 +12,42 @@ test_that("with one cluster, a batch's effect is its mean", {
   expect_equal(tidy(fit), tidy(centred), tolerance = 1e-4)
 })
 
-test_that("a cluster that spans the batches tells their effect for the others", {
-  withr::local_seed(1)
+test_that("a batch that lacks a type, or has little of it, is put on the right side", {
+  for (second in list(rep(1:2, 40), rep(2, 80), rep(1:3, c(70, 5, 5)))) {
+    type <- c(rep(1:3, c(20, 50, 50)), second)
+    batch <- rep(1:2, c(120, 80))
+    x <- with_batches(type, batch, sd = 0.5)
+    found <- function(fit) expect_partition(suppressMessages(fit)$cluster, type)
+    found(sigclust_divisive(x, batch = batch))
+    found(sigclust_merge(x, paste(type, batch), batch = batch))
+    expect_lt(max(sigclust_pairwise(x, type, batch = batch)$p_value), 0.01)
+  }
+})
+
+test_that("two types that share no batch are not merged in silence", {
   batch <- rep(1:2, each = 100)
   type <- rep(c(1, 2, 2, 3), each = 50)
-  x <- with_batches(type, batch)
-  fit <- suppressWarnings(suppressMessages(sigclust_divisive(x, batch = batch)))
-  expect_partition(fit$cluster, type)
-  expect_match(printed(fit), "clearly\\s+links")
-  pairs <- function() suppressMessages(sigclust_pairwise(x, type, batch = batch))
-  expect_warning(table <- pairs(), "\"1\" from \"3\"", class = "sigclustr_confounded")
-  expect_lt(max(table$p_value), 1e-4)
-  uneven <- c(rep(1:3, 40), rep(1:2, 40))
-  batch <- rep(1:2, c(120, 80))
-  fit <- expect_silent(sigclust_divisive(with_batches(uneven, batch), batch = batch))
-  expect_partition(fit$cluster, uneven)
+  x <- with_batches(type, batch, sd = 0.5)
+  expect_warning(
+    fit <- sigclust_divisive(x, batch = batch), "cluster 1 \\(\"1\" and \"2\"",
+    class = "sigclustr_confounded"
+  )
+  expect_partition(fit$cluster, type == 2)
+  expect_match(printed(fit), "told apart in\\s+cluster 1")
+  expect_warning(sigclust_merge(x, type, batch = batch), class = "sigclustr_confounded")
+  expect_warning(
+    table <- sigclust_pairwise(x, type, batch = batch), "\"1\" from \"3\"",
+    class = "sigclustr_confounded"
+  )
+  expect_identical(table$p_value < 1e-4, c(TRUE, FALSE, TRUE))
+})
+
+test_that("paired samples are told apart within their pairs", {
+  tissue <- rep(1:2, 30)
+  patient <- rep(1:30, each = 2)
+  x <- with_batches(tissue, patient, sd = 3)
+  expect_partition(sigclust_divisive(x, batch = patient)$cluster, tissue)
+  expect_lt(sigclust(x, labels = tissue, batch = patient)@pval, 1e-3)
 })
 
 test_that("labels that follow the batches get a warning, not a verdict", {
@@ -60,6 +81,6 @@ test_that("clusters that batches lie within are not erased in silence", {
   x <- seeded(clusters(c(60, 60), 20, 8))
   for (size in c(6, 10, 20)) {
     batch <- (0:119) %/% size
-    expect_message(sigclust_divisive(x, batch = batch), "cannot be told apart")
+    expect_message(sigclust_divisive(x, 0.01, batch = batch), "cannot be told apart")
   }
 })

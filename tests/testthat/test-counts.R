@@ -23,6 +23,20 @@ test_that("types are found, and neither depth nor batch splits them", {
   expect_lt(sum(p <= 0.05), 5)
 })
 
+test_that("neither two depths nor the steps of a few genes make clusters", {
+  rejected <- function(draw) sum(replicate(20, sigclust(draw(), counts = TRUE)@pval) <= 0.05)
+  rates <- function(genes) outer(rep(c(0.1, 1), 150), rlnorm(genes))
+  expect_lt(rejected(function() matrix(rpois(300 * 300, rates(300)), 300)), 5)
+  expect_lt(rejected(function() cbind(matrix(rpois(300 * 8, 0.5), 300), 1001:1300)), 5)
+})
+
+test_that("a deep single cell is not taken for a bulk sample", {
+  n_genes <- function(mean) {
+    sigclust(matrix(1e3 * rpois(12 * 6000, mean), 12), counts = TRUE)$in_args$n_genes
+  }
+  expect_identical(c(n_genes(0.5), n_genes(5)), c(1000, 5000))
+})
+
 test_that("every form of the counts gives the same result, on any threads", {
   expect_identical(divisive(Matrix::Matrix(x, sparse = TRUE), batch = batch, threads = 1), fit)
   expect_identical(divisive(data.frame(x, plate = batch), batch = "plate")$nodes, fit$nodes)
@@ -71,10 +85,12 @@ test_that("the real cells fall into their lines and populations", {
   lines <- study_data("mixology")
   expect_partition(divisive(lines$counts, batch = lines$batch)$cluster, lines$type)
   kept <- lines$type != c("H2228", "H1975")[lines$batch]
-  apart <- suppressMessages(suppressWarnings(
-    divisive(lines$counts[kept, ], batch = lines$batch[kept])
-  ))
-  expect_partition(apart$cluster, lines$type[kept])
+  expect_warning(
+    divisive(lines$counts[kept, ], batch = lines$batch[kept]), class = "sigclustr_confounded"
+  )
+  kept <- lines$type != "H2228" | lines$batch == "dropseq"
+  fewer <- divisive(lines$counts[kept, ], batch = lines$batch[kept])
+  expect_partition(fewer$cluster, lines$type[kept])
   blood <- study_data("pbmc")
   kinds <- table(sub("^CD[48]\\+.*", "T", blood$type), divisive(blood$counts)$cluster)
   expect_identical(anyDuplicated(apply(kinds, 1, which.max)), 0L)

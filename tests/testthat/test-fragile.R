@@ -28,5 +28,5 @@ test_that("the Basal pairs stay quiet", {
   brca <- study_data("brca")
   pairs <- suppressWarnings(seeded(sigclust_pairwise(brca$expression, brca$subtype)))
   notes <- attr(pairs, "details")$table$note[pairs$group1 == "Basal"]
-  expect_identical(grepl(fragile_note, notes), rep(FALSE, 3))
+  expect_identical(grepl(note_texts[["fragile"]], notes), rep(FALSE, 3))
 })

@@ -12,7 +12,7 @@ expect_exact <- function(p, nsim) {
 }
 
 test_that("the p-value is exact, with every option", {
-  withr::local_seed(1)
+  withr::local_options(sigclustr.threads = 1)
   for (shape in list(c(12, 40), c(30, 3))) {
     choices <- list(list(), list(k = 3), list(weight = 0.5), list(ndim = 2, k = 3, nrep = 0))
     for (options in choices) {
@@ -44,7 +44,7 @@ test_that("a subset far from the rest is rotated about its own mean", {
 })
 
 test_that("the root's p-value is exact under any metric", {
-  withr::local_seed(1)
+  withr::local_options(sigclustr.threads = 1)
   custom <- list(matmet = function(x) dist(abs(x - 3)))
   for (distance in list("euclidean", "manhattan", "canberra", "cor", custom)) {
     p <- replicate(250, {

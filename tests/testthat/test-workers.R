@@ -19,7 +19,7 @@ every_simulation <- function(param) {
     sigclust_divisive(x, BPPARAM = param, method = "unimodal"),
     sigclust_divisive(
       simulated_counts(rep(1:4, 20)),
-      counts = TRUE, batch = rep(1:2, each = 40), BPPARAM = param
+      counts = TRUE, batch = rep(1:2, each = 40), covariates = runif(80), BPPARAM = param
     ),
     next_random_number = runif(1)
   ))

@@ -116,7 +116,7 @@ impl Tested {
 /// A list for each subset, empty if its samples do not differ.
 pub fn test(request: &Request) -> Result<Robj> {
     let axes = request.optional("ndim", Request::count)?.unwrap_or(MOST_AXES).min(MOST_AXES);
-    let genes = Choice { wanted: request.count("n_genes")?, bulk: request.flag("bulk")? };
+    let genes = Choice { wanted: request.count("n_genes")?, shallow: request.flag("shallow")? };
     let parts = request.parts("subsets")?;
     let subsets: Vec<_> = parts.iter().map(Subset::read).collect::<Result<_>>()?;
     let size = |subset: &Subset<'_>| subset.rows.len();

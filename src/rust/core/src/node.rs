@@ -4,6 +4,8 @@ use crate::prepare::{Batches, Prepared, View};
 use crate::unimodal::{self, Clusters, Outcome};
 use crate::{Result, Run};
 
+/// A second cut counts only below this p-value.
+const CLEAR_CUT: f64 = 0.01;
 /// A cut with the batches' effects left in must part more than batches: this share of its smaller
 /// side must have batches in common with the other.
 const LEAST_SHARED: f64 = 0.25;
@@ -39,8 +41,9 @@ fn placed(
 ) -> Result<Option<Outcome>> {
     let Some(line) = batches.line(view, &split.labels, split.rank)? else { return Ok(None) };
     let cut = unimodal::test(&line, Clusters::Unknown, run)?;
-    let cut = cut
-        .filter(|cut| cut.p_value <= split.p_value && batches.shared(&cut.labels) >= LEAST_SHARED);
+    let cut = cut.filter(|cut| {
+        cut.p_value <= split.p_value.min(CLEAR_CUT) && batches.shared(&cut.labels) >= LEAST_SHARED
+    });
     Ok(cut.and_then(|Outcome { labels, picture: [along, _], .. }| {
         let picture = [along, split.picture[1].clone()];
         Some(Outcome { labels: clusters.split_by(&labels)?, picture, ..*split })

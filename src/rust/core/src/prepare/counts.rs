@@ -20,7 +20,7 @@ const LEAST_CELLS: usize = 5;
 /// A gene's steps from one count to the next can show in a projection that is mostly that gene: if
 /// its squared loadings add up to this.
 const DOMINANT_GENE: f64 = 0.5;
-/// In single cells, a gene is scaled down until counting gives its log no more than this variance.
+/// In shallow data, a gene is scaled down until counting gives its log no more than this variance.
 /// The noise of a few common genes would otherwise drown the rarer markers.
 const MOST_NOISE: f64 = 0.1;
 /// Cells are summed in this many fixed shares, so that the threads do not change the rounding.
@@ -60,8 +60,8 @@ impl Counts<'_> {
 #[derive(Clone, Copy)]
 pub struct Choice {
     pub wanted: usize,
-    /// Whether the samples measure thousands of genes well. Their genes are not scaled.
-    pub bulk: bool,
+    /// Whether counting is what makes the data noisy. Only then are genes scaled.
+    pub shallow: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -142,7 +142,7 @@ impl<'a> Logs<'a> {
         genes.sort_unstable_by_key(|gene| gene.1);
         let scaled = |(_, index): (f64, usize)| {
             let noise =
-                if choice.bulk { 0.0 } else { sums(index)[NOISE] / self.sizes.len() as f64 };
+                if choice.shallow { sums(index)[NOISE] / self.sizes.len() as f64 } else { 0.0 };
             Gene { index, scale: (MOST_NOISE / noise.max(MOST_NOISE)).sqrt() as f32 }
         };
         Ok(genes.into_iter().map(scaled).collect())

@@ -117,13 +117,13 @@ fn logs_and_the_choice_of_genes_follow_their_formulas() {
         cells: &all,
     };
     let logs = Logs::new(counts, &design);
-    let chosen = |wanted, bulk| logs.variable_genes(Choice { wanted, bulk }, &run()).unwrap();
+    let chosen = |wanted, shallow| logs.variable_genes(Choice { wanted, shallow }, &run()).unwrap();
     assert_eq!(chosen(99, true)[0].index, 3);
-    for (gene, &index) in chosen(20, false).iter().zip(&best) {
+    for (gene, &index) in chosen(20, true).iter().zip(&best) {
         let scale = (0.1 * cells as f64 / counting(index)).sqrt().min(1.0);
         assert!(gene.index == index && (f64::from(gene.scale) - scale).abs() < 1e-5);
     }
-    let found = logs.of_genes(&chosen(20, true), &run()).unwrap();
+    let found = logs.of_genes(&chosen(20, false), &run()).unwrap();
     for (cell, place) in (0..cells).zip((0..20).cycle()) {
         let total: f64 = batch(cell).map(|other| count(other, best[place])).sum();
         let shortfall = naive_shortfall(size(cell), total / batch(cell).map(size).sum::<f64>());
