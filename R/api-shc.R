@@ -37,8 +37,9 @@
 #' @section The unimodal test:
 #' With `method = "unimodal"` each node's two branches are tested as labels, however the tree was
 #' grown. `p_emp` and `p_norm` both hold the p-value, and `eigval_dat` the leading eigenvalues.
-#' With `batch` the tree is grown on the corrected data, and with `counts` on the leading
-#' components of the residuals; `in_mat` holds those.
+#' With `batch` or `covariates` the tree is grown on the corrected data, and with `counts` on their
+#' leading components; `in_mat` holds those. Where the batches hold the types in very different
+#' shares, [sigclust_divisive()] places them better. With `subject`, the leaves are the subjects.
 #'
 #' @inheritParams sigclust
 #' @param x A numeric matrix or data frame with samples in rows, as for [sigclust()].
@@ -87,6 +88,7 @@
 #'   | `reason` | why a node was not tested, or else `NA` |
 #'   | `note` | what is unusual about a tested node, or else `NA` |
 #'   | `sample_data` | a container's sample data, for `plot(groups = )` |
+#'   | `subject` | each sample's subject, if given |
 #'   | `guards`, `views`, `as_given` | for warnings, plots and print-outs; not for direct use |
 #' @references Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for
 #'   hierarchical clustering. *Biometrics* 73, 811-821. \doi{10.1111/biom.12647}

@@ -47,8 +47,8 @@
 #' * `"unimodal"` takes one cluster to be one mode of any shape, so gradients, skew and outliers do
 #'   not fool it, but overlapping clusters escape it. It seeks the deepest valley in the leading
 #'   components, at most `ndim` or 20, and reads its p-value from a table. It has no use for `nsim`,
-#'   `nrep`, `n_start`, `k`, `weight` or `eigenvalues`. It is the method for `counts` and `batch`.
-#'   See `vignette("unimodal")` and `vignette("cells")`.
+#'   `nrep`, `n_start`, `k`, `weight` or `eigenvalues`. It is the method for `counts`, `batch` and
+#'   `covariates`. See `vignette("unimodal")` and `vignette("cells")`.
 #' * `"rotation"` turns the data at random about their mean. Nothing is estimated, and the level is
 #'   exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 #'   weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
@@ -61,6 +61,16 @@
 #'   analysis.
 #'
 #' [null_eigval()] defines the estimates, and `vignette("methods")` gives measured levels and power.
+#'
+#' @section Study designs:
+#' * `batch`: each test centres every batch of its own samples. A type can then be told from another
+#'   only if some batch has both.
+#' * `covariates`: each test removes their linear effect. If a covariate differs between two types,
+#'   that difference between the types is removed too.
+#' * `subject`: several samples of one person resemble each other, and would pass for clusters. They
+#'   become one sample: their mean, or their summed counts. Sizes in tables then count subjects, and
+#'   each sample gets its subject's cluster. Paired samples, such as tumour and normal, want the
+#'   person as `batch`, not as `subject`, which would average the two tissues.
 #'
 #' @section As many replicates as needed:
 #' With `nsim = "auto"`, 8 replicates are drawn, and their number is doubled until both
@@ -79,7 +89,8 @@
 #'   leading eigenvalue had the data's share of the total.
 #' * `sigclustr_too_few`: under `"unimodal"`, a side has fewer than five distinct samples.
 #' * `sigclustr_repeated`: five or more samples are identical; `"unimodal"` counts them once.
-#' * `sigclustr_confounded`: the two clusters have no `batch` in common.
+#' * `sigclustr_confounded`: the given clusters share no `batch` or follow a covariate; or in a
+#'   tree, a cluster may hold one type in one batch and another type in another.
 #' * `sigclustr_zero_noise`: over half of the entries are equal, so the noise level is 0.
 #' * `sigclustr_no_background`: soft or hard thresholding of principal coordinates.
 #' * `sigclustr_counts`: `x` is an assay called counts, or has ten features or more of whole numbers
@@ -109,7 +120,7 @@
 #' @param icovest A whole number, the older way to give `method`: 1 is soft, 2 sample, 3 hard.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param method A string: `"soft"` (the default), `"sample"`, `"hard"`, `"rotation"` or
-#'   `"unimodal"`, which is the default with `counts` or `batch`.
+#'   `"unimodal"`, which is the default with `counts`, `batch` or `covariates`.
 #' @param labels The clustering to test, as a vector or factor or in a form under Labels. By default
 #'   the test finds the clusters.
 #' @param n_start A whole number: the runs of 2-means for the data and for each replicate alike.
@@ -129,9 +140,16 @@
 #' @param counts `TRUE` or `FALSE`: whether `x` holds raw counts, single-cell or bulk. Fractional
 #'   estimates will do. A container then gives its counts, and sparse ones stay sparse.
 #' @param batch A vector or factor with one value a sample, or another form of the labels: groups
-#'   whose differences are not to count as clusters. For any data but a `dist`.
+#'   whose differences are not to count as clusters. Of several (a data frame, or column names),
+#'   each combination is a batch. See Study designs in [sigclust()]. For any data but a `dist`.
 #' @param n_genes A whole number: how many genes each test keeps, with `counts = TRUE`. If it is
-#'   left out, samples with a median of 200,000 counts or more, as bulk ones have, get 5000.
+#'   left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.
+#' @param covariates Numbers, one a sample, whose linear effect is not to count as clusters: a
+#'   vector, a matrix or data frame with a column each, or column names.
+#' @param subject A vector or factor with one value a sample, or a column name. A subject's samples
+#'   count once, and stay together.
+#' @param genes A character or logical vector: the only genes that a test may use. The depth of
+#'   counts still comes from all genes.
 #' @param assay.type A string or whole number: which assay of a container to use. By default
 #'   `"logcounts"` if there is one, or else the first. Of a Seurat object it is the default assay,
 #'   and the normalised data are used.

@@ -6,7 +6,7 @@
 #'
 #' | `@` slot | `$` name | content |
 #' |---|---|---|
-#' | `raw.data` | `in_mat` | the data that were tested, or their coordinates |
+#' | `raw.data` | `in_mat` | the data that were tested, their coordinates, or subjects' means |
 #' | `veigval` | `eigval_dat` | all sample eigenvalues |
 #' | `vsimeigval` | `eigval_sim` | the null eigenvalues |
 #' | `simbackvar` | `backvar` | the noise variance; `NA` under the rotation null |

@@ -21,6 +21,8 @@
 #' A later version may draw other replicates for a seed, so record the version with the seed. The
 #' first release drew others for [shc()] under `metric = "cor"`, and where rotation now uses a
 #' subgroup (see [sigclust()]); elsewhere they differ by rounding, which can turn a few clusterings.
+#' The second release prepared `counts` and `batch` in a way that missed many clusters: run those
+#' analyses again.
 #'
 #' @section Conditions:
 #' Errors inherit from `sigclustr_error`, warnings from `sigclustr_warning` and

@@ -30,6 +30,9 @@ shc(
   counts = FALSE,
   batch = NULL,
   n_genes = 1000,
+  covariates = NULL,
+  subject = NULL,
+  genes = NULL,
   assay.type = NULL,
   dimred = NULL,
   threads = NULL,
@@ -82,7 +85,7 @@ the same replicates.}
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"} or
-\code{"unimodal"}, which is the default with \code{counts} or \code{batch}.}
+\code{"unimodal"}, which is the default with \code{counts}, \code{batch} or \code{covariates}.}
 
 \item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
 estimated. The data are clustered as they are either way.}
@@ -102,10 +105,20 @@ class \code{sigclustr_tree} tells if the two do not give the tree.}
 estimates will do. A container then gives its counts, and sparse ones stay sparse.}
 
 \item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
-whose differences are not to count as clusters. For any data but a \code{dist}.}
+whose differences are not to count as clusters. Of several (a data frame, or column names),
+each combination is a batch. See Study designs in \code{\link[=sigclust]{sigclust()}}. For any data but a \code{dist}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
-left out, samples with a median of 200,000 counts or more, as bulk ones have, get 5000.}
+left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
+
+\item{covariates}{Numbers, one a sample, whose linear effect is not to count as clusters: a
+vector, a matrix or data frame with a column each, or column names.}
+
+\item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
+count once, and stay together.}
+
+\item{genes}{A character or logical vector: the only genes that a test may use. The depth of
+counts still comes from all genes.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
@@ -139,6 +152,7 @@ A list of class \code{shc}, of plain R data. \code{\link[=tidy.shc]{tidy.shc()}}
    \code{reason} \tab why a node was not tested, or else \code{NA} \cr
    \code{note} \tab what is unusual about a tested node, or else \code{NA} \cr
    \code{sample_data} \tab a container's sample data, for \code{plot(groups = )} \cr
+   \code{subject} \tab each sample's subject, if given \cr
    \code{guards}, \code{views}, \code{as_given} \tab for warnings, plots and print-outs; not for direct use \cr
 }
 }
@@ -189,8 +203,9 @@ smallest p-value is \code{1 / (n_sim + 1)}; a warning tells where a cut-off is b
 
 With \code{method = "unimodal"} each node's two branches are tested as labels, however the tree was
 grown. \code{p_emp} and \code{p_norm} both hold the p-value, and \code{eigval_dat} the leading eigenvalues.
-With \code{batch} the tree is grown on the corrected data, and with \code{counts} on the leading
-components of the residuals; \code{in_mat} holds those.
+With \code{batch} or \code{covariates} the tree is grown on the corrected data, and with \code{counts} on their
+leading components; \code{in_mat} holds those. Where the batches hold the types in very different
+shares, \code{\link[=sigclust_divisive]{sigclust_divisive()}} places them better. With \code{subject}, the leaves are the subjects.
 }
 
 \examples{

@@ -68,7 +68,7 @@ saved with \code{\link[=saveRDS]{saveRDS()}}; call \code{library(sigclustr)} bef
 \details{
 \tabular{lll}{
    \code{@} slot \tab \code{$} name \tab content \cr
-   \code{raw.data} \tab \code{in_mat} \tab the data that were tested, or their coordinates \cr
+   \code{raw.data} \tab \code{in_mat} \tab the data that were tested, their coordinates, or subjects' means \cr
    \code{veigval} \tab \code{eigval_dat} \tab all sample eigenvalues \cr
    \code{vsimeigval} \tab \code{eigval_sim} \tab the null eigenvalues \cr
    \code{simbackvar} \tab \code{backvar} \tab the noise variance; \code{NA} under the rotation null \cr

@@ -26,6 +26,9 @@ sigclust(
   counts = FALSE,
   batch = NULL,
   n_genes = 1000,
+  covariates = NULL,
+  subject = NULL,
+  genes = NULL,
   assay.type = NULL,
   dimred = NULL,
   threads = NULL,
@@ -56,7 +59,7 @@ the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"} or
-\code{"unimodal"}, which is the default with \code{counts} or \code{batch}.}
+\code{"unimodal"}, which is the default with \code{counts}, \code{batch} or \code{covariates}.}
 
 \item{labels}{The clustering to test, as a vector or factor or in a form under Labels. By default
 the test finds the clusters.}
@@ -89,10 +92,20 @@ at which a fragile one gets a warning.}
 estimates will do. A container then gives its counts, and sparse ones stay sparse.}
 
 \item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
-whose differences are not to count as clusters. For any data but a \code{dist}.}
+whose differences are not to count as clusters. Of several (a data frame, or column names),
+each combination is a batch. See Study designs in \code{\link[=sigclust]{sigclust()}}. For any data but a \code{dist}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
-left out, samples with a median of 200,000 counts or more, as bulk ones have, get 5000.}
+left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
+
+\item{covariates}{Numbers, one a sample, whose linear effect is not to count as clusters: a
+vector, a matrix or data frame with a column each, or column names.}
+
+\item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
+count once, and stay together.}
+
+\item{genes}{A character or logical vector: the only genes that a test may use. The depth of
+counts still comes from all genes.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
@@ -173,8 +186,8 @@ correlated, or there are only a few; a warning tells when a rejection may be of 
 \item \code{"unimodal"} takes one cluster to be one mode of any shape, so gradients, skew and outliers do
 not fool it, but overlapping clusters escape it. It seeks the deepest valley in the leading
 components, at most \code{ndim} or 20, and reads its p-value from a table. It has no use for \code{nsim},
-\code{nrep}, \code{n_start}, \code{k}, \code{weight} or \code{eigenvalues}. It is the method for \code{counts} and \code{batch}.
-See \code{vignette("unimodal")} and \code{vignette("cells")}.
+\code{nrep}, \code{n_start}, \code{k}, \code{weight} or \code{eigenvalues}. It is the method for \code{counts}, \code{batch} and
+\code{covariates}. See \code{vignette("unimodal")} and \code{vignette("cells")}.
 \item \code{"rotation"} turns the data at random about their mean. Nothing is estimated, and the level is
 exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
@@ -188,6 +201,20 @@ analysis.
 }
 
 \code{\link[=null_eigval]{null_eigval()}} defines the estimates, and \code{vignette("methods")} gives measured levels and power.
+}
+
+\section{Study designs}{
+
+\itemize{
+\item \code{batch}: each test centres every batch of its own samples. A type can then be told from another
+only if some batch has both.
+\item \code{covariates}: each test removes their linear effect. If a covariate differs between two types,
+that difference between the types is removed too.
+\item \code{subject}: several samples of one person resemble each other, and would pass for clusters. They
+become one sample: their mean, or their summed counts. Sizes in tables then count subjects, and
+each sample gets its subject's cluster. Paired samples, such as tumour and normal, want the
+person as \code{batch}, not as \code{subject}, which would average the two tissues.
+}
 }
 
 \section{As many replicates as needed}{
@@ -211,7 +238,8 @@ subset of centred samples is no longer centred.
 leading eigenvalue had the data's share of the total.
 \item \code{sigclustr_too_few}: under \code{"unimodal"}, a side has fewer than five distinct samples.
 \item \code{sigclustr_repeated}: five or more samples are identical; \code{"unimodal"} counts them once.
-\item \code{sigclustr_confounded}: the two clusters have no \code{batch} in common.
+\item \code{sigclustr_confounded}: the given clusters share no \code{batch} or follow a covariate; or in a
+tree, a cluster may hold one type in one batch and another type in another.
 \item \code{sigclustr_zero_noise}: over half of the entries are equal, so the noise level is 0.
 \item \code{sigclustr_no_background}: soft or hard thresholding of principal coordinates.
 \item \code{sigclustr_counts}: \code{x} is an assay called counts, or has ten features or more of whole numbers

@@ -25,6 +25,9 @@ sigclust_divisive(
   counts = FALSE,
   batch = NULL,
   n_genes = 1000,
+  covariates = NULL,
+  subject = NULL,
+  genes = NULL,
   assay.type = NULL,
   dimred = NULL,
   threads = NULL,
@@ -50,7 +53,7 @@ out, each with a message;
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"} or
-\code{"unimodal"}, which is the default with \code{counts} or \code{batch}.}
+\code{"unimodal"}, which is the default with \code{counts}, \code{batch} or \code{covariates}.}
 
 \item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
 the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
@@ -87,10 +90,20 @@ default the normal fit does, except under \code{method = "rotation"}.}
 estimates will do. A container then gives its counts, and sparse ones stay sparse.}
 
 \item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
-whose differences are not to count as clusters. For any data but a \code{dist}.}
+whose differences are not to count as clusters. Of several (a data frame, or column names),
+each combination is a batch. See Study designs in \code{\link[=sigclust]{sigclust()}}. For any data but a \code{dist}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
-left out, samples with a median of 200,000 counts or more, as bulk ones have, get 5000.}
+left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
+
+\item{covariates}{Numbers, one a sample, whose linear effect is not to count as clusters: a
+vector, a matrix or data frame with a column each, or column names.}
+
+\item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
+count once, and stay together.}
+
+\item{genes}{A character or logical vector: the only genes that a test may use. The depth of
+counts still comes from all genes.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. By default
 \code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,

@@ -34,6 +34,8 @@ may change the last digits of a replicate.
 A later version may draw other replicates for a seed, so record the version with the seed. The
 first release drew others for \code{\link[=shc]{shc()}} under \code{metric = "cor"}, and where rotation now uses a
 subgroup (see \code{\link[=sigclust]{sigclust()}}); elsewhere they differ by rounding, which can turn a few clusterings.
+The second release prepared \code{counts} and \code{batch} in a way that missed many clusters: run those
+analyses again.
 }
 
 \section{Conditions}{
