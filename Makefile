@@ -9,7 +9,7 @@ RUN_CARGO := env cargo
 CARGO_MANIFEST := --manifest-path src/rust/Cargo.toml
 
 .PHONY: demo test install setup-run setup-test setup-study setup-dev setup-site
-.PHONY: generate lint lint-rust lint-r check dist bench results unimodal-table vignettes site
+.PHONY: generate lint lint-rust lint-r check dist bench results null-tables vignettes site
 .PHONY: check-current check-arm64 check-windows lint-workflow
 
 demo: setup-run install
@@ -75,17 +75,19 @@ bench: setup-run install
 	Rscript inst/bench/speed.R
 
 # The measurements that the vignettes report. Together they take about three hours on two cores.
-STUDIES := speed floors scale calibration unimodal cells large huang kimes kapp
+STUDIES := speed floors scale calibration projection cells large huang kimes kapp
 results: setup-study install
 	for study in $(STUDIES); do Rscript inst/bench/$$study.R --save=inst/bench/results || exit; done
-	Rscript inst/bench/battery.R "$(SIGCLUSTR_DATA)/battery" --save=inst/bench/results
+	Rscript inst/bench/battery.R "$(SIGCLUSTR_DATA)/battery" unimodal pursuit soft rotation \
+	  --save=inst/bench/results
 
-# The null of the unimodal test, and its check against fresh data: about ten minutes each.
-UNIMODAL_TABLE := $(RUN_CARGO) run $(CARGO_MANIFEST) --release -p sigclustr-core --example unimodal_table
-unimodal-table:
-	$(UNIMODAL_TABLE) > "$(CACHE)/table.txt"
-	mv "$(CACHE)/table.txt" src/rust/core/src/unimodal/table.txt
-	$(UNIMODAL_TABLE) check > inst/bench/results/unimodal_tail.csv
+# The nulls of the unimodal and pursuit tests, and their checks against fresh data: ten minutes each.
+NULL_TABLE := $(RUN_CARGO) run $(CARGO_MANIFEST) --release -p sigclustr-core --example null_table
+null-tables: null-table-unimodal null-table-pursuit
+null-table-%:
+	$(NULL_TABLE) $* > "$(CACHE)/table.txt"
+	mv "$(CACHE)/table.txt" src/rust/core/src/projection/$*.txt
+	$(NULL_TABLE) $* check > inst/bench/results/$*_tail.csv
 
 vignettes: setup-dev install
 	Rscript tools/knit.R

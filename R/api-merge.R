@@ -43,20 +43,28 @@ sigclust_merge <- function(x, groups, alpha = 0.05, method = "unimodal", ..., n_
   data <- read_data(x, part, exec, list(groups = groups), given)
   groups <- read_groups(groups, data, "groups")
   run <- new_run(data, settings, exec, 3 * nlevels(groups))
-  fit <- divide(run, as.integer(groups))
-  fit$groups <- test_within_groups(run, groups, fit)
-  fit
+  test_within_groups(run, groups, divide(run, as.integer(groups)))
 }
 
+# Adds the table of `groups` to the `fit`.
 test_within_groups <- function(run, groups, fit) {
   settings <- run$settings
   members <- unname(split(seq_along(groups), groups))
   sizes <- lengths(members)
-  numbers <- nrow(fit$nodes) + seq_along(members)
-  tests <- Map(new_test, numbers, members, center = settings$center_parts)
+  home <- function(values) lapply(members, function(own) by_row(values, run$data$subject)[own])
+  cluster <- vapply(home(fit$cluster), min, 0L)
+  alone <- tabulate(cluster)[cluster] == 1
+  if (any(fit$apart)) {
+    warn_if_apart(levels(groups)[!alone & vapply(home(fit$apart), mean, 0) > 0.5])
+  }
+  # A group that is a cluster by itself has not yet been searched for samples that stand apart.
+  tests <- Map(
+    new_test, nrow(fit$nodes) + seq_along(members), members,
+    center = settings$center_parts, final_above = ifelse(alone, 0, Inf)
+  )
   small <- sizes < settings$n_min
-  p <- rep(NA_real_, length(tests))
-  p[!small] <- field_of(run_tests(run, tests[!small]), p_field(settings))
+  tests[!small] <- run_tests(run, tests[!small])
+  p <- field_of(tests, p_field(settings))
   mixed <- (p < node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)) %in% TRUE
   if (any(mixed)) {
     note_input(
@@ -64,9 +72,23 @@ test_within_groups <- function(run, groups, fit) {
       enumerate(quoted(levels(groups)[mixed])), ". `sigclust_divisive()` can split them."
     )
   }
-  data.frame(
-    group = levels(groups), n = sizes,
-    cluster = unname(by_row(fit$cluster, run$data$subject)[vapply(members, min, 0)]), p_value = p,
+  if (!is.null(fit$apart)) {
+    fit$apart <- fit$apart | marked_apart(tests[!mixed], run$data)
+  }
+  fit$groups <- data.frame(
+    group = levels(groups), n = sizes, cluster, p_value = p,
     note = notes_as_text(add_note(add_note(tests, small, "untested"), mixed, "mixed"))
   )
+  fit
+}
+
+warn_if_apart <- function(names) {
+  if (length(names) > 0) {
+    warn_input(
+      "Merged, but far from the rest of the cluster: ", locate(seq_along(names), "group", names),
+      ". The test has too little evidence to split off so few samples.",
+      mend = "Look at their genes before you accept the merge. `augment()` marks them as `.apart`.",
+      class = "sigclustr_apart"
+    )
+  }
 }

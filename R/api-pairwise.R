@@ -108,6 +108,7 @@ test_pairs <- function(runs, groups) {
     cluster_index = field_of(done, "observed"), p_value = field_of(done, "p_emp"),
     p_norm = field_of(done, "p_norm"), nsim = field_of(done, "nsim"), note = notes_as_text(done)
   )
+  table <- with_fields(table, side_columns(done, table$method))
   where <- function(at) {
     pair <- paste(quoted(table$group1), "from", quoted(table$group2))
     paste("The split of", enumerate(unique(pair[at])))

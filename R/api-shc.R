@@ -38,8 +38,7 @@
 #' With `method = "unimodal"` each node's two branches are tested as labels, however the tree was
 #' grown. `p_emp` and `p_norm` both hold the p-value, and `eigval_dat` the leading eigenvalues.
 #' With `batch` or `covariates` the tree is grown on the corrected data, and with `counts` on their
-#' leading components; `in_mat` holds those. Where the batches hold the types in very different
-#' shares, [sigclust_divisive()] places them better. With `subject`, the leaves are the subjects.
+#' leading components; `in_mat` holds those. With `subject`, the leaves are the subjects.
 #'
 #' @inheritParams sigclust
 #' @param x A numeric matrix or data frame with samples in rows, as for [sigclust()].

@@ -70,7 +70,9 @@
 #' * `subject`: several samples of one person resemble each other, and would pass for clusters. They
 #'   become one sample: their mean, or their summed counts. Sizes in tables then count subjects, and
 #'   each sample gets its subject's cluster. Paired samples, such as tumour and normal, want the
-#'   person as `batch`, not as `subject`, which would average the two tissues.
+#'   person as `batch`, not as `subject`, which would average the two tissues. If the subjects have very
+#'   unequal numbers of samples, those with few are noisier, which can fool the Gaussian methods.
+#'   Where a subject lies in several batches, its shares of them are added to the covariates.
 #'
 #' @section As many replicates as needed:
 #' With `nsim = "auto"`, 8 replicates are drawn, and their number is doubled until both

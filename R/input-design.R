@@ -39,13 +39,14 @@ variables_of <- function(value, data, arg) {
   if (!is.null(columns) && are_column_names(value, names(columns), data$n)) {
     return(columns[vapply(value, pick_element, 0, names(columns), arg, "the sample data")])
   }
-  if (length(dim(value)) != 2) {
+  if (length(dim(value)) != 2 || is.matrix(value) && nrow(value) == 1) {
     return(list(value))
   }
   table <- as.data.frame(value)
   holds_names <- function(column) {
     found <- sum(data$names %in% trimws(valid_text(column)))
-    (is_text(column) || arg == "batch") && found > data$n / 2
+    may_be_numbers <- arg == "batch" || !identical(data$names, as.character(seq_len(data$n)))
+    (is_text(column) || may_be_numbers) && found > data$n / 2
   }
   key <- if (ncol(table) > 1) stats::na.omit(Position(holds_names, table))
   own <- setdiff(seq_along(table), key)

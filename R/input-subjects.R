@@ -2,7 +2,15 @@
 
 pool_subjects <- function(data, subject, exec) {
   subject <- stats::setNames(factor(subject, unique(subject)), data$names)
-  means <- function(values) rowsum(values, subject) / tabulate(subject)
+  # A sample weighs in summed counts by its depth.
+  weights <- data$depths %||% rep(1, data$n)
+  means <- function(values) rowsum(values * weights, subject) / c(rowsum(weights, subject))
+  if (!is.null(data$covariates)) {
+    data$covariates <- means(data$covariates)
+  }
+  if (!is.null(data$batch)) {
+    data <- pool_batches(data, means(diag(nlevels(data$batch))[data$batch, , drop = FALSE]))
+  }
   if (data$kind == "counts") {
     data$counts <- data$counts %*% Matrix::sparseMatrix(seq_len(data$n), as.integer(subject), x = 1)
     data$depths <- c(rowsum(data$depths, subject))
@@ -10,22 +18,18 @@ pool_subjects <- function(data, subject, exec) {
     data$values <- means(data$values)
     data <- with_fields(data, engine("moments", x = data$values, exec = exec))
   }
-  with_fields(data, list(
-    n = nlevels(subject), names = levels(subject), subject = subject,
-    batch = if (!is.null(data$batch)) pool_batches(data$batch, subject),
-    covariates = if (!is.null(data$covariates)) means(data$covariates)
-  ))
+  with_fields(data, list(n = nlevels(subject), names = levels(subject), subject = subject))
 }
 
-# Subjects share a batch effect only if their samples lie in the same batches in the same shares.
-pool_batches <- function(batch, subject) {
-  name <- function(own) {
-    shares <- proportions(table(droplevels(own)))
-    shown <- if (length(shares) > 1) sprintf(" (%.2f)", shares)
-    paste0(names(shares), shown, collapse = " + ")
-  }
-  names <- vapply(split(batch, subject), name, "", USE.NAMES = FALSE)
-  factor(names, intersect(c(levels(batch), names), names))
+# A subject's batch is its main one. Where it has others, its `shares` of them become covariates.
+pool_batches <- function(data, shares) {
+  main <- max.col(shares, "first")
+  others <- (shares - (col(shares) == main))[, -1, drop = FALSE]
+  others <- others[, colSums(abs(others)) > 1e-9, drop = FALSE]
+  with_fields(data, list(
+    batch = droplevels(factor(levels(data$batch)[main], levels(data$batch))),
+    covariates = if (ncol(others) > 0) cbind(data$covariates, others) else data$covariates
+  ))
 }
 
 # Labels are given a sample, and returned a row of the `data`.

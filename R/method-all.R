@@ -14,6 +14,7 @@ new_method <- function(
     exact = FALSE, # whether the data count as a replicate, and only the empirical p-value holds
     simulates = TRUE, # whether it draws replicates; if not, its null is a table
     reads_views = FALSE, # whether the engine prepares its components, of counts and designs too
+    search = NULL, # what print-outs call its search, unless that is k-means
     check = function(run, whole) NULL, # warns about the test of all the samples
     review = function(run, tests) tests, # adds notes and doubts to finished tests
     panels = c("background", "qq", "diag", "pvalue"), # plot() shows these, or "split"

@@ -38,7 +38,7 @@ warn_fragile <- function(where, by_means = FALSE) {
     },
     mend = paste0(
       if (by_means) "Use `center = TRUE`, or trust " else "Trust ",
-      "`method = \"rotation\"` or `\"unimodal\"` instead."
+      "`method = \"pursuit\"` instead."
     ),
     class = if (by_means) "sigclustr_uncentered" else "sigclustr_fragile"
   )

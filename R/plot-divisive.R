@@ -29,14 +29,14 @@ autoplot.sigclust_divisive <- function(object, groups = NULL, ..., node = NULL) 
   parent <- nodes[child$parent, ]
   edges <- data.frame(
     x = c(parent$x, child$x), xend = rep(child$x, 2), y = rep(parent$y, 2),
-    yend = c(parent$y, child$y)
+    yend = c(parent$y, child$y), line = rep(node_lines(parent$p_gap, parent$type), 2)
   )
   caption <- paste0(
     "Decided by ", describe_rule(args, args$n_sim), if (crowded) "; splits carry their node numbers"
   )
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_segment(
-      ggplot2::aes(xend = .data$xend, yend = .data$yend),
+      ggplot2::aes(xend = .data$xend, yend = .data$yend, linetype = .data$line),
       data = edges, colour = colours$neutral, linewidth = 0.4
     ) +
     cluster_makeup(groups, object$cluster, object$sample_data) +
@@ -48,6 +48,7 @@ autoplot.sigclust_divisive <- function(object, groups = NULL, ..., node = NULL) 
       show.legend = FALSE
     ) +
     node_colour_scale() +
+    node_line_scale(nodes$p_gap) +
     ggplot2::scale_x_continuous(
       breaks = seq_len(clusters), labels = leaves, limits = c(0.5, clusters + 0.5),
       expand = c(0.01, 0), guide = ggplot2::guide_axis(angle = 90 * crowded, check.overlap = TRUE)

@@ -28,18 +28,23 @@ plot.shc <- function(x, groups = NULL, use_labs = TRUE, hang = -1, fwer = TRUE, 
   rule <- decision_rule(x, alpha, ci_idx, ci_emp)
   nodes <- decide_nodes(x, rule, fwer)
   shape <- dendrogram_shape(hc, nodes$type, check_number(hang, "hang"))
+  shape$segments$line <- node_lines(x$sides$p_gap, nodes$type)[shape$segments$node]
   heights <- range(shape$segments[c("y", "yend")])
   marked <- cbind(shape$nodes, nodes)[nodes$type == "sig", ]
 
   ggplot2::ggplot() +
     ggplot2::geom_segment(
-      ggplot2::aes(.data$x, .data$y, xend = .data$xend, yend = .data$yend, colour = .data$type),
+      ggplot2::aes(
+        .data$x, .data$y,
+        xend = .data$xend, yend = .data$yend, colour = .data$type, linetype = .data$line
+      ),
       data = shape$segments, linewidth = ifelse(shape$segments$type == "sig", 0.7, 0.35),
-      lineend = "square"
+      lineend = if (is.null(x$sides$p_gap)) "square" else "butt"
     ) +
     group_strip(groups, x, heights) +
     significance_labels(utils::head(marked, 25), rule, x$in_args$n_sim, n, diff(heights)) +
     node_colour_scale() +
+    node_line_scale(x$sides$p_gap) +
     leaf_axis(hc, use_labs) +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(mult = c(0.01, 0.04))) +
     ggplot2::labs(
@@ -73,7 +78,7 @@ dendrogram_shape <- function(hc, type, hang) {
   child_y <- ifelse(inner, y[layout$children], if (hang < 0) 0 else y - hang * diff(range(y)))
   segments <- data.frame(
     x = c(child_x, child_x[, 1]), xend = c(child_x, child_x[, 2]),
-    y = c(child_y, y), yend = rep(y, 3), type = as_node_type(rep(type, 3))
+    y = c(child_y, y), yend = rep(y, 3), type = as_node_type(rep(type, 3)), node = seq_along(y)
   )
   # Significant nodes are drawn last, so that they lie on top.
   list(nodes = data.frame(x, y), segments = segments[order(segments$type, decreasing = TRUE), ])

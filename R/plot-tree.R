@@ -11,6 +11,21 @@ node_colour_scale <- function() {
   )
 }
 
+# Splits whose sides touch are dashed. `p_gap` is NULL unless the test was pursuit.
+node_lines <- function(p_gap, type) {
+  touch <- side_kinds(p_gap %||% NA, type == "sig") %in% "touch"
+  ifelse(touch, "touch", "gap")
+}
+
+node_line_scale <- function(p_gap) {
+  ggplot2::scale_linetype_manual(
+    "Significant split",
+    values = c(gap = "solid", touch = "22"), limits = c("gap", "touch"),
+    labels = c("with a gap", "sides touch"),
+    guide = if (is.null(p_gap)) "none" else ggplot2::guide_legend(order = 3)
+  )
+}
+
 as_node_type <- function(type) factor(type, names(node_verdicts))
 
 node_p_labels <- function(p, empirical, nsim) {

@@ -16,11 +16,11 @@ new_divisive <- function(nodes, run) {
     type = field_of(nodes, "type", ""), reason = field_of(nodes, "reason", NA_character_),
     note = notes_as_text(nodes), cluster = NA_integer_
   )
+  table <- with_fields(table, side_columns(nodes, args$method))
   table$nsim <- if (run$settings$auto) replace(field_of(nodes, "nsim"), field_of(nodes, "nsim") == 0, NA)
   leaves <- intersect(depth_first(table$parent), which(table$type != "sig"))
   table$cluster[leaves] <- seq_along(leaves)
-  cluster <- stats::setNames(integer(data$n), data$names)
-  cluster[unlist(rows[leaves])] <- rep(seq_along(leaves), table$n[leaves])
+  cluster <- stats::setNames(leaf_of(nodes), data$names)
   if (!is.null(data$subject)) {
     rows <- lapply(rows, function(own) which(as.integer(data$subject) %in% own))
   }
@@ -28,11 +28,18 @@ new_divisive <- function(nodes, run) {
     list(
       cluster = by_sample(cluster, data$subject), nodes = table, rows = rows,
       ci_sim = lapply(nodes, function(node) if (!is.null(node$p_emp)) node$simulated),
+      apart = if (method_of(args)$reads_views) marked_apart(nodes, data),
       in_args = args, sample_data = data$sample_data, format = result_format,
       splits = lapply(nodes, node_split, run), in_mat = if (keeps_data(run)) data$values
     ),
     class = "sigclust_divisive"
   )
+}
+
+# Whether each sample stands apart in one of these tests.
+marked_apart <- function(tests, data) {
+  rows <- unlist(lapply(tests, function(test) test$samples[test$apart]))
+  unname(by_sample(seq_len(data$n) %in% rows, data$subject))
 }
 
 # What the picture of a split needs. Its view is found later, if the result keeps the data.

@@ -55,7 +55,8 @@ divisive_report <- function(fit, shown) {
       "Decided by" = describe_rule(args, args$n_sim),
       "Groups" = if (!is.null(fit$groups)) paste(nrow(fit$groups), "given: see `$groups`"),
       "Clusters" = if (nodes$reason[1] %in% reasons[["no_fit"]]) "undecided" else
-        describe_sizes(tabulate(fit$cluster))
+        describe_sizes(tabulate(fit$cluster)),
+      "Apart" = describe_apart(fit$apart)
     ),
     node_report(nodes[nodes$type %in% shown, ], args$n_sim),
     note_lines(fit$groups$note, function(at) locate(which(at), "group", fit$groups$group))

@@ -43,7 +43,9 @@ augment.shc <- function(x, data = NULL, alpha = NULL, ci_idx = NULL, ci_emp = NU
 #' @export
 augment.sigclust_divisive <- function(x, data = NULL, ...) {
   check_dots_empty(...)
-  sample_table(x$cluster, data %||% x$sample_data)
+  table <- sample_table(x$cluster, data %||% x$sample_data)
+  table$.apart <- x$apart
+  table
 }
 
 #' @rdname augment.sigclust

@@ -157,6 +157,7 @@ summary.sigclust_pairwise <- function(object, ...) {
 }
 
 pairwise_report <- function(x, details) {
+  sides <- side_report(x, x$p_adjusted < usual_level)
   pair <- paste0(x$group1, " (", x$n1, ") - ", x$group2, " (", x$n2, ")")
   c(
     paste0(
@@ -168,11 +169,12 @@ pairwise_report <- function(x, details) {
       "Options" = describe_options(details)
     ),
     "",
-    table_lines(list(
+    table_lines(c(list(
       row = seq_along(pair), pair = pair, method = x$method, index = format_number(x$cluster_index),
       "p-value" = pairwise_p_text(x, "p_value", details$nsim),
       replicates = x$nsim, adjusted = pairwise_p_text(x, "p_adjusted", details$nsim)
-    )),
+    ), sides$columns)),
+    sides$legend,
     note_lines(x$note, function(at) locate(which(at), "row"))
   )
 }

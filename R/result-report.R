@@ -88,16 +88,18 @@ node_report <- function(nodes, nsim, most = 20) {
   }
   shown <- utils::head(nodes, most)
   nsim <- shown$nsim %||% nsim
+  sides <- side_report(shown, shown$type == "sig")
   c(
     "",
-    table_lines(list(
+    table_lines(c(list(
       node = shown$node, split = paste(shown$n1, "+", shown$n2),
       "p-value" = format_empirical(shown$p_value, nsim),
       "p, normal fit" = if (any(nsim > 0)) format_normal(shown$p_norm, nsim),
       replicates = if (!is.null(shown$nsim)) whole(nsim),
       "cut-off" = format_number(shown$cutoff, 2), result = node_verdicts[shown$type]
-    )),
+    ), sides$columns)),
     if (nrow(nodes) > most) paste0("  ... and ", nrow(nodes) - most, " more: see tidy()"),
+    sides$legend,
     note_lines(shown$note, function(at) locate(shown$node[at], "node"))
   )
 }

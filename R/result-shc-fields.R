@@ -73,6 +73,7 @@ add_tests <- function(fit, nodes) {
   }
   fit$guards <- lapply(rlang::set_names(c("guard_emp", "guard_norm")), by_node, NA, statistics)
   fit$guards$by_means <- seq_len(count) %in% reached[has_note(nodes, "means")]
+  fit$sides <- lapply(side_columns(nodes, args$method), `[`, match(seq_len(count), reached))
   fit$views <- replace(vector("list", count), reached, lapply(nodes, `[[`, "picture"))
   fit
 }

@@ -31,7 +31,7 @@ tidy.shc <- function(x, ci_idx = NULL, ...) {
     reason = node_reasons(x), note = x$note %||% NA_character_, row.names = NULL
   )
   nodes$nsim <- x$nsim
-  nodes
+  with_fields(nodes, x$sides)
 }
 
 #' @rdname tidy.shc

@@ -62,7 +62,7 @@ new_sigclust <- function(test, cluster_names, run) {
   settings <- run$settings
   settings$nsim <- test$nsim
   in_args <- recorded_settings(settings, sigclust_args)
-  x <- if (settings$counts) prepared_values(run, test) else test$x
+  x <- if (settings$counts) named_scores(test, run$data) else test$x
   new(
     # By its definition, as another package may have a class of this name.
     methods::getClass("sigclust", where = environment(new_sigclust)),
@@ -73,7 +73,7 @@ new_sigclust <- function(test, cluster_names, run) {
       format = result_format, in_args = in_args, tau = test$tau, z = test$z,
       cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(x)),
       view = test$picture, note = notes_as_text(list(test)), sample_data = run$data$sample_data,
-      subject = run$data$subject
+      subject = run$data$subject, sides = side_columns(list(test), settings$method)
     )
   )
 }

@@ -55,6 +55,7 @@ sigclust_report <- function(x) {
       "Cluster index" = format_number(fields$ci_dat, 4),
       "p-value" = format_empirical(fields$p_emp, x@nsim),
       "p, normal fit" = if (x@nsim > 0) format_normal(fields$p_norm, x@nsim),
+      "Sides" = describe_sides(details$sides, fields$p_emp),
       "Note" = if (isTRUE(!is.na(details$note))) details$note
     )
   )
@@ -66,7 +67,7 @@ describe_clusters <- function(fields, names) {
   }
   sizes <- tabulate(fields$cluster)
   if (is.null(names)) {
-    search <- if (fields$in_args$n_sim == 0) "the deepest valley" else
+    search <- method_of(fields$in_args)$search %||%
       if (fields$in_args$weight > 0) "the best cut" else paste0(length(sizes), "-means")
     paste0(enumerate(sizes), " samples, found by ", search)
   } else {
@@ -79,11 +80,12 @@ describe_clusters <- function(fields, names) {
 tidy.sigclust <- function(x, ...) {
   check_dots_empty(...)
   fields <- as_test_fields(x)
-  data.frame(
+  table <- data.frame(
     method = fields$in_args$method, cluster_index = fields$ci_dat, p_value = fields$p_emp,
     p_se = empirical_error(fields$p_emp, length(fields$ci_sim)), p_norm = fields$p_norm,
     z = fields$z
   )
+  with_fields(table, sigclust_details(x)$sides)
 }
 
 #' @rdname sigclust-class

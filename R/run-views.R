@@ -3,7 +3,7 @@
 test_views <- function(run, tests) {
   task <- list(
     subsets = lapply(tests, as_subset, run$data), ndim = run$settings$ndim,
-    n_genes = run$settings$n_genes, shallow = !is_deep(run$data)
+    method = run$settings$method, n_genes = run$settings$n_genes, shallow = !is_deep(run$data)
   )
   exec <- if (length(tests) > 1) run$exec else replace(run$exec, "workers", list(NULL))
   shares <- spread("views_range", task, length(tests), exec, own_part = function(share) {
@@ -38,26 +38,37 @@ as_subset <- function(test, data, cut = FALSE) {
   } else {
     list(x = if (cut) test$x[rows, , drop = FALSE] else test$x)
   }
-  c(stored, test[c("cluster", "groups", "with_scores")], list(
+  c(stored, test[c("cluster", "groups", "with_scores", "final_above")], list(
     rows = if (cut) seq_along(rows) else rows, batch = unclass(data$batch)[test$samples],
     covariates = data$covariates[test$samples, , drop = FALSE]
   ))
 }
 
-# All the samples as results keep them: without the design's effects; of counts, their components.
-prepared_values <- function(run, whole = NULL) {
+named_scores <- function(whole, data) {
+  `dimnames<-`(whole$scores, list(data$names, paste0("PC", seq_len(ncol(whole$scores)))))
+}
+
+# What a tree is grown on: the data without the design's effects, or of counts their components.
+prepared_values <- function(run) {
   data <- run$data
-  bare <- new_test(0, seq_len(data$n), x = data$values, rows = seq_len(data$n), with_scores = TRUE)
+  whole <- new_test(0, seq_len(data$n), x = data$values, rows = seq_len(data$n), with_scores = TRUE)
   if (data$kind == "counts") {
-    whole <- whole %||% test_views(run, list(bare))[[1]]
-    if (!is.null(whole$reason)) check_whole(run, whole)
-    return(`dimnames<-`(whole$scores, list(data$names, paste0("PC", seq_len(ncol(whole$scores))))))
+    tested <- test_views(run, list(whole))[[1]]
+    if (!is.null(tested$reason)) check_whole(run, tested)
+    whole$x <- named_scores(tested, data)
+    data[c("kind", "covariates")] <- list("values", NULL)
   }
   if (is.null(data$batch) && is.null(data$covariates)) {
-    return(data$values)
+    return(whole$x)
   }
-  values <- engine("corrected", subset = as_subset(bare, data), exec = run$exec)
-  matrix(values, data$n, byrow = TRUE, dimnames = dimnames(data$values))
+  # Centred alone, a batch that lacks some clusters would lie between the others'.
+  if (nlevels(data$batch) > 1) {
+    walk <- list(kind = "divisive", alpha = usual_level, all_nodes = FALSE)
+    first <- new_run(run$data, with_fields(run$settings, walk), run$exec, run$count, run$seed)
+    whole$groups <- leaf_of(suppressWarnings(split_down(first), classes = "sigclustr_warning"))
+  }
+  values <- engine("corrected", subset = as_subset(whole, data), exec = run$exec)
+  matrix(values, data$n, byrow = TRUE, dimnames = dimnames(whole$x))
 }
 
 # Tells of any `cluster` whose batches may hold different types, and returns that for the print-out.

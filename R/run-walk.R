@@ -22,11 +22,14 @@ walk_down <- function(run, waiting, parts) {
     sizes <- lengths(lapply(waiting, `[[`, "samples"))
     small <- sizes < settings$n_min
     waiting[small] <- lapply(waiting[small], update_test, reason = too_small(settings$n_min))
+    cutoffs <- node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)
+    if (settings$kind == "divisive") {
+      waiting <- Map(update_test, waiting, final_above = cutoffs)
+    }
     nodes <- run_tests(run, waiting)
     if (length(reached) == 0) {
       check_whole(run, nodes[[1]])
     }
-    cutoffs <- node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)
     nodes <- Map(judge_node, nodes, cutoffs, small, list(settings))
     reached <- c(reached, nodes)
     waiting <- list()
@@ -49,6 +52,13 @@ split_down <- function(run, groups = NULL) {
   }
   halves <- function(node, known) Map(new_node, known + 1:2, split(node$samples, node$cluster))
   walk_down(run, list(new_node(1L, seq_len(run$data$n))), halves)
+}
+
+# Each sample's final node, numbered depth first.
+leaf_of <- function(nodes) {
+  order <- depth_first(field_of(nodes, "parent", NA_integer_))
+  leaves <- lapply(Filter(function(node) node$type != "sig", nodes[order]), `[[`, "samples")
+  rep(seq_along(leaves), lengths(leaves))[order(unlist(leaves))]
 }
 
 judge_node <- function(node, cutoff, small, settings) {

@@ -99,7 +99,7 @@ choose_method <- function(given, on_coordinates, choices) {
     warn_input(
       "The method ", quoted(name), " takes most entries for background noise, which ",
       "does not hold for a few leading coordinates. The p-value can be far too small.",
-      mend = "Use `method = \"sample\"`, the default there, `\"rotation\"` or `\"unimodal\"`.",
+      mend = "Use `method = \"sample\"`, the default there, or `\"pursuit\"`.",
       class = "sigclustr_no_background"
     )
   }
@@ -114,7 +114,9 @@ check_prepares <- function(name, raw) {
     )
     stop_input(
       "The method ", quoted(name), " does not take ", enumerate(code(names(raw)[raw]), "or"), ".",
-      mend = paste0("Use `method = \"unimodal\"`, or first ", enumerate(unique(steps[raw])), ".")
+      mend = paste0(
+        "Use `method = \"unimodal\"` or `\"pursuit\"`, or first ", enumerate(unique(steps[raw])), "."
+      )
     )
   }
 }

@@ -23,7 +23,7 @@ components <- function(x, count = 20) {
 }
 
 divisive <- function(set, method) {
-  prepares <- method %in% "unimodal"
+  prepares <- method %in% c("unimodal", "pursuit")
   fit <- suppressMessages(if (prepares) {
     sigclust_divisive(set$x, method = method, counts = set$counts, batch = set$batch)
   } else {

@@ -1,4 +1,4 @@
-# Data of `n` samples with and without clusters, for the study of the unimodal test.
+# Data of `n` samples with and without clusters, for the studies of the unimodal and pursuit tests.
 
 # The columns of `signal`, in random orthogonal directions, added to standard normal noise.
 along <- function(signal, d = 200) {

@@ -20,6 +20,7 @@ test_that("a batch that lacks a type, or has little of it, is put on the right s
     found <- function(fit) expect_partition(suppressMessages(fit)$cluster, type)
     found(sigclust_divisive(x, batch = batch))
     found(sigclust_merge(x, paste(type, batch), batch = batch))
+    expect_partition(shcutree(suppressMessages(shc(x, batch = batch))), type)
     expect_lt(max(sigclust_pairwise(x, type, batch = batch)$p_value), 0.01)
   }
 })

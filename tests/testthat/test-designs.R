@@ -31,7 +31,10 @@ test_that("covariates are removed as by lm(), beside the batches", {
   expect_partition(fit$cluster, type)
   expect_equal(fit@xcindex, naive_index(residuals, type))
   expect_match(printed(fit), "2 batches; 2 covariates")
-  expect_equal(shc(moved, covariates = numbers, batch = known$site)$in_mat, residuals)
+  expect_equal(
+    shc(moved, covariates = numbers)$in_mat,
+    sweep(resid(lm(moved ~ numbers)), 2, colMeans(moved), "+")
+  )
   expect_identical(
     nodes(data.frame(moved, known[3:4]), covariates = c("age", "dose")),
     nodes(moved, covariates = known[3:4])
@@ -69,14 +72,35 @@ test_that("a subject counts once, as its mean, and stays together under any meth
   expect_identical(sigclust_pairwise(repeats, groups, "unimodal", subject = subject)$n1[1], 20L)
 })
 
-test_that("a subject's counts are summed, and its batch is the mixture of its samples'", {
+test_that("a subject's counts are summed", {
   counts <- simulated_counts(rep(1:2, each = 60))
   subject <- rep(1:60, each = 2)
-  batch <- rep(c("a", "a", "a", "b", "b", "b"), 20)
   expect_equal(
-    nodes(counts, counts = TRUE, subject = subject, batch = batch),
-    nodes(rowsum(counts, subject), counts = TRUE, batch = rep(c(1, 3, 2), 20))
+    nodes(counts, counts = TRUE, subject = subject, batch = subject %% 3),
+    nodes(rowsum(counts, subject), counts = TRUE, batch = 1:60 %% 3)
   )
+})
+
+test_that("subjects that span batches are neither split by their shares nor lost", {
+  subject <- rep(1:40, each = 2)
+  batch <- rep(1:2, 40)
+  depths <- ifelse((subject <= 20) == (batch == 1), 3, 1)
+  rates <- 20 * exp(0.7 * spiked(2, 300))[batch, ]
+  counts <- matrix(rpois(80 * 300, depths * rates), 80)
+  expect_gt(sigclust(counts, counts = TRUE, subject = subject, batch = batch)@pval, 0.01)
+  subject <- rep(1:80, 5)
+  batch <- sample(4, 400, TRUE)
+  repeats <- unname(x[subject, ]) + 9 * spiked(4, 30)[batch, ]
+  fit <- sigclust(repeats, subject = subject, batch = batch)
+  expect_lt(fit@pval, 0.01)
+  expect_gt(abs(cor(fit$cluster, type[subject])), 0.9)
+})
+
+test_that("a table of covariates is matched by its identifiers, even numeric ones", {
+  rownames(x) <- 1001:1080
+  table <- data.frame(id = 1001:1080, age = known$age)[80:1, ]
+  expect_message(found <- nodes(x, covariates = table), "by name")
+  expect_identical(found, nodes(x, covariates = known$age))
 })
 
 test_that("only the chosen genes are tested, but depth comes from all", {

@@ -103,7 +103,7 @@ test_that("the picture shows the split, for every method", {
     expect_gt(abs(mean(sides[[1]]) - mean(sides[[2]])), 15)
     expect_lt(max(vapply(sides, sd, 0)), 2)
   }
-  fits <- list(sigclust_divisive(x), sigclust_divisive(dist(x)), sigclust_merge(x, truth))
+  fits <- list(doubted(sigclust_divisive(x)), sigclust_divisive(dist(x)), sigclust_merge(x, truth))
   for (fit in fits) expect_identical(nrow(ggplot2::layer_data(autoplot(fit, node = 1))), 120L)
   expect_refusal(plot(fits[[3]], node = which(tidy(fits[[3]])$cluster == 1)), "not tested")
   expect_drawable(autoplot(unimodal(rnorm(20))))

@@ -2,10 +2,10 @@
 
 use extendr_api::prelude::{Robj, list};
 use sigclustr_core::hierarchy::distance;
+use sigclustr_core::projection::LEAST_SIDE;
 use sigclustr_core::spectrum::leading::EXACT_ORDER;
 use sigclustr_core::spectrum::{coordinates, noise};
 use sigclustr_core::statistic::{MOST_LANCZOS_STEPS, index};
-use sigclustr_core::unimodal::valley::LEAST_SIDE;
 use sigclustr_core::{Result, Run};
 
 use crate::bridge::{columns, execute};

@@ -4,11 +4,11 @@ use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::linalg::points::Points;
 use sigclustr_core::prepare::counts::{Choice, Counts};
 use sigclustr_core::prepare::{Data, Design, Prepared, mismatch};
-use sigclustr_core::unimodal::{Clusters, MOST_AXES, Outcome, Shortage, picture};
+use sigclustr_core::projection::{Clusters, MOST_AXES, Outcome, Shortage, Test, apart, picture};
 use sigclustr_core::{Result, Run, node};
 
 use crate::bridge::{columns, execute, positions};
-use crate::request::{Matrix, Request};
+use crate::request::{Matrix, Request, malformed};
 use crate::subsets::{by_subset, in_parallel};
 
 /// The `rows` of a matrix `x`, or those columns of sparse counts, and what is known of them.
@@ -19,6 +19,8 @@ struct Subset<'a> {
     covariates: Option<Matrix<'a>>,
     clusters: Clusters<Vec<usize>>,
     with_scores: bool,
+    /// Above this p-value the subset is a final cluster, in which to mark the samples that stand apart.
+    final_above: Option<f64>,
 }
 
 enum Stored<'a> {
@@ -48,7 +50,8 @@ impl<'a> Subset<'a> {
             subset.optional("batch", Request::codes)?.unwrap_or_else(|| vec![0; rows.len()]);
         let covariates = subset.optional("covariates", Request::matrix)?;
         let with_scores = subset.optional("with_scores", Request::flag)?.unwrap_or(false);
-        Ok(Self { stored, rows, batch, covariates, clusters, with_scores })
+        let final_above = subset.optional("final_above", Request::number)?;
+        Ok(Self { stored, rows, batch, covariates, clusters, with_scores, final_above })
     }
 
     fn design(&self) -> Design {
@@ -56,14 +59,14 @@ impl<'a> Subset<'a> {
         Design::new(&self.batch, self.covariates.map(|covariates| covariates.samples(&rows)))
     }
 
-    fn test(&self, genes: Choice, axes: usize, run: &Run) -> Result<Option<Tested>> {
+    fn test(&self, test: Test, genes: Choice, axes: usize, run: &Run) -> Result<Option<Tested>> {
         let data = match self.stored {
             Stored::Measured(x) => Data::Measured(x.samples(&self.rows)),
             Stored::Counted(counts) => Data::Counted(Counts { cells: &self.rows, ..counts }, genes),
         };
         let design = self.design();
         let data = Prepared::new(data, &design, axes, run)?;
-        let Some(outcome) = node::test(&data, self.clusters.as_slice(), run)? else {
+        let Some(outcome) = node::test(test, &data, self.clusters.as_slice(), run)? else {
             return Ok(None);
         };
         let notes = [
@@ -72,10 +75,17 @@ impl<'a> Subset<'a> {
             ("repeated", data.most_copies > 1),
             ("confounded", design.explains(&outcome.labels)),
         ];
+        let gap = || node::test(Test::Unimodal, &data, Clusters::Given(&outcome.labels), run);
+        let gap = (test == Test::Pursuit).then(gap).transpose()?.flatten();
+        let groups =
+            if let Clusters::Groups(groups) = &self.clusters { Some(&groups[..]) } else { None };
+        let is_final = self.final_above.is_some_and(|cutoff| outcome.p_value >= cutoff);
         let batches = data.batches.as_ref().filter(|_| self.with_scores);
         Ok(Some(Tested {
             index: data.index(&outcome.labels),
             outcome,
+            p_gap: gap.map(|gap| gap.p_value),
+            apart: is_final.then(|| apart::marks(&data.view, groups, run)).transpose()?,
             notes: notes.into_iter().filter_map(|(code, holds)| holds.then_some(code)).collect(),
             most_copies: data.most_copies,
             places: batches.map(|batches| batches.places(&data.view)).transpose()?,
@@ -89,6 +99,8 @@ impl<'a> Subset<'a> {
 struct Tested {
     outcome: Outcome,
     index: f64,
+    p_gap: Option<f64>,
+    apart: Option<Vec<bool>>,
     variances: Vec<f64>,
     notes: Vec<&'static str>,
     most_copies: usize,
@@ -103,6 +115,9 @@ impl Tested {
             observed = self.index,
             cluster = positions(&self.outcome.labels),
             p_emp = self.outcome.p_value,
+            separation = self.outcome.separation(),
+            p_gap = self.p_gap,
+            apart = self.apart.map_or(Robj::from(()), Robj::from),
             eigval_dat = self.variances,
             picture = self.outcome.picture.concat(),
             notes = self.notes,
@@ -117,22 +132,34 @@ impl Tested {
 pub fn test(request: &Request) -> Result<Robj> {
     let axes = request.optional("ndim", Request::count)?.unwrap_or(MOST_AXES).min(MOST_AXES);
     let genes = Choice { wanted: request.count("n_genes")?, shallow: request.flag("shallow")? };
+    let test = match request.text("method")?.as_str() {
+        "unimodal" => Test::Unimodal,
+        "pursuit" => Test::Pursuit,
+        _ => return Err(malformed("method")),
+    };
     let parts = request.parts("subsets")?;
     let subsets: Vec<_> = parts.iter().map(Subset::read).collect::<Result<_>>()?;
     let size = |subset: &Subset<'_>| subset.rows.len();
     let results =
-        in_parallel(request, &subsets, size, |subset, run| subset.test(genes, axes, run))?;
+        in_parallel(request, &subsets, size, |subset, run| subset.test(test, genes, axes, run))?;
     let lists = results.into_iter().map(|tested| tested.map_or(list!(), Tested::into_list));
     Ok(List::from_values(lists).into())
 }
 
-/// The measurements of the `subset` less its design, with a column a sample.
+/// The matrix of the `subset` less its design, with a column a sample. Any `groups` are the clusters
+/// by which to align its batches. The features keep their means.
 pub fn corrected(request: &Request) -> Result<Robj> {
     let part = request.part("subset")?;
     let (subset, x) = (Subset::read(&part)?, part.matrix("x")?);
     Ok(columns(&execute(request, |run| {
-        let mut points = x.samples(&subset.rows).centred(run)?;
-        subset.design().remove(&mut points, run).map(|_| points)
+        let (samples, design) = (x.samples(&subset.rows), subset.design());
+        let mut points = samples.centred(run)?;
+        design.remove(&mut points, run)?;
+        if let Clusters::Groups(clusters) = &subset.clusters {
+            design.align(&mut points, clusters, run)?;
+        }
+        points.centre_on(&samples.means());
+        Ok(points)
     })?))
 }
 

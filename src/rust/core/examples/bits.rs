@@ -3,10 +3,11 @@
 
 use sigclustr_core::hierarchy::{Linkage, Metric};
 use sigclustr_core::null::{Gaussian, NullModel, Rotation};
+use sigclustr_core::projection::{Test, null::fingerprint};
 use sigclustr_core::simulate::{Job, simulate};
 use sigclustr_core::spectrum::sample;
 use sigclustr_core::statistic::{Dissimilarity, Search, Statistic, TopMerge};
-use sigclustr_core::{Result, Run, Samples, Seed, Simd, unimodal};
+use sigclustr_core::{Result, Run, Samples, Seed, Simd};
 
 fn paths(run: &Run) -> Result<Vec<(&'static str, Vec<f64>)>> {
     let eigenvalues = [[30.0, 9.0, 4.0].as_slice(), &[1.0; 90]].concat();
@@ -31,7 +32,10 @@ fn paths(run: &Run) -> Result<Vec<(&'static str, Vec<f64>)>> {
             replicates(Box::new(Rotation::reduced(99, &eigenvalues)?), two_means())?,
         ),
         ("Ward, Gaussian", replicates(gaussian()?, ward)?),
-        ("unimodal", vec![unimodal::null::fingerprint(run)?]),
+        (
+            "unimodal, pursuit",
+            vec![fingerprint(Test::Unimodal, run)?, fingerprint(Test::Pursuit, run)?],
+        ),
     ])
 }
 

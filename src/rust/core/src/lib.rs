@@ -1,7 +1,7 @@
 //! The mathematics of sigclustr. This crate knows nothing of R.
 //!
 //! The data take one of three ways:
-//! * [`prepare`] gives a node's view of them, [`unimodal`] tests it, and [`node`] joins the two.
+//! * [`prepare`] gives a node's view of them, [`projection`] tests it, and [`node`] joins the two.
 //! * [`spectrum`] fits a [`null`] model, and [`simulate`] reduces its replicates to a
 //!   [`statistic`], for which [`hierarchy`] grows trees.
 //! * [`repro`] looks for known clusters in new samples.
@@ -15,13 +15,13 @@ pub mod linalg;
 pub mod node;
 pub mod null;
 pub mod prepare;
+pub mod projection;
 mod random;
 pub mod repro;
 mod runtime;
 pub mod simulate;
 pub mod spectrum;
 pub mod statistic;
-pub mod unimodal;
 
 pub use linalg::real::Real;
 pub use linalg::samples::Samples;

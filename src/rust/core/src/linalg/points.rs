@@ -192,6 +192,15 @@ impl<T: Real> Points<T> {
         self.sum_where(|_| true)
     }
 
+    /// Moves all points alike, so that this is their mean.
+    pub fn centre_on(&mut self, mean: &[T]) {
+        let (sum, count) = (self.sum(), T::of(self.count() as f64));
+        for point in 0..self.count() {
+            let targets = self.coordinates_mut(point).iter_mut().zip(mean).zip(&sum);
+            targets.for_each(|((value, &mean), &sum)| *value += mean - sum / count);
+        }
+    }
+
     pub fn squares(&self) -> f64 {
         (0..self.count()).map(|point| dot(self.lanes(point), self.lanes(point))).sum()
     }

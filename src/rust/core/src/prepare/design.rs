@@ -111,6 +111,23 @@ impl Design {
         Ok(effects)
     }
 
+    /// Moves each batch of `residuals` to where its samples' `clusters` belong, as the batches that
+    /// have several of them tell.
+    pub fn align(&self, residuals: &mut Points<f64>, clusters: &[usize], run: &Run) -> Result<()> {
+        let (count, last) = (clusters.len(), clusters.iter().copied().max().unwrap_or(0));
+        let indicators: Vec<f64> =
+            (0..count * last).map(|at| f64::from(clusters[at % count] == at / count)).collect();
+        let rows: Vec<usize> = (0..count).collect();
+        let by_cluster = Self::new(&self.batch, Some(Samples::new(&indicators, count, &rows)));
+        let value = |sample: usize, feature: usize| residuals.coordinates(sample)[feature];
+        let effects =
+            by_cluster.remove(&mut Points::from_fn(count, residuals.width(), value)?, run)?;
+        for (sample, &batch) in self.batch.iter().enumerate() {
+            add_scaled(residuals.lanes_mut(sample), -1.0, effects.lanes(batch));
+        }
+        Ok(())
+    }
+
     /// False for one sample of each tiny batch and one for each covariate, whose residuals follow
     /// from the others'.
     pub(super) fn free_samples(&self, scores: &Points<f64>) -> Vec<bool> {

@@ -1,26 +1,31 @@
-//! The unimodal test's pieces against naive versions, and its table against its statistic.
+//! The unimodal and pursuit tests' pieces against naive versions, and their tables against their
+//! searches.
 
 use crate::common::{run, uniforms};
 use faer::{Mat, Side};
+use sigclustr_core::projection::valley::Knots;
+use sigclustr_core::projection::{Test, halves, null, table};
 use sigclustr_core::spectrum::leading::Components;
-use sigclustr_core::unimodal::valley::Knots;
-use sigclustr_core::unimodal::{Ladder, null, table};
 use sigclustr_core::{Run, Samples, Seed, Simd};
 
 #[test]
 fn the_table_belongs_to_the_statistic() {
-    let now = null::fingerprint(&run()).unwrap();
-    let then = table::fingerprint().unwrap();
-    assert!((now - then).abs() < 1e-3, "The statistic has changed: run `make unimodal-table`.");
-    assert_eq!(now, null::fingerprint(&Run::new(Simd::portable())).unwrap());
+    for test in [Test::Unimodal, Test::Pursuit] {
+        let (now, then) =
+            (null::fingerprint(test, &run()).unwrap(), table::fingerprint(test).unwrap());
+        assert!((now - then).abs() < 1e-3, "{test:?} has changed: run `make null-tables`.");
+        assert_eq!(now, null::fingerprint(test, &Run::new(Simd::portable())).unwrap());
+    }
 }
 
 #[test]
 fn fresh_null_data_have_uniform_p_values_between_the_grid_points() {
-    for (samples, axes, sets) in [(22, 1, 20_000), (27, 3, 8000), (70, 8, 1500), (700, 1, 4000)] {
-        let (ladder, run) = (Ladder::new(samples, axes), run());
-        let statistic = |set| null::statistics(samples, &[ladder], Seed::fixed(set as u32), &run);
-        let p = run.map(sets, |(), set| Ok(table::p_value(statistic(set)?[0], samples, axes)));
+    let sizes = [(22, 1, 20_000), (27, 3, 8000), (70, 8, 1500), (700, 1, 4000)];
+    let cases = [Test::Unimodal, Test::Pursuit].map(|test| sizes.map(|size| (test, size)));
+    for (test, (samples, axes, sets)) in cases.concat() {
+        let run = run();
+        let p = run
+            .map(sets, |(), set| null::p_value(test, samples, axes, Seed::fixed(set as u32), &run));
         let p = p.unwrap();
         for level in [0.01, 0.05, 0.1] {
             let share = p.iter().filter(|&&p| p <= level).count() as f64 / sets as f64;
@@ -61,8 +66,33 @@ fn the_deepest_valley_is_that_of_the_definition() {
         sorted.sort_by(f32::total_cmp);
         let found = Knots::new(count).deepest(&sorted, &(f32::MIN..=f32::MAX), &run());
         let expected = naive_depth(&sorted.iter().map(|&x| f64::from(x)).collect::<Vec<_>>());
-        let depth = found.map_or(0.0, |valley| valley.depth);
+        let depth = found.map_or(0.0, |cut| cut.strength);
         assert!((depth - expected).abs() < 5e-3, "{count}: {depth} against {expected}");
+    }
+}
+
+#[test]
+fn the_tightest_halves_are_those_of_the_definition() {
+    let scatter = |x: &[f64]| {
+        let mean = x.iter().sum::<f64>() / x.len() as f64;
+        (mean, x.iter().map(|x| (x - mean).powi(2)).sum::<f64>())
+    };
+    for (count, word) in (14..60).zip(0..) {
+        let mut x: Vec<f64> =
+            uniforms(count, word).iter().map(|u| u.powi(word as i32 % 9 + 1)).collect();
+        x.sort_by(f64::total_cmp);
+        let (mean, total) = scatter(&x);
+        let line: Vec<f32> =
+            x.iter().map(|x| ((x - mean) / (total / count as f64).sqrt()) as f32).collect();
+        let strength = |k: usize| {
+            let index = (scatter(&x[..k]).1 + scatter(&x[k..]).1) / total;
+            (count as f64).sqrt() * ((1.0 - 2.0 / std::f64::consts::PI).ln() - index.ln())
+        };
+        let best = (7..=count - 7).map(strength).fold(f64::MIN, f64::max);
+        assert!((halves::tightest(&line, 7).unwrap().strength - best).abs() < 1e-4);
+        let labels: Vec<usize> = (0..count).map(|at| usize::from(at >= 6)).collect();
+        assert!((halves::as_given(&line, &labels, 6).unwrap().strength - strength(6)).abs() < 1e-4);
+        assert!(halves::as_given(&line, &labels, 7).is_none());
     }
 }
 

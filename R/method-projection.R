@@ -1,9 +1,9 @@
-# One cluster is one mode. The null is a table, so there are no replicates.
+# The unimodal and pursuit tests. Their nulls are tables, so there are no replicates.
 
-check_modes_possible <- function(run, whole) {
+check_split_possible <- function(run, whole) {
   if (any(c("too_few", "small_side") %in% whole$notes)) {
     warn_input(
-      "The unimodal test cannot reject here: ", too_few_for_modes, ".",
+      "The ", run$settings$method, " test cannot reject here: ", too_few_for_modes, ".",
       mend = if (run$settings$kind == "tree" && "small_side" %in% whole$notes) {
         "The tree first splits off outliers. Remove them, or use `sigclust_divisive()`."
       } else {
@@ -18,7 +18,7 @@ check_modes_possible <- function(run, whole) {
 }
 
 # A pile of identical samples could be a cluster, which the test cannot see.
-review_modes <- function(run, tests) {
+review_copies <- function(run, tests) {
   most <- max(field_of(tests, "most_copies"), 0)
   if (most >= engine("constants")$least_side && is.null(run$cache$warned_of_copies)) {
     run$cache$warned_of_copies <- TRUE
@@ -32,19 +32,24 @@ review_modes <- function(run, tests) {
 }
 
 # A copy of the data, in single precision if both sides are long, and a hundred numbers a sample.
-unimodal_memory <- function(n, d, settings, data) {
+view_memory <- function(n, d, settings, data) {
   tables <- d * (128 * (4 + NCOL(data$covariates)) + 16 * nlevels(data$batch))
   single <- min(n, d) > engine("constants")$exact_order && is.null(data$batch %||% data$covariates)
   copy <- if (settings$counts) 4 * min(d, settings$n_genes) else d * (if (single) 4 else 8)
   list(fit = n * (copy + 900) + tables + 3000 * min(n, d) + 3e7, search = 0, gram = 0)
 }
 
-test_methods$unimodal <- new_method(
-  "one mode",
-  test = function(run, tests) test_views(run, tests), memory = unimodal_memory, simulates = FALSE,
-  reads_views = TRUE, check = check_modes_possible, review = review_modes,
-  unused = c(
-    "nsim", "n_sim", "nrep", "n_start", "k", "weight", "eigenvalues", "bkgd_pca", "ci", "null_alg"
-  ),
-  panels = "split"
-)
+projection_method <- function(label, search) {
+  new_method(
+    label,
+    test = function(run, tests) test_views(run, tests), memory = view_memory, simulates = FALSE,
+    reads_views = TRUE, search = search, check = check_split_possible, review = review_copies,
+    unused = c(
+      "nsim", "n_sim", "nrep", "n_start", "k", "weight", "eigenvalues", "bkgd_pca", "ci", "null_alg"
+    ),
+    panels = "split"
+  )
+}
+
+test_methods$unimodal <- projection_method("one mode", "the deepest valley")
+test_methods$pursuit <- projection_method("one Gaussian", "projection pursuit")

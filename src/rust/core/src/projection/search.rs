@@ -1,22 +1,19 @@
-//! The search for the direction with the deepest valley.
+//! The search for the direction with the strongest cut.
 
 use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
 use super::axes::Axes;
-use super::starts;
-use super::valley::{Knots, Valley};
+use super::valley::Knots;
+use super::{Cut, Test, halves, starts, table};
 use crate::{Result, Run};
 
 const TOPS: [usize; 7] = [1, 2, 3, 5, 8, 12, super::MOST_AXES];
 const LOWER_RUNGS: [usize; 3] = [1, 3, 8];
 const SAMPLES_AN_AXIS: usize = 8;
-/// More axes give deeper valleys by chance, by about 0.55 as they grow e-fold. The rest of this
-/// handicap favours the low rungs.
-const HANDICAP: f64 = 0.7;
-const ROUNDS: usize = 3;
-/// Of each given group, at least this share must lie on its own side of the valley.
+pub const ROUNDS: usize = 3;
+/// Of each given group, at least this share must lie on its own side of the cut.
 pub const AGREEMENT: f64 = 0.75;
 /// Below this many samples, starts are too quick to be worth a task each.
 const PARALLEL_SAMPLES: usize = 500;
@@ -36,7 +33,7 @@ pub struct Ladder {
 pub struct Rung {
     earlier: usize,
     rank: usize,
-    nominal: usize,
+    pub nominal: usize,
 }
 
 impl Ladder {
@@ -52,7 +49,7 @@ impl Ladder {
         allowed.map(|top| Self { top, rank: top }).collect()
     }
 
-    pub(super) fn rungs(self) -> Vec<Rung> {
+    pub fn rungs(self) -> Vec<Rung> {
         let mut earlier = 0;
         let tops = LOWER_RUNGS.into_iter().filter(|&rung| rung < self.top).chain([self.top]);
         let rung = |nominal: usize| {
@@ -65,7 +62,8 @@ impl Ladder {
 
 pub struct Candidate {
     pub direction: Vec<f64>,
-    pub valley: Valley,
+    pub cut: Cut,
+    /// Its strength, on a scale that all rungs share.
     pub score: f64,
 }
 
@@ -74,49 +72,59 @@ pub fn best_of(candidates: &[Candidate]) -> Option<&Candidate> {
 }
 
 pub struct Search<'a> {
+    test: Test,
     axes: &'a Axes,
-    /// Given groups, 0 or 1: the only start, and a valley must lie between them.
+    /// Given groups, 0 or 1: the only start, and the cut must lie between them.
     labels: Option<&'a [usize]>,
     knots: Knots,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(axes: &'a Axes, labels: Option<&'a [usize]>) -> Self {
-        Self { axes, labels, knots: Knots::new(axes.samples()) }
+    pub fn new(test: Test, axes: &'a Axes, labels: Option<&'a [usize]>) -> Self {
+        Self { test, axes, labels, knots: Knots::new(axes.samples()) }
     }
 
-    /// The best that each start leads to, on each rung.
+    /// The best that each start leads to, on each rung, if it outweighs the rung's handicap.
     pub fn candidates(&self, ladder: Ladder, run: &Run) -> Result<Vec<Candidate>> {
-        let by_rung = ladder.rungs().into_iter().map(|rung| self.candidates_on(rung, run));
-        Ok(by_rung.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+        let mut candidates = Vec::new();
+        for rung in ladder.rungs() {
+            let handicap = table::handicap(self.test, self.axes.samples(), rung.nominal);
+            for (direction, cut) in self.cuts_on(rung, run)? {
+                let score = handicap.score(cut.strength);
+                candidates.extend((score > 0.0).then_some(Candidate { direction, cut, score }));
+            }
+        }
+        Ok(candidates)
     }
 
-    pub fn candidates_on(&self, rung: Rung, run: &Run) -> Result<Vec<Candidate>> {
+    pub fn cuts_on(&self, rung: Rung, run: &Run) -> Result<Vec<(Vec<f64>, Cut)>> {
         let starts = match self.labels {
             Some(labels) => vec![self.axes.group_mean(labels, 1, rung.rank, run)?],
-            None => starts::directions(self.axes, rung.earlier, rung.rank, run)?,
+            None => starts::directions(self.axes, &self.spreads(), rung.earlier, rung.rank, run)?,
         };
-        let handicap = HANDICAP * (rung.nominal as f64).ln();
         let together = if self.axes.samples() < PARALLEL_SAMPLES { starts.len() } else { 1 };
-        let found = starts
-            .into_par_iter()
-            .with_min_len(together)
-            .map(|start| self.climb(start, handicap, run));
+        let found =
+            starts.into_par_iter().with_min_len(together).map(|start| self.climb(start, run));
         Ok(found.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
-    /// Cuts at the valley, and turns to the mean of one side. On whitened axes that is Fisher's
-    /// discriminant of the two sides.
-    fn climb(
-        &self,
-        mut direction: Vec<f64>,
-        handicap: f64,
-        run: &Run,
-    ) -> Result<Option<Candidate>> {
+    /// The standard deviations with which the starts see the axes. Pursuit takes a typical fall in
+    /// place of the data's own, so that its null is the same for every Gaussian.
+    fn spreads(&self) -> Vec<f64> {
+        match self.test {
+            Test::Unimodal => self.axes.deviations.clone(),
+            Test::Pursuit => (1..=self.axes.count()).map(|k| 1.0 / (k as f64).sqrt()).collect(),
+        }
+    }
+
+    /// Cuts, and turns to the mean of one side. On whitened axes that is Fisher's discriminant of the
+    /// two sides.
+    fn climb(&self, mut direction: Vec<f64>, run: &Run) -> Result<Option<(Vec<f64>, Cut)>> {
         let (count, rank) = (self.axes.samples(), direction.len());
         let (mut places, mut sorted) = (self.axes.buffers(1)?, self.axes.buffers(1)?);
-        let mut best: Option<Candidate> = None;
-        for _ in 0..if rank == 1 { 1 } else { ROUNDS } {
+        let mut best: Option<(Vec<f64>, Cut)> = None;
+        let fixed = rank == 1 || (self.test == Test::Pursuit && self.labels.is_some());
+        for _ in 0..if fixed { 1 } else { ROUNDS } {
             run.check()?;
             let length = direction.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
             if length == 0.0 {
@@ -124,21 +132,30 @@ impl<'a> Search<'a> {
             }
             direction.iter_mut().for_each(|weight| *weight /= length);
             self.axes.project(&direction, places.lanes_mut(0), run);
-            let sorted = sorted.coordinates_mut(0);
-            sorted.copy_from_slice(places.coordinates(0));
-            sort(sorted);
-            let allowed = self.between_groups(places.coordinates(0));
-            let Some(valley) = self.knots.deepest(sorted, &allowed, run) else { break };
+            let cut = self.cut(places.coordinates(0), sorted.coordinates_mut(0), rank, run);
+            let Some(cut) = cut else { break };
             let above = &mut places.lanes_mut(0)[..count];
-            above.iter_mut().for_each(|place| *place = f32::from(u8::from(*place > valley.cut)));
+            above.iter_mut().for_each(|place| *place = f32::from(u8::from(*place > cut.place)));
             let next = self.axes.total(places.lanes(0), rank, run);
             let previous = std::mem::replace(&mut direction, next);
-            let score = valley.depth - handicap;
-            if score > best.as_ref().map_or(0.0, |best| best.score) {
-                best = Some(Candidate { direction: previous, valley, score });
+            if best.as_ref().is_none_or(|best| cut.strength > best.1.strength) {
+                best = Some((previous, cut));
             }
         }
         Ok(best)
+    }
+
+    /// `sorted` is scratch space.
+    fn cut(&self, places: &[f32], sorted: &mut [f32], rank: usize, run: &Run) -> Option<Cut> {
+        if let (Test::Pursuit, Some(labels)) = (self.test, self.labels) {
+            return halves::as_given(places, labels, halves::least_side(rank));
+        }
+        sorted.copy_from_slice(places);
+        sort(sorted);
+        match self.test {
+            Test::Unimodal => self.knots.deepest(sorted, &self.between_groups(places), run),
+            Test::Pursuit => halves::tightest(sorted, halves::least_side(rank)),
+        }
     }
 
     fn between_groups(&self, places: &[f32]) -> RangeInclusive<f32> {

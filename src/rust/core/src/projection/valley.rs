@@ -6,24 +6,14 @@
 
 use std::ops::RangeInclusive;
 
+use super::{Cut, LEAST_SIDE};
 use crate::linalg::elementary::ln;
 use crate::linalg::simd::{LANES, padded};
 use crate::{Real, Run};
 
-/// The samples that each side of a valley must have.
-pub const LEAST_SIDE: usize = 5;
 /// Lengths of runs, in knots.
 const PEAKS: [usize; 5] = [4, 8, 14, 24, 40];
 const VALLEYS: [usize; 6] = [1, 2, 4, 8, 16, 32];
-
-#[derive(Clone, Debug)]
-pub struct Valley {
-    pub depth: f64,
-    /// The middle of its sparsest part.
-    pub cut: f32,
-    /// The width of the three spacings around the cut.
-    pub gap: f32,
-}
 
 /// The ranks at which runs may begin and end: all of a small sample. Of a large one they are dense
 /// only near the ends, where small clusters lie, so that the null hardly depends on its size.
@@ -41,13 +31,8 @@ impl Knots {
         Self(ranks)
     }
 
-    /// Of the valleys in `sorted` whose middle is `allowed`.
-    pub fn deepest(
-        &self,
-        sorted: &[f32],
-        allowed: &RangeInclusive<f32>,
-        run: &Run,
-    ) -> Option<Valley> {
+    /// Of the valleys in `sorted` whose middle is `allowed`. It is cut at its sparsest part.
+    pub fn deepest(&self, sorted: &[f32], allowed: &RangeInclusive<f32>, run: &Run) -> Option<Cut> {
         let ranks = &self.0;
         let places: Vec<f32> = ranks.iter().map(|&rank| sorted[rank]).collect();
         let line = Line { ranks: ranks.iter().map(|&rank| rank as f32).collect(), places };
@@ -62,8 +47,7 @@ impl Knots {
         let knot = (from..to).max_by(|a, b| sparsity(a).total_cmp(&sparsity(b)))?;
         let spacing = |&rank: &usize| sorted[rank + 1] - sorted[rank];
         let at = (ranks[knot]..ranks[knot + 1]).max_by(|a, b| spacing(a).total_cmp(&spacing(b)))?;
-        let (depth, cut) = (f64::from(deviance).sqrt(), (sorted[at] + sorted[at + 1]) / 2.0);
-        Some(Valley { depth, cut, gap: sorted[at + 2] - sorted[at - 1] })
+        Some(Cut::after(at, sorted, f64::from(deviance).sqrt()))
     }
 }
 

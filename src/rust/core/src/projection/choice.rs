@@ -1,12 +1,12 @@
-//! Which of the valleys that the search found becomes the split.
+//! Which of the cuts that the search found becomes the split.
 
 use super::axes::Axes;
 use super::search::{AGREEMENT, Candidate, Ladder, Search, best_of};
-use super::table;
+use super::{Test, table};
 use crate::statistic::index::in_order_of_appearance;
 use crate::{Result, Run};
 
-/// Valleys below this p-value are all beyond doubt. The widest of them is taken, as the deepest
+/// Cuts below this p-value are all beyond doubt. The widest of them is taken, as the strongest
 /// may clip the edge of a third cluster, whose splinter would later pass for a cluster.
 const DECISIVE: f64 = 1e-10;
 
@@ -43,7 +43,7 @@ impl Clusters<&[usize]> {
 }
 
 pub struct Split {
-    /// Of the deepest valley; 0 without one.
+    /// Of the strongest cut; 0 without one.
     pub score: f64,
     pub direction: Option<Vec<f64>>,
     pub labels: Vec<usize>,
@@ -51,6 +51,7 @@ pub struct Split {
 
 /// Searches the `counted` samples, and splits them all.
 pub fn split(
+    test: Test,
     all: &Axes,
     counted: &[usize],
     ladder: Ladder,
@@ -60,13 +61,13 @@ pub fn split(
     let axes = &all.select(counted)?;
     let pick = |labels: &[usize]| counted.iter().map(|&at| labels[at]).collect::<Vec<_>>();
     let given = if let Clusters::Given(labels) = clusters { Some(pick(labels)) } else { None };
-    let mut candidates = Search::new(axes, given.as_deref()).candidates(ladder, run)?;
+    let mut candidates = Search::new(test, axes, given.as_deref()).candidates(ladder, run)?;
     if let Clusters::Groups(groups) = clusters {
-        candidates = between_groups(candidates, axes, ladder, &pick(groups), run)?;
+        candidates = between_groups(test, candidates, axes, ladder, &pick(groups), run)?;
     }
-    let chosen = choose(&candidates, axes, ladder);
+    let chosen = choose(test, &candidates, axes, ladder);
     let sides = match chosen {
-        Some(chosen) => sides(all, &chosen.direction, chosen.valley.cut, run)?,
+        Some(chosen) => sides(all, &chosen.direction, chosen.cut.place, run)?,
         None => sides(all, &[1.0], 0.0, run)?,
     };
     let labels = match clusters {
@@ -84,11 +85,15 @@ pub fn split(
     Ok(Split { score, direction: chosen.map(|chosen| chosen.direction.clone()), labels })
 }
 
-fn choose<'a>(candidates: &'a [Candidate], axes: &Axes, ladder: Ladder) -> Option<&'a Candidate> {
+fn choose<'a>(
+    test: Test,
+    candidates: &'a [Candidate],
+    axes: &Axes,
+    ladder: Ladder,
+) -> Option<&'a Candidate> {
     let decisive =
-        |one: &&Candidate| table::p_value(one.score, axes.samples(), ladder.top) < DECISIVE;
-    let widest =
-        candidates.iter().filter(decisive).max_by(|a, b| a.valley.gap.total_cmp(&b.valley.gap));
+        |one: &&Candidate| table::p_value(test, one.score, axes.samples(), ladder.top) < DECISIVE;
+    let widest = candidates.iter().filter(decisive).max_by(|a, b| a.cut.gap.total_cmp(&b.cut.gap));
     widest.or_else(|| best_of(candidates))
 }
 
@@ -113,9 +118,10 @@ fn agreement(sides: &[usize], groups: &[usize]) -> f64 {
     share(0).min(share(1))
 }
 
-/// The valleys that lie between the groups. If the free choice cuts through none, it stands, so
+/// The cuts that lie between the groups. If the free choice cuts through none, it stands, so
 /// that the clusters of a divisive test are found again. Otherwise each group is a further start.
 fn between_groups(
+    test: Test,
     mut candidates: Vec<Candidate>,
     axes: &Axes,
     ladder: Ladder,
@@ -123,15 +129,15 @@ fn between_groups(
     run: &Run,
 ) -> Result<Vec<Candidate>> {
     let agreement = |candidate: &Candidate| -> Result<f64> {
-        Ok(agreement(&sides(axes, &candidate.direction, candidate.valley.cut, run)?, groups))
+        Ok(agreement(&sides(axes, &candidate.direction, candidate.cut.place, run)?, groups))
     };
-    if choose(&candidates, axes, ladder).map(agreement).transpose()? == Some(1.0) {
+    if choose(test, &candidates, axes, ladder).map(agreement).transpose()? == Some(1.0) {
         return Ok(candidates);
     }
     for group in 0..=groups.iter().copied().max().unwrap_or(0) {
         let labels: Vec<usize> = groups.iter().map(|&own| usize::from(own == group)).collect();
         if labels.contains(&1) {
-            candidates.extend(Search::new(axes, Some(&labels)).candidates(ladder, run)?);
+            candidates.extend(Search::new(test, axes, Some(&labels)).candidates(ladder, run)?);
         }
     }
     let shares = run.map(candidates.len(), |(), at| agreement(&candidates[at]))?;

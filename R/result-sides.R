@@ -1,0 +1,53 @@
+# What a split means: how far apart its sides are, and whether there is a gap between them.
+
+# The columns that tables of these tests get under their `methods`.
+side_columns <- function(tests, methods) {
+  reads_views <- vapply(test_methods[methods], `[[`, NA, "reads_views")
+  wanted <- c("separation", "p_gap")[c(any(reads_views), "pursuit" %in% methods)]
+  lapply(rlang::set_names(wanted), field_of, tests = tests)
+}
+
+# NA where a split is not `significant`, or its gap was not tested.
+side_kinds <- function(p_gap, significant) {
+  ifelse(significant, ifelse(p_gap < usual_level, "gap", "touch"), NA_character_)
+}
+
+side_meanings <- c(
+  gap = "there is a gap between the sides",
+  touch = "no gap was found, so the sides may overlap or be the ends of one gradient"
+)
+
+# For a single test.
+describe_sides <- function(sides, p) {
+  if (length(sides) == 0) {
+    return(NULL)
+  }
+  kind <- side_kinds(sides$p_gap %||% NA, p < usual_level)
+  paste0(
+    "separation ", format_number(sides$separation, 2),
+    if (!is.na(kind)) {
+      gap <- equate("p_gap", format_empirical(sides$p_gap, 0))
+      paste0("; ", side_meanings[[kind]], " (", gap, ")")
+    }
+  )
+}
+
+# For a table of splits: its further `columns`, and the lines that explain them.
+side_report <- function(table, significant) {
+  kinds <- if (!is.null(table$p_gap)) side_kinds(table$p_gap, significant)
+  shown <- intersect(names(side_meanings), kinds)
+  or_blank <- function(text, known) if (length(known) > 0) ifelse(is.na(known), "", text)
+  list(
+    columns = list(
+      separation = or_blank(format_number(table$separation %||% numeric(), 2), table$separation),
+      sides = or_blank(kinds, kinds)
+    ),
+    legend = if (length(shown) > 0) c("", paste0("  ", shown, ": ", side_meanings[shown], "."))
+  )
+}
+
+describe_apart <- function(apart) {
+  if (any(apart)) {
+    paste(count_of(sum(apart), "sample"), "far from the rest of their cluster: see `augment()`")
+  }
+}

@@ -1,0 +1,47 @@
+//! The two-group cluster index of values on a line, which have mean 0 and variance 1.
+
+use std::f64::consts::FRAC_2_PI;
+
+use super::{Cut, LEAST_SIDE};
+
+/// Whitening `rank` axes can isolate any `rank` samples, so a side needs more than that.
+pub fn least_side(rank: usize) -> usize {
+    LEAST_SIDE.max(rank + 2)
+}
+
+/// The cut with the smallest index, of those that leave `least` samples on each side.
+pub fn tightest(sorted: &[f32], least: usize) -> Option<Cut> {
+    let (count, mut sum, mut best) = (sorted.len(), 0.0, None);
+    for (at, &value) in sorted.iter().enumerate().take(count.saturating_sub(least)) {
+        sum += f64::from(value);
+        let share = explained(sum, at + 1, count);
+        if at + 1 >= least && best.is_none_or(|(most, _)| share > most) {
+            best = Some((share, at));
+        }
+    }
+    best.map(|(share, at)| Cut::after(at, sorted, strength(share, count)))
+}
+
+/// The index of the `labels` themselves. The cut is midway between their means.
+pub fn as_given(places: &[f32], labels: &[usize], least: usize) -> Option<Cut> {
+    let upper = places.iter().zip(labels).filter(|pair| *pair.1 == 1).map(|pair| *pair.0);
+    let (sum, size, count) =
+        (upper.clone().map(f64::from).sum::<f64>(), upper.count(), places.len());
+    (size.min(count - size) >= least).then(|| Cut {
+        strength: strength(explained(sum, size, count), count),
+        place: ((sum / size as f64 - sum / (count - size) as f64) / 2.0) as f32,
+        gap: 0.0,
+    })
+}
+
+/// One minus the index, from the sum and the size of either side.
+fn explained(sum: f64, size: usize, count: usize) -> f64 {
+    sum * sum / (size as f64 * (count - size) as f64)
+}
+
+/// Minus the log of the index, beyond that of a Gaussian population, on the scale of its error.
+fn strength(explained: f64, count: usize) -> f64 {
+    // Single precision cannot tell a smaller index from 0.
+    let index = (1.0 - explained).max(1e-6);
+    (count as f64).sqrt() * ((1.0 - FRAC_2_PI) / index).ln()
+}
