@@ -2,10 +2,18 @@
 #'
 #' Splits the samples in two, tests the split with [sigclust()], and goes on with each part while
 #' its split is significant at the cut-offs of [fwer_cutoff()]. The split is that of 2-means, or
-#' under `method = "unimodal"` the deepest valley.
+#' under `method = "pursuit"` or `"unimodal"` the one that the test itself finds.
 #'
 #' A part is never split on other evidence, so one that is not significant hides any clusters
 #' within it. With `ndim`, each part gets principal coordinates of its own.
+#'
+#' @section Samples that stand apart:
+#' No test can prove a cluster of a handful of samples, however far away they lie. So under
+#' `"pursuit"` and `"unimodal"` such samples are marked: the print-out counts them, and
+#' [augment()][augment.sigclust] has them as `.apart`. They may be a rare type, or damaged samples.
+#'
+#' A group of up to 48 samples is marked if its separation (see [sigclust()]) from the rest of its
+#' cluster is 8 or more, and a Gaussian would hardly have such a tail.
 #'
 #' @inheritParams sigclust
 #' @inheritParams shc
@@ -17,6 +25,7 @@
 #'   default the normal fit does, except under `method = "rotation"`.
 #' @return A list of class `sigclust_divisive`:
 #'   * `cluster`: each sample's cluster, from 1.
+#'   * `apart`: whether each sample stands apart; `NULL` under the methods with replicates.
 #'   * `nodes`: the table that [tidy.sigclust_divisive()] describes.
 #'   * `rows`, `ci_sim`: for each node, its samples and its replicates' indices.
 #'   * `in_args`: the settings.

@@ -4,13 +4,16 @@
 #' significantly apart. It works as [sigclust_divisive()] does, from the top down, but a split never
 #' cuts through a group. The groups may have been found in the same data.
 #'
-#' Under `method = "unimodal"` a split is the deepest valley that lies between the groups: each
-#' group goes to the side where most of it is, and three quarters of either side's samples must be
-#' right. Other methods test the top split of Ward's tree of the groups.
+#' Under `method = "unimodal"` or `"pursuit"`, a split is the clearest one that lies between the
+#' groups. Each group goes to the side where most of it is, and three quarters of either side's
+#' samples must be right. Other methods test the top split of Ward's tree of the groups.
 #'
 #' Each group is also tested on its own, at the cut-off for its size, and a message names those that
-#' are themselves two. A group of fewer than `n_min` samples is marked as too small to test. One of
-#' fewer than five cannot be split off, so it joins its neighbours however distinct it is.
+#' are themselves two. A group of fewer than `n_min` samples is marked as too small to test.
+#'
+#' A small group can be too small to be split off, however distinct it is. If it is merged although
+#' its separation (see [sigclust()]) from the rest of its cluster is 5 or more, a warning of class
+#' `sigclustr_apart` names it. [augment()][augment.sigclust] marks its samples as `.apart`.
 #'
 #' @inheritParams sigclust_divisive
 #' @param groups A vector or factor with one value a sample, or another form of the labels of

@@ -15,7 +15,8 @@
 #' @return A data frame of class `sigclust_pairwise` with a row for each pair and method: `group1`,
 #'   `group2`, their sizes `n1` and `n2`, `method`, `cluster_index`, `p_value`, `p_norm` (the normal
 #'   fit) and `p_adjusted` (the adjusted `p_value`). Under `nsim = "auto"`, which settles the
-#'   adjusted decision, it also has `nsim`. See [plot.sigclust_pairwise()] for its methods.
+#'   adjusted decision, it also has `nsim`. The pursuit and unimodal tests add `separation`, and
+#'   pursuit `p_gap`: see [sigclust()]. [plot.sigclust_pairwise()] has the result's methods.
 #' @inherit sigclust references
 #' @examples
 #' common <- leukaemia$subtype %in% c("ALL1/AF4", "BCR/ABL", "NEG") & leukaemia$lineage == "B"

@@ -34,9 +34,9 @@
 #' `null_alg = "hclust"`. The empirical p-value then decides, and `n_sim` is 1000 by default. Its
 #' smallest p-value is `1 / (n_sim + 1)`; a warning tells where a cut-off is below that.
 #'
-#' @section The unimodal test:
-#' With `method = "unimodal"` each node's two branches are tested as labels, however the tree was
-#' grown. `p_emp` and `p_norm` both hold the p-value, and `eigval_dat` the leading eigenvalues.
+#' @section The pursuit and unimodal tests:
+#' These test each node's two branches as labels, however the tree was grown.
+#' `p_emp` and `p_norm` both hold the p-value, and `eigval_dat` the leading eigenvalues.
 #' With `batch` or `covariates` the tree is grown on the corrected data, and with `counts` on their
 #' leading components; `in_mat` holds those. With `subject`, the leaves are the subjects.
 #'
@@ -88,7 +88,7 @@
 #'   | `note` | what is unusual about a tested node, or else `NA` |
 #'   | `sample_data` | a container's sample data, for `plot(groups = )` |
 #'   | `subject` | each sample's subject, if given |
-#'   | `guards`, `views`, `as_given` | for warnings, plots and print-outs; not for direct use |
+#'   | `guards`, `views`, `sides`, `as_given` | for warnings, plots and print-outs; not for direct use |
 #' @references Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for
 #'   hierarchical clustering. *Biometrics* 73, 811-821. \doi{10.1111/biom.12647}
 #' @examples

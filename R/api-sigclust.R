@@ -2,7 +2,8 @@
 #'
 #' SigClust compares the [cluster_index()] of the data with that of data sets simulated from a
 #' single Gaussian of similar shape. A small p-value means that one Gaussian does not explain how
-#' tight the clusters are. `method = "unimodal"` asks instead whether there is a gap between them.
+#' tight the clusters are. `method = "pursuit"` asks the same, but is not fooled by outliers or
+#' correlated features. `method = "unimodal"` asks instead whether there is a gap between them.
 #'
 #' The function takes the arguments of the packages sigclust and sigclust2, and its result has
 #' the fields of both. Two spellings of one setting that disagree are an error.
@@ -44,11 +45,15 @@
 #'   centred features, many more than samples, most of them independent noise. It is very
 #'   conservative where the spectrum is flat. It rejects far too often where most features are
 #'   correlated, or there are only a few; a warning tells when a rejection may be of that kind.
-#' * `"unimodal"` takes one cluster to be one mode of any shape, so gradients, skew and outliers do
-#'   not fool it, but overlapping clusters escape it. It seeks the deepest valley in the leading
-#'   components, at most `ndim` or 20, and reads its p-value from a table. It has no use for `nsim`,
-#'   `nrep`, `n_start`, `k`, `weight` or `eigenvalues`. It is the method for `counts`, `batch` and
-#'   `covariates`. See `vignette("unimodal")` and `vignette("cells")`.
+#' * `"pursuit"` is the one to choose for tens to hundreds of tumours. One cluster is any Gaussian.
+#'   It seeks the direction with the tightest split, and outliers and heavy tails do not fool it. A
+#'   flat gradient is significant too, so it also tells whether the sides have a gap.
+#' * `"unimodal"` is the one to choose for cells. One cluster is one peak of any shape, so gradients
+#'   and skew do not fool it either, but overlapping clusters escape it.
+#'
+#'   These two search the leading principal components, at most `ndim` or 20, and read the p-value
+#'   from a table. They have no use for `nsim`, `nrep`, `n_start`, `k`, `weight` or `eigenvalues`.
+#'   Only they take `counts`, `batch` and `covariates`. See `vignette("unimodal")`.
 #' * `"rotation"` turns the data at random about their mean. Nothing is estimated, and the level is
 #'   exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 #'   weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
@@ -62,6 +67,15 @@
 #'
 #' [null_eigval()] defines the estimates, and `vignette("methods")` gives measured levels and power.
 #'
+#' @section How far apart:
+#' Under `"pursuit"` and `"unimodal"`, each split has a `separation`: the distance between the means
+#' of its sides, in standard deviations, along the direction that parts them. It describes the split
+#' and is no test. The two halves of one Gaussian have 2.7, and those of a flat gradient 3.5.
+#'
+#' Under `"pursuit"` a split also has `p_gap`, the p-value of the unimodal test for the same sides.
+#' Below 0.05 the print-out says that there is a gap. Otherwise the sides touch: they may be groups
+#' that overlap, or the two ends of a gradient. `p_gap` is not adjusted for the number of splits.
+#'
 #' @section Study designs:
 #' * `batch`: each test centres every batch of its own samples. A type can then be told from another
 #'   only if some batch has both.
@@ -70,8 +84,8 @@
 #' * `subject`: several samples of one person resemble each other, and would pass for clusters. They
 #'   become one sample: their mean, or their summed counts. Sizes in tables then count subjects, and
 #'   each sample gets its subject's cluster. Paired samples, such as tumour and normal, want the
-#'   person as `batch`, not as `subject`, which would average the two tissues. If the subjects have very
-#'   unequal numbers of samples, those with few are noisier, which can fool the Gaussian methods.
+#'   person as `batch`, not as `subject`, which would average the two tissues. Subjects with far
+#'   fewer samples than the others are noisier, which can fool the Gaussian methods.
 #'   Where a subject lies in several batches, its shares of them are added to the covariates.
 #'
 #' @section As many replicates as needed:
@@ -89,8 +103,8 @@
 #'   subset of centred samples is no longer centred.
 #' * `sigclustr_fragile`: a soft or hard p-value is at most `alpha`, but would not be if the null's
 #'   leading eigenvalue had the data's share of the total.
-#' * `sigclustr_too_few`: under `"unimodal"`, a side has fewer than five distinct samples.
-#' * `sigclustr_repeated`: five or more samples are identical; `"unimodal"` counts them once.
+#' * `sigclustr_too_few`: under `"unimodal"` or `"pursuit"`, a side has fewer than five samples.
+#' * `sigclustr_repeated`: five or more samples are identical, and those two tests count them once.
 #' * `sigclustr_confounded`: the given clusters share no `batch` or follow a covariate; or in a
 #'   tree, a cluster may hold one type in one batch and another type in another.
 #' * `sigclustr_zero_noise`: over half of the entries are equal, so the noise level is 0.
@@ -121,8 +135,8 @@
 #' @param labflag,label The older way to give labels: `labflag = 1`, and the vector as `label`.
 #' @param icovest A whole number, the older way to give `method`: 1 is soft, 2 sample, 3 hard.
 #' @param ... Must be empty. The arguments after it are given by their full names.
-#' @param method A string: `"soft"` (the default), `"sample"`, `"hard"`, `"rotation"` or
-#'   `"unimodal"`, which is the default with `counts`, `batch` or `covariates`.
+#' @param method A string: `"soft"` (the default), `"sample"`, `"hard"`, `"rotation"`,
+#'   `"pursuit"` or `"unimodal"`. With `counts`, `batch` or `covariates`, the last is the default.
 #' @param labels The clustering to test, as a vector or factor or in a form under Labels. By default
 #'   the test finds the clusters.
 #' @param n_start A whole number: the runs of 2-means for the data and for each replicate alike.
@@ -159,10 +173,10 @@
 #'   object, to use in place of an assay. As with `ndim`, the default method is then `"sample"`.
 #' @param threads A whole number. For the default, see the options in [sigclustr-package]. It does
 #'   not affect the result.
-#' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the replicates, or under
-#'   `"unimodal"` the pairs or nodes. Each worker uses one thread unless `threads` is given. It does
-#'   not affect the result. A param that has been started with `bpstart()` saves starting the
-#'   workers for each round of a sequential test.
+#' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the replicates, or the pairs
+#'   or nodes of a test without replicates. Each worker uses one thread unless `threads` is given.
+#'   It does not affect the result. A param that has been started with `bpstart()` saves starting
+#'   the workers for each round of a sequential test.
 #' @param progress `TRUE` or `FALSE`: whether long runs show a progress bar.
 #' @return An object of class [`sigclust`][sigclust-class].
 #' @references Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
@@ -184,6 +198,7 @@
 #'
 #' # A gradient is not a Gaussian, but it has no gap.
 #' noise[, 1] <- seq(0, 60, length.out = 50)
+#' sigclust(noise, method = "pursuit")
 #' sigclust(noise, method = "unimodal")
 #'
 #' sigclust(dist(leukaemia$expression, "manhattan"))

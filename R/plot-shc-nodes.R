@@ -10,7 +10,7 @@
 #'   added if it is missing. A file of that name is replaced.
 #' @param ci_idx A whole number: which of the fit's statistics the `"pvalue"` plot shows.
 #' @param pty A string: `"background"`, `"qq"`, `"covest"` (the eigenvalues), `"pvalue"` or `"all"`,
-#'   or a part of only one of them; or `"split"`, the only plot of the unimodal test.
+#'   or a part of only one of them; or `"split"`, the only plot of the pursuit and unimodal tests.
 #' @param ... Must be empty.
 #' @return A ggplot, or else the file's name, invisibly.
 #' @examples

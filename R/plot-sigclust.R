@@ -1,10 +1,10 @@
 #' Plots of a SigClust test
 #'
 #' `"split"` shows the samples along the direction that separates the groups and the widest one
-#' across it, with their density along the first. Under `method = "unimodal"` that is the direction
-#' of the deepest valley, and there is no other plot. Otherwise it joins the groups' means within
-#' the leading components, one for every eight samples: among all features, any two groups would
-#' seem apart. Of over 100,000 samples an even selection is drawn.
+#' across it, with their density along the first. Under `"pursuit"` and `"unimodal"` that is
+#' the direction that the test found, and there is no other plot. Otherwise it joins the groups'
+#' means within the leading components, one for every eight samples: among all features, any two
+#' groups would seem apart. Of over 100,000 samples an even selection is drawn.
 #'
 #' `"all"` stands for the four diagnostic plots:
 #' * `"background"`: all entries of the data, with the normal distribution taken as noise.

@@ -17,7 +17,8 @@ new_divisive <- function(nodes, run) {
     note = notes_as_text(nodes), cluster = NA_integer_
   )
   table <- with_fields(table, side_columns(nodes, args$method))
-  table$nsim <- if (run$settings$auto) replace(field_of(nodes, "nsim"), field_of(nodes, "nsim") == 0, NA)
+  drawn <- field_of(nodes, "nsim")
+  table$nsim <- if (run$settings$auto) replace(drawn, drawn == 0, NA)
   leaves <- intersect(depth_first(table$parent), which(table$type != "sig"))
   table$cluster[leaves] <- seq_along(leaves)
   cluster <- stats::setNames(leaf_of(nodes), data$names)

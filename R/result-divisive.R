@@ -9,9 +9,9 @@
 #' @param ... Must be empty.
 #' @return `tidy()` and `as.data.frame()`: a data frame with a row a node, the root first: `node`,
 #'   `parent`, `n`, the sizes `n1` and `n2` of its split, `cluster_index`, `p_value`, `p_norm`,
-#'   `cutoff`, and `type`, `reason`, `note` and `nsim` as in [tidy.shc()]. `cluster` numbers the
-#'   nodes that were not split. `plot()` draws the tree and returns the ggplot invisibly;
-#'   `autoplot()` only returns it.
+#'   `cutoff`, and `type`, `reason`, `note`, `nsim`, `separation` and `p_gap` as in [tidy.shc()].
+#'   `cluster` numbers the nodes that were not split. `plot()` draws the tree, with dashed lines
+#'   where the sides touch, and returns the ggplot invisibly; `autoplot()` only returns it.
 #' @examples
 #' fit <- sigclust_divisive(leukaemia$expression, nsim = 200)
 #' tidy(fit)

@@ -13,7 +13,8 @@
 #' @inheritParams plot.shc
 #' @param ... For `as.dendrogram()`, `hang`. Otherwise it must be empty.
 #' @return `augment()`: a data frame with the columns of `data`, then `.sample`, the sample's name
-#'   or number, and the factor `.cluster`. The others: an `hclust` or a `dendrogram`.
+#'   or number, and the factor `.cluster`. Divisive and merge results of the pursuit and unimodal
+#'   tests add `.apart`: see [sigclust_divisive()]. The others return an `hclust` or a `dendrogram`.
 #' @examples
 #' fit <- sigclust_divisive(leukaemia$expression, nsim = 200)
 #' head(augment(fit, data.frame(lineage = leukaemia$lineage)))

@@ -10,7 +10,7 @@ format_number <- function(value, digits = 3) {
   vapply(value, function(one) format(signif(one, digits), digits = digits), "")
 }
 
-# The unimodal test's table was checked down to this p-value.
+# The tables of the unimodal and pursuit tests were checked down to this p-value.
 least_checked <- 1e-4
 
 # Below 1 / nsim, no replicate was as extreme as the data. Without replicates, p is from the table.

@@ -11,7 +11,8 @@
 #' @return A data frame with a row a node, the root first: `node`, `parent`, `n` and its branches'
 #'   `n1` and `n2`, `height`, `statistic`, `p_value`, `p_norm`, `cutoff`, `type` (the fit's
 #'   `nd_type`), `reason` and `note`. Where a node was not tested, the p-values are `NA` and
-#'   `reason` says why. Under `n_sim = "auto"`, `nsim` has the replicates drawn.
+#'   `reason` says why. Under `n_sim = "auto"`, `nsim` has the replicates drawn. The pursuit and
+#'   unimodal tests add `separation`, and pursuit `p_gap`: see [sigclust()].
 #' @examples
 #' fit <- shc(leukaemia$expression, alpha = 0.05)
 #' head(tidy(fit))

@@ -22,7 +22,7 @@
 #' | | `z` | the observed index in standard deviations from the replicates' mean |
 #'
 #' Under the rotation null, `pval` counts the data as one more replicate.
-#' Under `method = "unimodal"`, `pval` and `pvalnorm` both hold the tabulated p-value, `nsim` is 0,
+#' Under `"pursuit"` and `"unimodal"`, `pval` and `pvalnorm` both hold the one p-value, `nsim` is 0,
 #' `veigval` has the leading eigenvalues only, and there are no null eigenvalues or replicates.
 #' The further slot `details` stores the last four, and is not for direct use.
 #'
@@ -37,7 +37,8 @@
 #' @param j Not used.
 #' @param ... Must be empty.
 #' @return `tidy()` and `as.data.frame()` return a data frame of one row, with `method`,
-#'   `cluster_index`, `p_value`, its standard error `p_se`, `p_norm` and `z`. `glance()` adds `n`,
+#'   `cluster_index`, `p_value`, its standard error `p_se`, `p_norm` and `z`. The pursuit and
+#'   unimodal tests add `separation`, and pursuit `p_gap`: see [sigclust()]. `glance()` adds `n`,
 #'   `d`, `nsim`, `noise_variance` and `tau`.
 #' @examples
 #' fit <- sigclust(leukaemia$expression, nsim = 200)

@@ -115,7 +115,8 @@ check_prepares <- function(name, raw) {
     stop_input(
       "The method ", quoted(name), " does not take ", enumerate(code(names(raw)[raw]), "or"), ".",
       mend = paste0(
-        "Use `method = \"unimodal\"` or `\"pursuit\"`, or first ", enumerate(unique(steps[raw])), "."
+        "Use `method = \"unimodal\"` or `\"pursuit\"`, or first ",
+        enumerate(unique(steps[raw])), "."
       )
     )
   }

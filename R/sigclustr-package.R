@@ -15,9 +15,9 @@
 #'   instructions that every processor has. The results are the same.
 #'
 #' @section Reproducibility:
-#' `set.seed()` fixes a result bit for bit, whatever the threads and workers; the unimodal test does
-#' not depend on it. Processors of different families can round matrix products differently, which
-#' may change the last digits of a replicate.
+#' `set.seed()` fixes a result bit for bit, whatever the threads and workers. The pursuit and
+#' unimodal tests do not depend on it. Processors of different families can round matrix products
+#' differently, which may change the last digits of a replicate.
 #' A later version may draw other replicates for a seed, so record the version with the seed. The
 #' first release drew others for [shc()] under `metric = "cor"`, and where rotation now uses a
 #' subgroup (see [sigclust()]); elsewhere they differ by rounding, which can turn a few clusterings.

@@ -12,7 +12,10 @@ results <- list(
   clusterRepro(centroids, t(x), 50, min_matches = 100), cluster_quality(t(x), centroids),
   sigclust(x, method = "unimodal"), shc(x, method = "unimodal"),
   sigclust_pairwise(x, groups, c("sample", "unimodal"), nsim = 50),
-  sigclust_merge(round(2^x), groups, counts = TRUE, batch = rep(1:2, 12))
+  sigclust_merge(round(2^x), groups, counts = TRUE, batch = rep(1:2, 12)),
+  sigclust(x, method = "pursuit"), shc(x, method = "pursuit", covariates = 1:24 %% 5),
+  sigclust_pairwise(x, groups, "pursuit"),
+  sigclust_divisive(x, method = "pursuit", subject = pmin(1:24, 23))
 )
 path <- sprintf("tests/testthat/saved/format-%d.rds", asNamespace("sigclustr")$result_format)
 if (file.exists(path)) stop(path, " exists. Released files must not change.")

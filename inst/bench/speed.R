@@ -7,8 +7,8 @@ for (file in c("common.R", "baseline.R")) source(system.file("bench", file, pack
 sigclust_case <- function(n, d, spikes) {
   list(
     data = function() spiked(n, d, spikes),
-    ours = lapply(c(soft = "soft", rotation = "rotation"), function(method) {
-      function(x, threads) sigclustr::sigclust(x, 1000, method = method, threads = threads)
+    ours = lapply(setNames(nm = c("soft", "rotation", "pursuit")), function(method) {
+      function(x, threads) sigclustr::sigclust(x, method = method, threads = threads)
     }),
     originals = list(
       sigclust = function(x) getExportedValue("sigclust", "sigclust")(x, 1000),
