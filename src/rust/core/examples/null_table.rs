@@ -51,9 +51,11 @@ fn upper<const N: usize>(values: impl Iterator<Item = f64>, tails: [f64; N]) -> 
 }
 
 /// Gives each rung's median the score 4 and its upper 1% the score 5, so that the rungs share the
-/// level about evenly.
-fn even_handicap(sets: &[Strengths], axes: usize) -> Handicap {
-    let [median, high] = upper(sets.iter().map(|set| set.on(axes)), [0.5, 0.01]);
+/// level about evenly. The rung of one axis gets a tenth of such a share: its null is so narrow that
+/// a skewed first component would often pass for two clusters.
+fn pursuit_handicap(sets: &[Strengths], axes: usize) -> Handicap {
+    let share = if axes == 1 { 0.001 } else { 0.01 };
+    let [median, high] = upper(sets.iter().map(|set| set.on(axes)), [0.5, share]);
     Handicap { origin: median - 4.0 * (high - median), unit: high - median }
 }
 
@@ -73,7 +75,7 @@ fn make(test: Test, run: &Run) -> Result<()> {
         for ladder in ladders {
             let own = match test {
                 Test::Unimodal => table::handicap(test, samples, ladder.top),
-                Test::Pursuit => even_handicap(&sets, ladder.top),
+                Test::Pursuit => pursuit_handicap(&sets, ladder.top),
             };
             handicaps.insert(ladder.top, own);
             let scores = sets.iter().map(|set| set.score(ladder, |axes| handicaps[&axes]));
