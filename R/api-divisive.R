@@ -61,7 +61,7 @@ divide <- function(run, groups = NULL) {
   warn_about_decisions(fit$nodes, fit$in_args)
   if (is.null(run$cache$warned_of_means)) {
     guard <- field_of(nodes, guard_field(run$settings))
-    warn_if_fragile_nodes(fit$nodes, guard, has_note(nodes, "means"))
+    warn_if_fragile_nodes(fit$nodes, guard, has_note(nodes, "means"), fragile_cause(run$data))
   }
   fit$in_args$batch_note <- check_batches(run, nodes[[1]], by_row(fit$cluster, run$data$subject))
   fit

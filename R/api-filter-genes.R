@@ -15,6 +15,7 @@
 #' @param by A string: `"cv"`, the standard deviation over the mean, as in the papers; `"variance"`;
 #'   or `"mad"`. The coefficient of variation needs positive means, so filter before centring.
 #' @return `x` with only those genes, in their original order. A data frame becomes a matrix.
+#'   Of a Seurat object or an alternative experiment, only the chosen one loses genes.
 #' @inherit sigclust references
 #' @examples
 #' dim(filter_genes(leukaemia$expression, 100, by = "mad"))
@@ -30,6 +31,11 @@ filter_genes <- function(x, n = NULL, by = "cv", ..., missing = "error", assay.t
   by <- check_choice(by, c("cv", "variance", "mad"), "by")
   missing <- check_choice(missing, c("error", "drop", "median"), "missing")
   part <- container_part(assay.type)
+  if (is_inner(x, assay.type)) {
+    inner <- SingleCellExperiment::altExp(x, assay.type)
+    inner <- filter_genes(inner, n, by, missing = missing, threads = threads)
+    return(SingleCellExperiment::`altExp<-`(x, assay.type, value = inner))
+  }
   kind <- container_kind(x)
   if (is.null(kind)) {
     check_no_part(part)
@@ -54,11 +60,13 @@ filter_genes <- function(x, n = NULL, by = "cv", ..., missing = "error", assay.t
   kept <- sort(utils::head(order(genes$score, decreasing = TRUE, na.last = NA), n %||% extent[2]))
   report_missing(genes, kept)
   values <- take(stored$values, kept)
-  if (any(genes$missing[kept] > 0)) {
-    values <- fill_missing(values, genes$median[kept], axes[2])
-    return(if (is.null(kind)) values else kind$set(x[kept, ], stored$position, values))
+  filled <- any(genes$missing[kept] > 0)
+  if (filled) values <- fill_missing(values, genes$median[kept], axes[2])
+  if (is.null(kind)) {
+    return(values)
   }
-  if (is.null(kind)) values else x[kept, ]
+  x <- kind$keep(x, stored$position, kept)
+  if (filled) kind$set(x, stored$position, values) else x
 }
 
 # For each gene: its missing values, the median to fill them with, and its score, NA if it goes.

@@ -55,7 +55,7 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
   )
   table <- test_pairs(runs, groups)
   table$p_adjusted <- adjust_by_method(table$p_value, table$method, adjustment)
-  widest <- by_method[[which.max(field_of(by_method, "nsim"))]]
+  widest <- runs[[which.max(field_of(by_method, "nsim"))]]$settings
   least <- ifelse(table$nsim == 0, least_checked, 1 / table$nsim)
   bound <- adjust_by_method(pmax(table$p_value, least), table$method, adjustment)
   if (!widest$auto) {
@@ -63,7 +63,7 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
   }
   details <- list(
     format = result_format, groups = levels(groups), nsim = widest$nsim, adjustment = adjustment,
-    weight = widest$weight, ndim = widest$ndim, table = cbind(table, bound)
+    weight = widest$weight, ndim = widest$ndim_used, table = cbind(table, bound)
   )
   details <- c(details, run_options(with_fields(runs[[1]]$settings, widest["auto"])))
   table$note <- NULL
@@ -100,7 +100,7 @@ test_pairs <- function(runs, groups) {
     if (simulates) {
       shared <<- Map(function(test, done) with_fields(test, done["eigval_dat"]), tests, done)
     }
-    note_fragile(done, run$settings$alpha)
+    note_fragile(done, run)
   })
   done <- unlist(by_method, recursive = FALSE)
   table <- data.frame(
@@ -114,9 +114,10 @@ test_pairs <- function(runs, groups) {
     pair <- paste(quoted(table$group1), "from", quoted(table$group2))
     paste("The split of", enumerate(unique(pair[at])))
   }
-  fragile <- which(has_note(done, "fragile"))
+  cause <- fragile_cause(runs[[1]]$data)
+  fragile <- which(has_note(done, cause))
   if (length(fragile) > 0 && is.null(runs[[1]]$cache$warned_of_means)) {
-    warn_fragile(where(fragile))
+    warn_fragile(where(fragile), cause)
   }
   warn_if_confounded(done, where)
   table

@@ -111,6 +111,7 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
   exec <- execution(threads, progress, BPPARAM)
   given <- given_arguments()
   data <- read_samples(x, container_part(assay.type, dimred, counts), exec, design = given)
+  warn_if_replicates(data, exec)
   if (!is.null(tree)) {
     check_unused(c(tree = !is.null(subject)), "with `subject`, whose samples become one leaf")
     tree <- read_tree(tree, data)

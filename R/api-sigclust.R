@@ -103,6 +103,14 @@
 #'   subset of centred samples is no longer centred.
 #' * `sigclustr_fragile`: a soft or hard p-value is at most `alpha`, but would not be if the null's
 #'   leading eigenvalue had the data's share of the total.
+#'   Or distances that are not Euclidean, such as Bray-Curtis, give a significant split with no gap.
+#' * `sigclustr_replicates`: most samples lie in tight small groups, or TCGA barcodes repeat a
+#'   patient. Give `subject`, or for paired samples `batch`.
+#' * `sigclustr_embedding`: by its name, `x` is a UMAP or t-SNE map.
+#' * `sigclustr_categorical`: the distances of `cluster::daisy()` come from categories.
+#' * `sigclustr_corrected`: the counts are the corrected ones of an SCT assay.
+#' * `sigclustr_partial`: an assay or reduction of a Seurat object lacks some cells.
+#' * `sigclustr_ident`: the column `ident` differs from Seurat's `Idents()`.
 #' * `sigclustr_too_few`: under `"unimodal"` or `"pursuit"`, a side has fewer than five samples.
 #' * `sigclustr_repeated`: five or more samples are identical, and those two tests count them once.
 #' * `sigclustr_confounded`: the given clusters share no `batch` or follow a covariate; or in a
@@ -224,11 +232,11 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
     1, seq_len(data$n), if (!is.null(labels)) as.integer(labels),
     with_scores = settings$counts || !is.null(data$batch)
   )
-  tests <- note_fragile(run_tests(run, list(whole)), settings$alpha)
+  tests <- note_fragile(run_tests(run, list(whole)), run)
   test <- tests[[1]]
   check_whole(run, test)
-  if (has_note(tests, "fragile") && is.null(run$cache$warned_of_means)) {
-    warn_fragile("The split")
+  if (has_note(tests, fragile_cause(data)) && is.null(run$cache$warned_of_means)) {
+    warn_fragile("The split", fragile_cause(data))
   }
   warn_if_confounded(tests, function(at) "The split")
   if (test$p_emp > settings$alpha) {

@@ -1,35 +1,56 @@
-# The containers of other packages, all of which hold features in rows. Each kind has the names of
-# its `assays`, the `default` one, the means to `get` and `set` one by position, and its `samples`.
-# `counts` says whether raw counts are wanted.
+# The containers of other packages, all of which hold features in rows.
 
-list_container <- function(assay, samples) {
-  list(
+# An assay is given by its position, `at`. `counts` says whether raw counts are wanted.
+new_container_kind <- function(
+    assays, # function(x): their names
+    default, # function(x, counts): the name of the one to use
+    get, # function(x, at, counts): its values
+    set, # function(x, at, values)
+    samples, # function(x): the sample data
+    keep = function(x, at, genes) x[genes, ], # `genes` are rows of what get() returns
+    cells = function(x) NULL, # the samples' names, if an assay can lack some
+    size_factors = function(x) NULL, # those that the container has for its counts
+    corrected = function(x, at) FALSE, # whether its counts are those of SCTransform()
+    reductions = function(x) NULL, # their names
+    reduction = NULL, # function(x, at): its values, with samples in rows
+    inner = function(x) NULL) { # the names of the alternative experiments
+  as.list(environment())
+}
+
+list_container <- function(assay, samples, ...) {
+  new_container_kind(
     assays = function(x) assay, default = function(x, counts) assay,
     get = function(x, at, counts) x[[assay]],
-    set = function(x, at, values) `[[<-`(x, assay, values), samples = function(x) x[[samples]]
+    set = function(x, at, values) `[[<-`(x, assay, values), samples = function(x) x[[samples]], ...
   )
 }
 
-# Seurat 5 has no layer of data before normalisation, and may keep a layer for each batch.
-seurat_layer <- function(assay, layers) {
-  if (!inherits(assay, "Assay5")) {
-    return(methods::slot(assay, layers[1]))
+# The function `name` of SingleCellExperiment, for the experiments that are of that class.
+of_single_cells <- function(name) {
+  function(x) {
+    if (inherits(x, "SingleCellExperiment")) getExportedValue("SingleCellExperiment", name)(x)
   }
-  seurat <- function(name) getExportedValue("SeuratObject", name)
-  present <- seurat("Layers")(assay)
-  layer <- intersect(layers, sub("[.].*", "", present))[1]
-  if (!layer %in% present) {
-    stop_input(
-      "The Seurat assay has no single layer ", quoted(layers[1]), ", only ",
-      enumerate(quoted(present)), ".",
-      mend = "Join its layers with `JoinLayers()`, or choose another `assay.type` or a `dimred`."
-    )
+}
+
+# As in DESeq2 and edgeR, factors for each gene come before those for each sample. Only their
+# geometric mean is of use here.
+experiment_size_factors <- function(x) {
+  if (!inherits(x, "DESeqDataSet")) {
+    of_single_cells("sizeFactors")(x)
+  } else if ("normalizationFactors" %in% SummarizedExperiment::assayNames(x)) {
+    exp(colMeans(log(SummarizedExperiment::assay(x, "normalizationFactors"))))
+  } else {
+    x[["sizeFactor"]]
   }
-  seurat("LayerData")(assay, layer = layer)
+}
+
+edger_size_factors <- function(x) {
+  if (is.null(x[["offset"]])) x$samples$lib.size * x$samples$norm.factors else
+    exp(colMeans(rbind(x[["offset"]])))
 }
 
 container_kinds <- list(
-  SummarizedExperiment = list(
+  SummarizedExperiment = new_container_kind(
     assays = function(x) {
       SummarizedExperiment::assayNames(x) %||%
         character(length(SummarizedExperiment::assays(x, withDimnames = FALSE)))
@@ -37,13 +58,12 @@ container_kinds <- list(
     default = function(x, counts) if (counts) "counts" else "logcounts",
     get = function(x, at, counts) SummarizedExperiment::assay(x, at),
     set = function(x, at, values) SummarizedExperiment::`assay<-`(x, at, value = values),
-    samples = function(x) SummarizedExperiment::colData(x),
-    reductions = function(x) {
-      if (inherits(x, "SingleCellExperiment")) SingleCellExperiment::reducedDimNames(x)
-    },
+    samples = function(x) SummarizedExperiment::colData(x), size_factors = experiment_size_factors,
+    corrected = function(x, at) identical(of_single_cells("mainExpName")(x), "SCT"),
+    reductions = of_single_cells("reducedDimNames"), inner = of_single_cells("altExpNames"),
     reduction = function(x, at) SingleCellExperiment::reducedDim(x, at)
   ),
-  ExpressionSet = list(
+  ExpressionSet = new_container_kind(
     assays = function(x) Biobase::assayDataElementNames(x),
     default = function(x, counts) "exprs",
     get = function(x, at, counts) {
@@ -54,17 +74,6 @@ container_kinds <- list(
     },
     samples = function(x) Biobase::pData(x)
   ),
-  DGEList = list_container("counts", "samples"),
-  EList = list_container("E", "targets"),
-  Seurat = list(
-    assays = function(x) names(x@assays),
-    default = function(x, counts) SeuratObject::DefaultAssay(x),
-    get = function(x, at, counts) seurat_layer(x@assays[[at]], c(if (!counts) "data", "counts")),
-    set = function(x, at, values) {
-      SeuratObject::SetAssayData(x, "data", new.data = values, assay = names(x@assays)[at])
-    },
-    samples = function(x) c(x@meta.data, list(ident = SeuratObject::Idents(x))),
-    reductions = function(x) names(x@reductions),
-    reduction = function(x, at) SeuratObject::Embeddings(x@reductions[[at]])
-  )
+  DGEList = list_container("counts", "samples", size_factors = edger_size_factors),
+  EList = list_container("E", "targets")
 )

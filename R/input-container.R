@@ -28,28 +28,72 @@ check_no_part <- function(part) {
 }
 
 # The `values` of any input as they are stored, and whether their features are `in_rows`: that is
-# NA unless a container says so. An assay comes with its `position` and its name.
+# NA unless a container says so. An assay comes with its `position`, its name and any
+# `size_factors` of its counts.
 stored_part <- function(x, arg, part) {
   kind <- container_kind(x)
   if (is.null(kind)) {
     return(list(values = x, in_rows = NA))
   }
   if (!is.null(part$dimred)) {
-    names <- if (!is.null(kind$reductions)) kind$reductions(x)
+    names <- kind$reductions(x)
     position <- pick_element(part$dimred, names, "dimred", code(arg))
-    return(list(values = kind$reduction(x, position), in_rows = FALSE))
+    stored <- list(values = kind$reduction(x, position), in_rows = FALSE, dimred = names[position])
+    return(in_order_of_cells(stored, x, arg))
+  }
+  if (is_inner(x, part$assay.type)) {
+    inner <- SingleCellExperiment::altExp(x, part$assay.type)
+    return(stored_part(inner, arg, container_part(counts = part$counts)))
   }
   names <- kind$assays(x)
   wanted <- part$assay.type %||% match(kind$default(x, part$counts), names, nomatch = 1)
-  position <- pick_element(wanted, names, "assay.type", code(arg))
+  choices <- c(names, if (!is_number(wanted)) kind$inner(x))
+  position <- pick_element(wanted, choices, "assay.type", code(arg))
   as_asked <- !is.null(part$assay.type) || (part$counts && names[position] == "counts")
   if (!as_asked && length(names) > 1) {
     note_input(
       "Using the assay ", quoted(names[position]), " of ", code(arg), "; see `assay.type`."
     )
   }
-  values <- kind$get(x, position, part$counts)
-  list(values = values, in_rows = TRUE, position = position, assay = names[position])
+  stored <- list(
+    values = kind$get(x, position, part$counts), in_rows = TRUE, position = position,
+    assay = names[position], size_factors = if (part$counts) kind$size_factors(x)
+  )
+  if (part$counts && kind$corrected(x, position)) {
+    warn_input(
+      "The counts of an SCT assay have been corrected for depth, but are taken as raw ones.",
+      mend = "Choose the assay of raw counts, as in `assay.type = \"RNA\"`, or leave out `counts`.",
+      class = "sigclustr_corrected"
+    )
+  }
+  in_order_of_cells(stored, x, arg)
+}
+
+# Whether `name` is that of an alternative experiment, and of no assay.
+is_inner <- function(x, name) {
+  kind <- container_kind(x)
+  !is.null(kind) && rlang::is_string(name) && name %in% setdiff(kind$inner(x), kind$assays(x))
+}
+
+# Labels and results follow the container's order of the cells, which its parts need not have.
+in_order_of_cells <- function(stored, x, arg) {
+  cells <- container_kind(x)$cells(x)
+  own <- dimnames(stored$values)[[1 + stored$in_rows]]
+  if (is.null(cells) || identical(own, cells)) {
+    return(stored)
+  }
+  if (length(own) < length(cells)) {
+    warn_input(
+      quoted(stored$assay %||% stored$dimred), " has only ", length(own), " of the ", length(cells),
+      " cells of ", code(arg), ", and only those are used.",
+      mend = "For all cells, choose another `assay.type` or `dimred`. Or `subset()` to these cells.",
+      class = "sigclustr_partial"
+    )
+  }
+  own <- intersect(cells, own)
+  values <- stored$values
+  stored$values <- if (stored$in_rows) values[, own, drop = FALSE] else values[own, , drop = FALSE]
+  stored
 }
 
 # A matrix of doubles, turned if the container has its features the other way.
@@ -71,17 +115,33 @@ pick_element <- function(wanted, names, by, holder) {
   position
 }
 
-# The plain columns of a container's sample data, which `labels` and `groups` can name.
-sample_data <- function(x) {
-  if (!is_container(x)) {
+# The plain columns of a container's sample data, which `labels` and `groups` can name. `used` names
+# the samples whose values were read.
+sample_data <- function(x, used) {
+  kind <- container_kind(x)
+  if (is.null(kind)) {
     return(NULL)
   }
-  table <- container_kind(x)$samples(x)
+  table <- kind$samples(x)
   columns <- lapply(rlang::set_names(as.character(names(table))), function(name) {
     column <- table[[name]]
     if (isS4(column) && methods::is(column, "Rle")) as.vector(column) else column
   })
-  Filter(function(column) is.atomic(column) && is.null(dim(column)), columns)
+  columns <- Filter(function(column) is.atomic(column) && is.null(dim(column)), columns)
+  if (is.null(kind$cells(x))) columns else lapply(columns, `[`, match(used, kind$cells(x)))
+}
+
+sample_column <- function(name, columns, arg) {
+  column <- columns[[pick_element(name, names(columns), arg, "the sample data")]]
+  identities <- if (name == "ident") columns[["active.ident"]]
+  if (!is.null(identities) && !identical(as.character(column), as.character(identities))) {
+    warn_input(
+      code(arg), " is the column \"ident\" of the sample data, which differs from `Idents()`.",
+      mend = "For the identities, say \"active.ident\". For the column, pass `x$ident`.",
+      class = "sigclustr_ident"
+    )
+  }
+  column
 }
 
 # Work on a dense matrix takes at least one more copy of it.

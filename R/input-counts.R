@@ -18,10 +18,31 @@ read_counts <- function(stored, genes) {
   warn_if_transposed(colnames(counts), rownames(counts), "x", "rows")
   depths <- Matrix::colSums(counts)
   check_counts(counts, depths)
+  depths <- effective_depths(depths, stored$size_factors)
   counts <- keep_genes(list(values = counts, in_rows = TRUE), genes)$values
   new_data(
     "counts", ncol(counts), nrow(counts), colnames(counts), counts = counts, depths = unname(depths)
   )
+}
+
+# A container's own size factors, on the scale of the `totals`.
+effective_depths <- function(totals, factors) {
+  if (length(factors) == 0 || isTRUE(all.equal(c(factors), totals, check.attributes = FALSE))) {
+    return(totals)
+  }
+  bad <- which(!is.finite(factors) | factors <= 0)
+  if (length(bad) > 0) {
+    stop_input(
+      "The size factors of `x` are missing or not positive for ",
+      locate(bad, "sample", names(totals)), ".",
+      mend = "Compute them again, or remove those samples."
+    )
+  }
+  depths <- factors * (sum(totals) / sum(factors))
+  if (max(abs(depths / totals - 1)) > 1e-6) {
+    note_input("Using the size factors of `x` as depths, in place of the samples' total counts.")
+  }
+  depths
 }
 
 check_counts <- function(counts, depths) {

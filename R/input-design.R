@@ -37,7 +37,7 @@ design_sizes <- function(data) {
 variables_of <- function(value, data, arg) {
   columns <- data$sample_data
   if (!is.null(columns) && are_column_names(value, names(columns), data$n)) {
-    return(columns[vapply(value, pick_element, 0, names(columns), arg, "the sample data")])
+    return(lapply(rlang::set_names(value), sample_column, columns, arg))
   }
   if (length(dim(value)) != 2 || is.matrix(value) && nrow(value) == 1) {
     return(list(value))

@@ -1,4 +1,5 @@
-read_distances <- function(x, part) {
+# `words` are the names in the user's expression for `x`.
+read_distances <- function(x, part, words) {
   check_no_part(part)
   n <- attr(x, "Size")
   if (!is.numeric(x) || !is_number(n) || length(x) != n * (n - 1) / 2) {
@@ -14,7 +15,27 @@ read_distances <- function(x, part) {
     stop_magnitude("x", if (largest > 1) "large" else "small")
   }
   warn_if_transposed(attr(x, "Labels"), NULL, "x", "rows")
-  new_data("distances", n, NULL, attr(x, "Labels"), distances = distances)
+  warn_if_embedding(NULL, c(words, all.names(attr(x, "call"))), "x")
+  warn_if_categorical(x)
+  # dist() and vegan record a `method`, and cluster::daisy() a `Metric`.
+  straight <- identical(attr(x, "method") %||% attr(x, "Metric"), "euclidean")
+  new_data("distances", n, NULL, attr(x, "Labels"), distances = distances, bent = !straight)
+}
+
+# cluster::daisy() records each variable's type: nominal, ordinal, or binary of two kinds.
+warn_if_categorical <- function(x) {
+  count <- sum(attr(x, "Types") %in% c("N", "O", "S", "A"))
+  if (count > 0) {
+    warn_input(
+      "The distances of `x` come from ", count_of(count, "categorical variable"), ". Their ",
+      "categories are apart by definition, and come out as clusters even if they are random.",
+      mend = paste(
+        "Ask whether the numeric variables alone have clusters, or whether they differ between the",
+        "categories, given as `groups`. `chisq.test()` tells whether categories go together."
+      ),
+      class = "sigclustr_categorical"
+    )
+  }
 }
 
 new_dist <- function(values, n) {

@@ -11,6 +11,7 @@ read_profiles <- function(inputs, part) {
       values <- dense_values(stored, arg, features_in_rows = TRUE)
       check_finite(values, arg, allow_missing = TRUE)
       warn_if_transposed(colnames(values), rownames(values), arg, "columns")
+      if (arg != "Centroids") warn_if_embedding(rownames(values), stored$dimred, arg)
       if (arg != "Centroids" && is.null(part$dimred)) {
         means <- rowMeans(values, na.rm = TRUE)
         variances <- rowMeans((values - means)^2, na.rm = TRUE)
@@ -130,5 +131,5 @@ check_profiles <- function(values, arg, metric) {
 
 # What read_labels() needs to know of the samples in the columns of `values`, read from `input`.
 columns_as_samples <- function(values, input) {
-  list(n = ncol(values), names = colnames(values), sample_data = sample_data(input))
+  list(n = ncol(values), names = colnames(values), sample_data = sample_data(input, colnames(values)))
 }

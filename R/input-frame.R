@@ -72,6 +72,7 @@ drop_empty <- function(frame, arg) {
 named_columns <- function(frame, labels) {
   names <- Filter(function(value) are_column_names(value, names(frame), nrow(frame)), labels)
   args <- rep(names(names), lengths(names))
+  if (length(names) > 0) check_separator(frame, "x")
   unique(unlist(Map(pick_element, unlist(names), list(names(frame)), args, "`x`")))
 }
 

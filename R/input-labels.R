@@ -3,8 +3,7 @@
 read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
   sample_names <- samples$names
   if (rlang::is_string(labels) && !is.null(samples$sample_data)) {
-    column <- pick_element(labels, names(samples$sample_data), arg, "the sample data")
-    labels <- samples$sample_data[[column]]
+    labels <- sample_column(labels, samples$sample_data, arg)
   }
   noise <- c("-1", if (inherits(labels, c("dbscan", "dbscan_fast", "hdbscan"))) "0")
   labels <- as_label_vector(labels, sample_names, arg)
@@ -49,10 +48,9 @@ as_label_vector <- function(labels, sample_names, arg) {
   if (is.data.frame(labels) || inherits(labels, "DataFrame") || isTRUE(ncol(labels) == 2)) {
     labels <- table_labels(as.data.frame(labels), sample_names, arg)
     by_name <- TRUE
-  } else if (is.list(labels) && is.object(labels)) {
-    # As kmeans(), pam(), dbscan(), Mclust() and sigclust_divisive() name it.
-    field <- intersect(c("cluster", "clustering", "classification"), names(labels))[1]
-    labels <- labels[[field]] %||% labels
+  } else if (is.list(labels) || isS4(labels) && inherits(labels, "sigclust")) {
+    labels <- clustering_labels(labels) %||% labels
+    by_name <- TRUE
   }
   if (!is.atomic(labels) || is.null(labels) || is.complex(labels) || is.raw(labels)) {
     stop_argument(arg, "a vector or factor, a clustering, or a table of names and labels", labels)
@@ -60,10 +58,25 @@ as_label_vector <- function(labels, sample_names, arg) {
   if (by_name) match_labels(labels, sample_names, arg) else labels
 }
 
+clustering_labels <- function(fit) {
+  if (inherits(fit, "shc")) {
+    return(with(augment(fit), stats::setNames(.cluster, if (is.character(.sample)) .sample)))
+  }
+  # igraph's communities have methods that hide their fields.
+  fields <- if (isS4(fit)) as.list(fit) else unclass(fit)
+  # As kmeans(), pam(), Mclust(), igraph, bluster and ConsensusClusterPlus name it.
+  known <- c("cluster", "clustering", "classification", "membership", "clusters", "consensusClass")
+  labels <- Find(Negate(is.null), fields[intersect(known, names(fields))])
+  if (inherits(fit, "communities") && !is.null(labels)) names(labels) <- fields[["names"]]
+  labels
+}
+
 # The one column beside the names, which are another column or else the row names.
 table_labels <- function(table, sample_names, arg) {
   matches <- vapply(table, function(column) sum(sample_names %in% trimws(valid_text(column))), 0)
   if (ncol(table) == 1) {
+    # Joined to the samples' names, the labels would all differ.
+    if (!anyDuplicated(table[[1]])) check_separator(table, arg)
     return(stats::setNames(table[[1]], if (.row_names_info(table) > 0) rownames(table)))
   }
   if (ncol(table) != 2 || max(matches) == 0) {

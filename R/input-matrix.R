@@ -5,7 +5,7 @@ new_data <- function(
     kind, n, d, names, # "values", "counts" or "distances"; rows, features, and the rows' names
     values = NULL, means = NULL, variances = NULL, # a matrix, and its features' moments
     counts = NULL, depths = NULL, # a sparse matrix with a column a row, and their totals
-    distances = NULL,
+    distances = NULL, bent = FALSE, # a `dist`, and whether it may be other than Euclidean
     sample_data = NULL, # the columns that arguments can name, with a value a sample
     batch = NULL, covariates = NULL, # a factor and a matrix
     subject = NULL, # a factor with a value a sample, and the samples' names
@@ -13,14 +13,17 @@ new_data <- function(
   as.list(environment())
 }
 
-# As read_samples(), or from a `dist`.
+# For the tests of clusters: as read_samples(), or from a `dist`.
 read_data <- function(x, part, exec, labels, design) {
-  if (inherits(x, "dist")) {
+  data <- if (inherits(x, "dist")) {
     given <- vapply(design_arguments, function(name) !is.null(design[[name]]), NA)
     check_unused(c(counts = part$counts, given), "for a `dist`")
-    return(read_distances(x, part))
+    read_distances(x, part, design$x_words)
+  } else {
+    read_samples(x, part, exec, labels, design)
   }
-  read_samples(x, part, exec, labels, design)
+  warn_if_replicates(data, exec)
+  data
 }
 
 # Samples in rows, with their sample data and their `design`. `labels` lists the other arguments
@@ -29,7 +32,7 @@ read_samples <- function(x, part, exec, labels = list(), design = list(), min_sa
   if (!is_container(x)) {
     check_no_part(part)
   }
-  annotations <- sample_data(x)
+  annotations <- NULL
   if (is.data.frame(x)) {
     x <- drop_empty(as.data.frame(x), "x")
     named <- named_columns(x, c(labels, as.list(design)[setdiff(design_arguments, "genes")]))
@@ -40,6 +43,8 @@ read_samples <- function(x, part, exec, labels = list(), design = list(), min_sa
   check_unused(c(genes = !is.null(design$genes) && !is.null(part$dimred)), "beside `dimred`")
   data <- if (part$counts) read_counts(stored, design$genes) else
     read_values(keep_genes(stored, design$genes), part, exec, min_samples)
+  warn_if_embedding(colnames(data$values), c(stored$dimred, if (data$d <= 3) design$x_words), "x")
+  annotations <- annotations %||% sample_data(x, data$names)
   with_design(replace(data, "sample_data", list(annotations)), design, exec)
 }
 

@@ -19,6 +19,24 @@ check_numeric_columns <- function(frame, arg) {
   }
 }
 
+right_separator <-
+  "Use `read.csv2()` for semicolons, `read.delim()` for tabs, `read.csv()` for commas."
+
+# Refuses a table that has no column of numbers, and several fields in each entry of its first.
+check_separator <- function(frame, arg) {
+  if (ncol(frame) == 0 || any(vapply(frame, is.numeric, NA))) {
+    return(invisible())
+  }
+  text <- valid_text(frame[[1]][!is_blank(frame[[1]])])
+  if (length(text) > 0 && all(grepl("[;\t,]", text))) {
+    stop_input(
+      code(arg), " has ", quoted(strtrim(text[1], 40)), " as one entry: the file was read with the ",
+      "wrong separator.",
+      mend = right_separator
+    )
+  }
+}
+
 explain_columns <- function(frame, bad) {
   # A first column of names is rarely the culprit when there are others.
   first_is_names <- bad[1] == 1 && is_text(frame[[1]]) && mean(looks_numeric(frame[[1]])) < 0.5
@@ -33,8 +51,7 @@ explain_columns <- function(frame, bad) {
   row <- which(unreadable)[1]
   example <- paste0(name, " has ", quoted(strtrim(text[row], 40)), " in row ", row)
   if (ncol(frame) <= 2 && any(grepl("[;\t]|,.*,", text)) || any(grepl("[;\t]", text))) {
-    paste0(example, ": the file was read with the wrong separator. ",
-           "Use `read.csv2()` for semicolons, `read.delim()` for tabs, `read.csv()` for commas.")
+    paste0(example, ": the file was read with the wrong separator. ", right_separator)
   } else if (!any(unreadable)) {
     paste0(name, " holds numbers stored as text. Convert them with `type.convert()`.")
   } else if (looks_numeric(text[row]) && grepl("^[^,]*,[0-9eE+-]+ *$", text[row])) {

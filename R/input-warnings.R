@@ -124,3 +124,21 @@ warn_if_transposed <- function(samples, features, arg, samples_are) {
     )
   }
 }
+
+# `features` are the columns' names, and `words` any other names of the data.
+warn_if_embedding <- function(features, words, arg) {
+  matching <- function(names) {
+    pattern <- "umap|t[-._ ]?sne|pacmap|trimap|densmap|(^|[^a-z])phate"
+    grep(pattern, valid_text(names), ignore.case = TRUE, value = TRUE)
+  }
+  features <- if (length(features) <= 200) matching(features)
+  found <- c(matching(words), if (length(features) > 1) features)
+  if (length(found) > 0) {
+    warn_input(
+      code(arg), " seems to be a UMAP, t-SNE or similar map, by the name ", quoted(found[1]),
+      ". Such maps tear one population into clumps, which then pass for clusters.",
+      mend = "Test the expression values, or the PCA that the map was made from.",
+      class = "sigclustr_embedding"
+    )
+  }
+}

@@ -21,36 +21,52 @@ add_guard <- function(test, settings) {
   update_test(test, guard_emp = field_of(guards, "p_emp"), guard_norm = field_of(guards, "p_norm"))
 }
 
+# The code of the note, and of the warning, for a test whose guard undoes its significance.
+fragile_cause <- function(data) if (data$bent) "bent" else "fragile"
+
 # For single tests, by either p-value.
-note_fragile <- function(tests, alpha) {
+note_fragile <- function(tests, run) {
+  alpha <- run$settings$alpha
   undone <- function(p, guard) field_of(tests, p) <= alpha & field_of(tests, guard) > alpha
   fragile <- undone("p_emp", "guard_emp") | undone("p_norm", "guard_norm")
-  add_note(tests, fragile %in% TRUE, "fragile")
+  add_note(tests, fragile %in% TRUE, fragile_cause(run$data))
 }
 
-warn_fragile <- function(where, by_means = FALSE) {
+sound_methods <-
+  "`method = \"pursuit\"` instead. Without outliers, `method = \"rotation\"` is sound too."
+
+warn_fragile <- function(where, cause) {
+  noise <- "because the noise level takes in "
   warn_input(
-    where, " is significant only because the noise level takes in ",
-    if (by_means) {
-      "the means that the features have there. One true cluster would be split too."
-    } else {
-      "signal, as it does where features are few or correlated. One Gaussian could do as well."
-    },
-    mend = paste0(
-      if (by_means) "Use `center = TRUE`, or trust " else "Trust ",
-      "`method = \"pursuit\"` instead."
+    where, " is significant only ",
+    switch(cause,
+      means = paste0(
+        noise, "the means that the features have there. One true cluster would be split too."
+      ),
+      fragile = paste0(
+        noise, "signal, as it does where features are few or correlated. ",
+        "One Gaussian could do as well."
+      ),
+      bent = paste0(
+        "if the coordinates of one population are Gaussian. With distances that are not ",
+        "Euclidean, such as Bray-Curtis, they often are not. No gap was found between the sides."
+      )
     ),
-    class = if (by_means) "sigclustr_uncentered" else "sigclustr_fragile"
+    mend = paste0(
+      if (cause == "means") "Use `center = TRUE`, or trust " else "Trust ",
+      if (cause == "bent") "`method = \"unimodal\"` instead." else sound_methods
+    ),
+    class = if (cause == "means") "sigclustr_uncentered" else "sigclustr_fragile"
   )
 }
 
 # `nodes` has each node's type and cut-off, `guard` its guarded deciding p-value, and `by_means`
 # whether its features' means are the cause.
-warn_if_fragile_nodes <- function(nodes, guard, by_means) {
+warn_if_fragile_nodes <- function(nodes, guard, by_means, otherwise = "fragile") {
   fragile <- nodes$type == "sig" & guard >= nodes$cutoff
-  by_means <- by_means & seq_along(fragile) > 1
-  for (kind in c(TRUE, FALSE)) {
-    at <- which(fragile & by_means == kind)
-    if (length(at) > 0) warn_fragile(paste("The split at", locate(at, "node")), kind)
+  causes <- ifelse(by_means & seq_along(fragile) > 1, "means", otherwise)
+  for (cause in c("means", otherwise)) {
+    at <- which(fragile & causes == cause)
+    if (length(at) > 0) warn_fragile(paste("The split at", locate(at, "node")), cause)
   }
 }

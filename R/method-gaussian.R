@@ -26,7 +26,7 @@ check_noise_level <- function(run, whole) {
         "The features have differing means, which raises the estimated noise variance from ",
         signif(centred$backvar, 3), " to ", signif(fit$backvar, 3),
         ". The p-value is then too small, and even pure noise can be significant.",
-        mend = "Use `center = TRUE` or `method = \"pursuit\"`, or centre each feature.",
+        mend = paste("Use `center = TRUE`, or trust", sound_methods),
         class = "sigclustr_uncentered"
       )
     }

@@ -3,7 +3,7 @@
 check_split_possible <- function(run, whole) {
   if (any(c("too_few", "small_side") %in% whole$notes)) {
     warn_input(
-      "The ", run$settings$method, " test cannot reject here: ", too_few_for_sides, ".",
+      "The ", run$settings$method, " test cannot reject here: ", too_few_for_modes, ".",
       mend = if (run$settings$kind == "tree" && "small_side" %in% whole$notes) {
         "The tree first splits off outliers. Remove them, or use `sigclust_divisive()`."
       } else {

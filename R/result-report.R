@@ -31,7 +31,11 @@ describe_replicates <- function(nsim, args, each) {
 describe_options <- function(args) {
   options <- c(
     if (isTRUE(args$weight > 0)) paste("index weighted with exponent", format(args$weight)),
-    if (!is.null(args$ndim)) count_of(args$ndim, "principal coordinate"),
+    if (!is.null(args$ndim)) {
+      # A part with fewer samples has fewer components searched.
+      at_most <- if ((args$n_sim %||% args$nsim) == 0) "up to "
+      paste0(at_most, count_of(args$ndim, "principal coordinate"))
+    },
     if (!is.null(args$counts)) paste("counts, of up to", count_of(args$n_genes, "gene"), "a test"),
     describe_design(unlist(args[names(design_nouns)])), args$batch_note
   )

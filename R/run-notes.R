@@ -1,6 +1,6 @@
 # What is unusual about a test. Tests carry the codes; results show the texts.
 
-too_few_for_sides <- "each side needs five distinct samples, so this split could not be significant"
+too_few_for_modes <- "a mode takes five distinct samples, so this split could not be significant"
 
 note_texts <- c(
   lone_sample = "splits off one sample",
@@ -8,8 +8,9 @@ note_texts <- c(
   zero_noise = "the noise variance is 0",
   means = "the subset's feature means make p too small (see `center`)",
   fragile = "significant only because the noise level is inflated",
-  too_few = too_few_for_sides,
-  small_side = too_few_for_sides,
+  bent = "significant only if the coordinates of these distances are Gaussian",
+  too_few = too_few_for_modes,
+  small_side = too_few_for_modes,
   repeated = "repeated samples count once",
   confounded = "the sides follow the batches or covariates, and cannot be told apart from them",
   untested = "too small to test",

@@ -7,6 +7,7 @@ new_run <- function(data, settings, exec, count = 1, seed = draw_seed(), cache =
     settings$n_genes <- bulk_genes
   }
   settings$design <- design_sizes(data)
+  settings$ndim_used <- used_components(data, settings)
   mend <- c(
     if (settings$kind == "tree") "`sigclust_divisive()` needs no matrix of distances.",
     fewer_features
@@ -21,6 +22,22 @@ new_run <- function(data, settings, exec, count = 1, seed = draw_seed(), cache =
     # `warned_of_means` or `warned_of_copies`.
     cache = cache
   )
+}
+
+# The pursuit and unimodal tests search only so many.
+used_components <- function(data, settings) {
+  ndim <- settings$ndim
+  if (is.null(ndim) || !method_of(settings)$reads_views) {
+    return(ndim)
+  }
+  used <- engine("searched_axes", n = data$n, ndim = ndim)
+  if (used < ndim) {
+    note_input(
+      "The ", settings$method, " test searches ", used, " of the ", ndim, " components of `ndim`: ",
+      "at most 20, and one for every eight samples or more."
+    )
+  }
+  used
 }
 
 check_sizes <- function(data, settings) {

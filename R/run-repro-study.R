@@ -16,6 +16,7 @@ new_study <- function(matrices, metric, cutoff, exec, replicates = 0) {
   for (i in seq_along(matrices)) {
     check_profiles(matrices[[i]], args[i], metric)
   }
+  warn_if_repeated_profiles(matrices[[2]], args[2], exec)
   cohort <- list(data = matrices[[2]], metric = metric, cutoff = cutoff)
   study <- list(cohort = cohort, centroids = matrices[[1]], old = matrices$Old.data, arg = args[2])
   study$exec <- exec

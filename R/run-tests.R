@@ -14,7 +14,7 @@ run_tests <- function(run, tests) {
   for (lot in split(waiting, cumsum(vapply(tests[waiting], held, 0)) %/% 1e7)) {
     tests[lot] <- method$test(run, tests[lot])
     done <- lot[is_testable(tests[lot])]
-    tests[done] <- method$review(run, tests[done])
+    tests[done] <- guard_bent(run, method$review(run, tests[done]))
   }
   tests
 }

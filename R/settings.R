@@ -14,7 +14,10 @@ given_arguments <- function(frame = parent.frame()) {
   for (name in intersect(design_arguments, names)) {
     warn_if_absent_column(frame[[name]], eval(call("substitute", as.name(name)), frame), name)
   }
-  list2env(mget(Filter(Negate(left_out), names), frame), parent = emptyenv())
+  given <- mget(Filter(Negate(left_out), names), frame)
+  # The names in the user's expression for `x` can tell what it is.
+  given$x_words <- all.names(substitute(x, frame))
+  list2env(given, parent = emptyenv())
 }
 
 # A list of settings for each method. An argument is refused only if no method uses it.
@@ -234,6 +237,7 @@ recorded_settings <- function(settings, names) {
     n_sim = settings$nsim, icovest = as.numeric(match(settings$method, estimators)),
     n_start = starts(settings$statistics[[1]]), data_starts = starts(settings$search)
   ))
+  recorded["ndim"] <- list(settings$ndim_used)
   with_fields(recorded[names], run_options(settings))
 }
 

@@ -177,7 +177,22 @@ soft_silent <- function() {
   })
 }
 
+# One community of 150 taxa in 60 samples of uneven depth.
+bray_silent <- function() {
+  bray <- function(x) dist(x, "manhattan") / as.dist(outer(rowSums(x), rowSums(x), `+`))
+  settings <- expand.grid(depth_sd = c(0.3, 0.6), taxon_sd = c(0.5, 1))
+  by_setting(settings, 3900, function(own, seed) {
+    percent(seed, 500, function() {
+      means <- outer(rlnorm(60, 0, own$depth_sd), rlnorm(150, 2, 1.5))
+      x <- bray(matrix(rpois(9000, means * rlnorm(9000, 0, own$taxon_sd)), 60))
+      methods <- setNames(nm = c("sample", "pursuit", "unimodal"))
+      unlist(lapply(methods, function(method) with_silence(rejects(x, method))))
+    })
+  })
+}
+
 run_studies(list(
+  bray_silent = bray_silent,
   unimodal_family_wise = function() family_wise("unimodal"), soft_silent = soft_silent,
   unimodal_labels = function() {
     shapes <- c(one_cluster[c(1, 6, 9:11)], uniform_features[1:2], mixtures[c(3, 4, 9)])

@@ -17,7 +17,7 @@ test_that("a rejection that rests on an inflated noise level is never silent", {
 
 test_that("the warning has its class, and stays in the print-out", {
   x <- seeded(spiked(200, 2, 9))
-  expect_warning(fit <- seeded(sigclust(x)), "rotation", class = "sigclustr_fragile")
+  expect_warning(fit <- seeded(sigclust(x)), "pursuit", class = "sigclustr_fragile")
   expect_match(printed(fit), "noise level is inflated")
   expect_silent(sigclust(x, method = "sample"))
   expect_silent(seeded(sigclust(clusters(c(30, 30), 200, 12))))

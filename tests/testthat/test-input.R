@@ -30,7 +30,7 @@ test_that("differing means give the published number and a warning", {
   withr::local_seed(1)
   shifted <- sweep(spiked(50, 400, 40), 2, rnorm(400, 7, 2), "+")
   expect_warning(
-    fit <- sigclust(shifted, 200), "`center = TRUE`.*rotation",
+    fit <- sigclust(shifted, 200), "`center = TRUE`.*pursuit.*rotation",
     class = "sigclustr_uncentered"
   )
   expect_equal(fit@simbackvar, mad(shifted)^2)

@@ -38,8 +38,8 @@ test_that("a split says how far apart its sides are, and whether they have a gap
 })
 
 test_that("trees and pairs tell a gap from sides that touch, in print and in their plots", {
-  fits <- list(sigclust_divisive(x, method = "pursuit"), shc(x, alpha = 0.05, method = "pursuit"))
-  for (fit in fits) {
+  divisive <- sigclust_divisive(x, method = "pursuit")
+  for (fit in list(divisive, shc(x, alpha = 0.05, method = "pursuit", tree = divisive))) {
     splits <- subset(tidy(fit), type == "sig")
     expect_identical(splits$p_gap[1:2] < 0.05, c(TRUE, FALSE))
     expect_match(printed(fit), "significant +[0-9.]+ +gap\n.*touch\n.*touch: no gap")
@@ -49,7 +49,7 @@ test_that("trees and pairs tell a gap from sides that touch, in print and in the
   pairs <- sigclust_pairwise(x, groups, c("pursuit", "sample"), nsim = 20)
   expect_identical(pairs$p_gap < 0.05, c(TRUE, TRUE, FALSE, NA, NA, NA))
   expect_match(printed(pairs), "touch")
-  expect_partition(sigclust_merge(x, groups, method = "pursuit")$cluster, groups)
+  expect_partition(suppressMessages(sigclust_merge(x, groups, method = "pursuit"))$cluster, groups)
 })
 
 test_that("it takes distances, counts and designs", {

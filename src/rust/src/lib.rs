@@ -35,6 +35,8 @@ fn engine_call(task: &str, request: List) -> List {
         "permute" => repro::permute,
         "picture" => nodes::picture,
         "quality" => repro::quality,
+        "replicates" => nodes::replicates,
+        "searched_axes" => nodes::searched_axes,
         "simulate" => jobs::simulate,
         "tree_scatter" => data::tree_scatter,
         _ => |_| Err(request::malformed("task")),

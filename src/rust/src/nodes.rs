@@ -3,8 +3,10 @@
 use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::linalg::points::Points;
 use sigclustr_core::prepare::counts::{Choice, Counts};
-use sigclustr_core::prepare::{Data, Design, Prepared, mismatch};
-use sigclustr_core::projection::{Clusters, MOST_AXES, Outcome, Shortage, Test, apart, picture};
+use sigclustr_core::prepare::{Data, Design, Prepared, mismatch, replicates};
+use sigclustr_core::projection::{
+    Clusters, Ladder, MOST_AXES, Outcome, Shortage, Test, apart, picture,
+};
 use sigclustr_core::{Result, Run, node};
 
 use crate::bridge::{columns, execute, positions};
@@ -59,13 +61,16 @@ impl<'a> Subset<'a> {
         Design::new(&self.batch, self.covariates.map(|covariates| covariates.samples(&rows)))
     }
 
-    fn test(&self, test: Test, genes: Choice, axes: usize, run: &Run) -> Result<Option<Tested>> {
-        let data = match self.stored {
+    fn data(&self, genes: Choice) -> Data<'_> {
+        match self.stored {
             Stored::Measured(x) => Data::Measured(x.samples(&self.rows)),
             Stored::Counted(counts) => Data::Counted(Counts { cells: &self.rows, ..counts }, genes),
-        };
+        }
+    }
+
+    fn test(&self, test: Test, genes: Choice, axes: usize, run: &Run) -> Result<Option<Tested>> {
         let design = self.design();
-        let data = Prepared::new(data, &design, axes, run)?;
+        let data = Prepared::new(self.data(genes), &design, axes, run)?;
         let Some(outcome) = node::test(test, &data, self.clusters.as_slice(), run)? else {
             return Ok(None);
         };
@@ -128,10 +133,32 @@ impl Tested {
     }
 }
 
+fn read_choice(request: &Request) -> Result<Choice> {
+    Ok(Choice { wanted: request.count("n_genes")?, shallow: request.flag("shallow")? })
+}
+
+/// How many of `ndim` components a test of `n` samples searches.
+pub fn searched_axes(request: &Request) -> Result<Robj> {
+    Ok((Ladder::new(request.count("n")?, request.count("ndim")?).rank as f64).into())
+}
+
+/// The size of the tight groups that the samples lie in, or 1: of a `subset`, or by `distances`.
+pub fn replicates(request: &Request) -> Result<Robj> {
+    let size = if let Some(distances) = request.optional("distances", Request::numbers)? {
+        let count = request.count("n")?;
+        execute(request, |run| replicates::in_distances(distances, count, run))
+    } else {
+        let part = request.part("subset")?;
+        let (subset, genes) = (Subset::read(&part)?, read_choice(request)?);
+        execute(request, |run| replicates::in_data(subset.data(genes), &subset.design(), run))
+    };
+    Ok((size?.unwrap_or(1) as f64).into())
+}
+
 /// A list for each subset, empty if its samples do not differ.
 pub fn test(request: &Request) -> Result<Robj> {
     let axes = request.optional("ndim", Request::count)?.unwrap_or(MOST_AXES).min(MOST_AXES);
-    let genes = Choice { wanted: request.count("n_genes")?, shallow: request.flag("shallow")? };
+    let genes = read_choice(request)?;
     let test = match request.text("method")?.as_str() {
         "unimodal" => Test::Unimodal,
         "pursuit" => Test::Pursuit,

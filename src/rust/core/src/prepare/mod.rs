@@ -9,6 +9,7 @@ pub mod depth;
 mod design;
 mod measurements;
 pub mod mismatch;
+pub mod replicates;
 mod ties;
 
 pub use batches::Batches;
