@@ -18,6 +18,9 @@ reference:
       - sigclust_divisive
       - sigclust_merge
       - tidy.sigclust_divisive
+      - glance.sigclust_divisive
+  - title: By which genes?
+    contents: [sigclust_markers, plot.sigclust_markers]
   - title: Are they in another cohort?
     contents: [clusterRepro, tidy.clusterRepro, cluster_quality]
   - title: Building blocks

@@ -19,7 +19,8 @@ read_distances <- function(x, part, words) {
   warn_if_categorical(x)
   # dist() and vegan record a `method`, and cluster::daisy() a `Metric`.
   straight <- identical(attr(x, "method") %||% attr(x, "Metric"), "euclidean")
-  new_data("distances", n, NULL, attr(x, "Labels"), distances = distances, bent = !straight)
+  data <- new_data("distances", n, NULL, attr(x, "Labels"), distances = distances, bent = !straight)
+  replace(data, "origin", list(new_origin(data)))
 }
 
 # cluster::daisy() records each variable's type: nominal, ordinal, or binary of two kinds.

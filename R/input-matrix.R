@@ -2,14 +2,15 @@
 
 # What the tests know of their data. With `subject`, each of the `n` rows is a subject.
 new_data <- function(
-    kind, n, d, names, # "values", "counts" or "distances"; rows, features, and the rows' names
+    kind, n, d, names, # "values", "counts", sparse "logs" or "distances"; rows, features, row names
     values = NULL, means = NULL, variances = NULL, # a matrix, and its features' moments
     counts = NULL, depths = NULL, # a sparse matrix with a column a row, and their totals
     distances = NULL, bent = FALSE, # a `dist`, and whether it may be other than Euclidean
     sample_data = NULL, # the columns that arguments can name, with a value a sample
     batch = NULL, covariates = NULL, # a factor and a matrix
     subject = NULL, # a factor with a value a sample, and the samples' names
-    genes = NULL) { # how many the user chose
+    genes = NULL, # how many the user chose
+    origin = NULL) { # from new_origin()
   as.list(environment())
 }
 
@@ -44,8 +45,9 @@ read_samples <- function(x, part, exec, labels = list(), design = list(), min_sa
   data <- if (part$counts) read_counts(stored, design$genes) else
     read_values(keep_genes(stored, design$genes), part, exec, min_samples)
   warn_if_embedding(colnames(data$values), c(stored$dimred, if (data$d <= 3) design$x_words), "x")
-  annotations <- annotations %||% sample_data(x, data$names)
-  with_design(replace(data, "sample_data", list(annotations)), design, exec)
+  data["sample_data"] <- list(annotations %||% sample_data(x, data$names))
+  data <- with_design(data, design, exec)
+  replace(data, "origin", list(new_origin(data, part, names(annotations), design$genes)))
 }
 
 # A matrix that is complete and not all equal, and its features' moments.

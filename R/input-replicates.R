@@ -41,9 +41,7 @@ tight_groups <- function(data, exec) {
     return(NULL)
   }
   all <- seq_len(data$n)
-  x <- if (data$kind == "values") {
-    data$values[, utils::head(order(-data$variances), compared_features), drop = FALSE]
-  }
+  x <- if (data$kind == "values") widest_features(data, compared_features)
   size <- engine(
     "replicates",
     distances = data$distances, n = data$n, n_genes = compared_features, shallow = !is_deep(data),

@@ -30,7 +30,7 @@ new_divisive <- function(nodes, run) {
       cluster = by_sample(cluster, data$subject), nodes = table, rows = rows,
       ci_sim = lapply(nodes, function(node) if (!is.null(node$p_emp)) node$simulated),
       apart = if (method_of(args)$reads_views) marked_apart(nodes, data),
-      in_args = args, sample_data = data$sample_data, format = result_format,
+      in_args = args, sample_data = data$sample_data, origin = data$origin, format = result_format,
       splits = lapply(nodes, node_split, run), in_mat = if (keeps_data(run)) data$values
     ),
     class = "sigclust_divisive"

@@ -17,7 +17,7 @@ new_shc <- function(data, hc, scatter, settings) {
       ci_dat = unname(observed[, args$ci, drop = FALSE]), ci_sim = NULL, p_emp = NULL,
       p_norm = NULL, idx_hc = branch_rows(hc), hc_dat = hc, reason = reason,
       note = rep(NA_character_, length(small)), sample_data = data$sample_data,
-      subject = data$subject, format = result_format
+      subject = data$subject, origin = data$origin, format = result_format
     ),
     class = "shc"
   )

@@ -74,7 +74,8 @@ new_sigclust <- function(test, cluster_names, run) {
       format = result_format, in_args = in_args, tau = test$tau, z = test$z,
       cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(x)),
       view = test$picture, note = notes_as_text(list(test)), sample_data = run$data$sample_data,
-      subject = run$data$subject, sides = side_columns(list(test), settings$method)
+      subject = run$data$subject, sides = side_columns(list(test), settings$method),
+      origin = run$data$origin, alpha = settings$alpha
     )
   )
 }

@@ -29,7 +29,7 @@ views_range <- function(task, skip, count, exec) {
 # What the engine reads of a test. For a worker, the data are `cut` to the test's own samples.
 as_subset <- function(test, data, cut = FALSE) {
   rows <- test$rows
-  stored <- if (data$kind == "counts") {
+  stored <- if (!is.null(data$counts)) {
     counts <- if (cut) data$counts[, rows, drop = FALSE] else data$counts
     list(
       starts = counts@p, genes = counts@i, values = counts@x, features = data$d,

@@ -44,7 +44,8 @@ if it has none.}
 }
 \value{
 \code{augment()}: a data frame with the columns of \code{data}, then \code{.sample}, the sample's name
-or number, and the factor \code{.cluster}. The others: an \code{hclust} or a \code{dendrogram}.
+or number, and the factor \code{.cluster}. Divisive and merge results of the pursuit and unimodal
+tests add \code{.apart}: see \code{\link[=sigclust_divisive]{sigclust_divisive()}}. The others return an \code{hclust} or a \code{dendrogram}.
 }
 \description{
 \code{augment()} gives each sample's cluster, for ggplot2 or a clinical table. \code{as.hclust()} and

@@ -73,10 +73,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
 not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
-\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
-not affect the result. A param that has been started with \code{bpstart()} saves starting the
-workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
+or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
+It does not affect the result. A param that has been started with \code{bpstart()} saves starting
+the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 

@@ -23,7 +23,7 @@ added if it is missing. A file of that name is replaced.}
 \item{ci_idx}{A whole number: which of the fit's statistics the \code{"pvalue"} plot shows.}
 
 \item{pty}{A string: \code{"background"}, \code{"qq"}, \code{"covest"} (the eigenvalues), \code{"pvalue"} or \code{"all"},
-or a part of only one of them; or \code{"split"}, the only plot of the unimodal test.}
+or a part of only one of them; or \code{"split"}, the only plot of the pursuit and unimodal tests.}
 }
 \value{
 A ggplot, or else the file's name, invisibly.

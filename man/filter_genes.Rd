@@ -39,6 +39,7 @@ not affect the result.}
 }
 \value{
 \code{x} with only those genes, in their original order. A data frame becomes a matrix.
+Of a Seurat object or an alternative experiment, only the chosen one loses genes.
 }
 \description{
 The filter that the SigClust papers apply before testing, and the way to deal with missing

@@ -24,10 +24,10 @@ which \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}} takes. \code{autoplot()} r
 }
 \description{
 \code{"split"} shows the samples along the direction that separates the groups and the widest one
-across it, with their density along the first. Under \code{method = "unimodal"} that is the direction
-of the deepest valley, and there is no other plot. Otherwise it joins the groups' means within
-the leading components, one for every eight samples: among all features, any two groups would
-seem apart. Of over 100,000 samples an even selection is drawn.
+across it, with their density along the first. Under \code{"pursuit"} and \code{"unimodal"} that is
+the direction that the test found, and there is no other plot. Otherwise it joins the groups'
+means within the leading components, one for every eight samples: among all features, any two
+groups would seem apart. Of over 100,000 samples an even selection is drawn.
 }
 \details{
 \code{"all"} stands for the four diagnostic plots:

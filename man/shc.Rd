@@ -84,8 +84,8 @@ the same replicates.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"} or
-\code{"unimodal"}, which is the default with \code{counts}, \code{batch} or \code{covariates}.}
+\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"},
+\code{"pursuit"} or \code{"unimodal"}. With \code{counts}, \code{batch} or \code{covariates}, the last is the default.}
 
 \item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
 estimated. The data are clustered as they are either way.}
@@ -130,10 +130,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
 not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
-\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
-not affect the result. A param that has been started with \code{bpstart()} saves starting the
-workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
+or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
+It does not affect the result. A param that has been started with \code{bpstart()} saves starting
+the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -153,7 +153,7 @@ A list of class \code{shc}, of plain R data. \code{\link[=tidy.shc]{tidy.shc()}}
    \code{note} \tab what is unusual about a tested node, or else \code{NA} \cr
    \code{sample_data} \tab a container's sample data, for \code{plot(groups = )} \cr
    \code{subject} \tab each sample's subject, if given \cr
-   \code{guards}, \code{views}, \code{as_given} \tab for warnings, plots and print-outs; not for direct use \cr
+   \code{guards}, \code{views}, \code{sides}, \code{as_given} \tab for warnings, plots and print-outs; not for direct use \cr
 }
 }
 \description{
@@ -199,13 +199,12 @@ from the true null, but every other metric can, so their p-values are approximat
 smallest p-value is \code{1 / (n_sim + 1)}; a warning tells where a cut-off is below that.
 }
 
-\section{The unimodal test}{
+\section{The pursuit and unimodal tests}{
 
-With \code{method = "unimodal"} each node's two branches are tested as labels, however the tree was
-grown. \code{p_emp} and \code{p_norm} both hold the p-value, and \code{eigval_dat} the leading eigenvalues.
+These test each node's two branches as labels, however the tree was grown.
+\code{p_emp} and \code{p_norm} both hold the p-value, and \code{eigval_dat} the leading eigenvalues.
 With \code{batch} or \code{covariates} the tree is grown on the corrected data, and with \code{counts} on their
-leading components; \code{in_mat} holds those. Where the batches hold the types in very different
-shares, \code{\link[=sigclust_divisive]{sigclust_divisive()}} places them better. With \code{subject}, the leaves are the subjects.
+leading components; \code{in_mat} holds those. With \code{subject}, the leaves are the subjects.
 }
 
 \examples{

@@ -57,7 +57,8 @@
 }
 \value{
 \code{tidy()} and \code{as.data.frame()} return a data frame of one row, with \code{method},
-\code{cluster_index}, \code{p_value}, its standard error \code{p_se}, \code{p_norm} and \code{z}. \code{glance()} adds \code{n},
+\code{cluster_index}, \code{p_value}, its standard error \code{p_se}, \code{p_norm} and \code{z}. The pursuit and
+unimodal tests add \code{separation}, and pursuit \code{p_gap}: see \code{\link[=sigclust]{sigclust()}}. \code{glance()} adds \code{n},
 \code{d}, \code{nsim}, \code{noise_variance} and \code{tau}.
 }
 \description{
@@ -86,7 +87,7 @@ saved with \code{\link[=saveRDS]{saveRDS()}}; call \code{library(sigclustr)} bef
 
 
 Under the rotation null, \code{pval} counts the data as one more replicate.
-Under \code{method = "unimodal"}, \code{pval} and \code{pvalnorm} both hold the tabulated p-value, \code{nsim} is 0,
+Under \code{"pursuit"} and \code{"unimodal"}, \code{pval} and \code{pvalnorm} both hold the one p-value, \code{nsim} is 0,
 \code{veigval} has the leading eigenvalues only, and there are no null eigenvalues or replicates.
 The further slot \code{details} stores the last four, and is not for direct use.
 

@@ -58,8 +58,8 @@ the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"} or
-\code{"unimodal"}, which is the default with \code{counts}, \code{batch} or \code{covariates}.}
+\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"},
+\code{"pursuit"} or \code{"unimodal"}. With \code{counts}, \code{batch} or \code{covariates}, the last is the default.}
 
 \item{labels}{The clustering to test, as a vector or factor or in a form under Labels. By default
 the test finds the clusters.}
@@ -117,10 +117,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
 not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
-\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
-not affect the result. A param that has been started with \code{bpstart()} saves starting the
-workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
+or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
+It does not affect the result. A param that has been started with \code{bpstart()} saves starting
+the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -130,7 +130,8 @@ An object of class \code{\link[=sigclust-class]{sigclust}}.
 \description{
 SigClust compares the \code{\link[=cluster_index]{cluster_index()}} of the data with that of data sets simulated from a
 single Gaussian of similar shape. A small p-value means that one Gaussian does not explain how
-tight the clusters are. \code{method = "unimodal"} asks instead whether there is a gap between them.
+tight the clusters are. \code{method = "pursuit"} asks the same, but is not fooled by outliers or
+correlated features. \code{method = "unimodal"} asks instead whether there is a gap between them.
 }
 \details{
 The function takes the arguments of the packages sigclust and sigclust2, and its result has
@@ -183,11 +184,15 @@ those samples out, as in \code{sigclust(x[g != -1, ], labels = g[g != -1])}; for
 centred features, many more than samples, most of them independent noise. It is very
 conservative where the spectrum is flat. It rejects far too often where most features are
 correlated, or there are only a few; a warning tells when a rejection may be of that kind.
-\item \code{"unimodal"} takes one cluster to be one mode of any shape, so gradients, skew and outliers do
-not fool it, but overlapping clusters escape it. It seeks the deepest valley in the leading
-components, at most \code{ndim} or 20, and reads its p-value from a table. It has no use for \code{nsim},
-\code{nrep}, \code{n_start}, \code{k}, \code{weight} or \code{eigenvalues}. It is the method for \code{counts}, \code{batch} and
-\code{covariates}. See \code{vignette("unimodal")} and \code{vignette("cells")}.
+\item \code{"pursuit"} is the one to choose for tens to hundreds of tumours. One cluster is any Gaussian.
+It seeks the direction with the tightest split, and outliers and heavy tails do not fool it. A
+flat gradient is significant too, so it also tells whether the sides have a gap.
+\item \code{"unimodal"} is the one to choose for cells. One cluster is one peak of any shape, so gradients
+and skew do not fool it either, but overlapping clusters escape it.
+
+These two search the leading principal components, at most \code{ndim} or 20, and read the p-value
+from a table. They have no use for \code{nsim}, \code{nrep}, \code{n_start}, \code{k}, \code{weight} or \code{eigenvalues}.
+Only they take \code{counts}, \code{batch} and \code{covariates}. See \code{vignette("unimodal")}.
 \item \code{"rotation"} turns the data at random about their mean. Nothing is estimated, and the level is
 exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
 weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
@@ -203,6 +208,17 @@ analysis.
 \code{\link[=null_eigval]{null_eigval()}} defines the estimates, and \code{vignette("methods")} gives measured levels and power.
 }
 
+\section{How far apart}{
+
+Under \code{"pursuit"} and \code{"unimodal"}, each split has a \code{separation}: the distance between the means
+of its sides, in standard deviations, along the direction that parts them. It describes the split
+and is no test. The two halves of one Gaussian have 2.7, and those of a flat gradient 3.5.
+
+Under \code{"pursuit"} a split also has \code{p_gap}, the p-value of the unimodal test for the same sides.
+Below 0.05 the print-out says that there is a gap. Otherwise the sides touch: they may be groups
+that overlap, or the two ends of a gradient. \code{p_gap} is not adjusted for the number of splits.
+}
+
 \section{Study designs}{
 
 \itemize{
@@ -213,7 +229,9 @@ that difference between the types is removed too.
 \item \code{subject}: several samples of one person resemble each other, and would pass for clusters. They
 become one sample: their mean, or their summed counts. Sizes in tables then count subjects, and
 each sample gets its subject's cluster. Paired samples, such as tumour and normal, want the
-person as \code{batch}, not as \code{subject}, which would average the two tissues.
+person as \code{batch}, not as \code{subject}, which would average the two tissues. Subjects with far
+fewer samples than the others are noisier, which can fool the Gaussian methods.
+Where a subject lies in several batches, its shares of them are added to the covariates.
 }
 }
 
@@ -236,8 +254,16 @@ null eigenvalue's share of the total by over 5\%. The p-value is then too small.
 subset of centred samples is no longer centred.
 \item \code{sigclustr_fragile}: a soft or hard p-value is at most \code{alpha}, but would not be if the null's
 leading eigenvalue had the data's share of the total.
-\item \code{sigclustr_too_few}: under \code{"unimodal"}, a side has fewer than five distinct samples.
-\item \code{sigclustr_repeated}: five or more samples are identical; \code{"unimodal"} counts them once.
+Or distances that are not Euclidean, such as Bray-Curtis, give a significant split with no gap.
+\item \code{sigclustr_replicates}: most samples lie in tight small groups, or TCGA barcodes repeat a
+patient. Give \code{subject}, or for paired samples \code{batch}.
+\item \code{sigclustr_embedding}: by its name, \code{x} is a UMAP or t-SNE map.
+\item \code{sigclustr_categorical}: the distances of \code{cluster::daisy()} come from categories.
+\item \code{sigclustr_corrected}: the counts are the corrected ones of an SCT assay.
+\item \code{sigclustr_partial}: an assay or reduction of a Seurat object lacks some cells.
+\item \code{sigclustr_ident}: the column \code{ident} differs from Seurat's \code{Idents()}.
+\item \code{sigclustr_too_few}: under \code{"unimodal"} or \code{"pursuit"}, a side has fewer than five samples.
+\item \code{sigclustr_repeated}: five or more samples are identical, and those two tests count them once.
 \item \code{sigclustr_confounded}: the given clusters share no \code{batch} or follow a covariate; or in a
 tree, a cluster may hold one type in one batch and another type in another.
 \item \code{sigclustr_zero_noise}: over half of the entries are equal, so the noise level is 0.
@@ -269,6 +295,7 @@ sigclust(noise, method = "rotation")
 
 # A gradient is not a Gaussian, but it has no gap.
 noise[, 1] <- seq(0, 60, length.out = 50)
+sigclust(noise, method = "pursuit")
 sigclust(noise, method = "unimodal")
 
 sigclust(dist(leukaemia$expression, "manhattan"))

@@ -52,8 +52,8 @@ out, each with a message;
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"} or
-\code{"unimodal"}, which is the default with \code{counts}, \code{batch} or \code{covariates}.}
+\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"},
+\code{"pursuit"} or \code{"unimodal"}. With \code{counts}, \code{batch} or \code{covariates}, the last is the default.}
 
 \item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
 the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
@@ -115,10 +115,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
 not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
-\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
-not affect the result. A param that has been started with \code{bpstart()} saves starting the
-workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
+or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
+It does not affect the result. A param that has been started with \code{bpstart()} saves starting
+the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -126,6 +126,7 @@ workers for each round of a sequential test.}
 A list of class \code{sigclust_divisive}:
 \itemize{
 \item \code{cluster}: each sample's cluster, from 1.
+\item \code{apart}: whether each sample stands apart; \code{NULL} under the methods with replicates.
 \item \code{nodes}: the table that \code{\link[=tidy.sigclust_divisive]{tidy.sigclust_divisive()}} describes.
 \item \code{rows}, \code{ci_sim}: for each node, its samples and its replicates' indices.
 \item \code{in_args}: the settings.
@@ -135,12 +136,22 @@ A list of class \code{sigclust_divisive}:
 \description{
 Splits the samples in two, tests the split with \code{\link[=sigclust]{sigclust()}}, and goes on with each part while
 its split is significant at the cut-offs of \code{\link[=fwer_cutoff]{fwer_cutoff()}}. The split is that of 2-means, or
-under \code{method = "unimodal"} the deepest valley.
+under \code{method = "pursuit"} or \code{"unimodal"} the one that the test itself finds.
 }
 \details{
 A part is never split on other evidence, so one that is not significant hides any clusters
 within it. With \code{ndim}, each part gets principal coordinates of its own.
 }
+\section{Samples that stand apart}{
+
+No test can prove a cluster of a handful of samples, however far away they lie. So under
+\code{"pursuit"} and \code{"unimodal"} such samples are marked: the print-out counts them, and
+\link[=augment.sigclust]{augment()} has them as \code{.apart}. They may be a rare type, or damaged samples.
+
+A group of up to 48 samples is marked if its separation (see \code{\link[=sigclust]{sigclust()}}) from the rest of its
+cluster is 8 or more, and a Gaussian would hardly have such a tail.
+}
+
 \examples{
 set.seed(1)
 fit <- sigclust_divisive(leukaemia$expression)

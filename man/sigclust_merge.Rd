@@ -96,10 +96,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
 not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
-\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
-not affect the result. A param that has been started with \code{bpstart()} saves starting the
-workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
+or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
+It does not affect the result. A param that has been started with \code{bpstart()} saves starting
+the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -114,13 +114,16 @@ significantly apart. It works as \code{\link[=sigclust_divisive]{sigclust_divisi
 cuts through a group. The groups may have been found in the same data.
 }
 \details{
-Under \code{method = "unimodal"} a split is the deepest valley that lies between the groups: each
-group goes to the side where most of it is, and three quarters of either side's samples must be
-right. Other methods test the top split of Ward's tree of the groups.
+Under \code{method = "unimodal"} or \code{"pursuit"}, a split is the clearest one that lies between the
+groups. Each group goes to the side where most of it is, and three quarters of either side's
+samples must be right. Other methods test the top split of Ward's tree of the groups.
 
 Each group is also tested on its own, at the cut-off for its size, and a message names those that
-are themselves two. A group of fewer than \code{n_min} samples is marked as too small to test. One of
-fewer than five cannot be split off, so it joins its neighbours however distinct it is.
+are themselves two. A group of fewer than \code{n_min} samples is marked as too small to test.
+
+A small group can be too small to be split off, however distinct it is. If it is merged although
+its separation (see \code{\link[=sigclust]{sigclust()}}) from the rest of its cluster is 5 or more, a warning of class
+\code{sigclustr_apart} names it. \link[=augment.sigclust]{augment()} marks its samples as \code{.apart}.
 }
 \examples{
 set.seed(1)

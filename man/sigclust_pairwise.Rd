@@ -111,10 +111,10 @@ object, to use in place of an assay. As with \code{ndim}, the default method is 
 \item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
 not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or under
-\code{"unimodal"} the pairs or nodes. Each worker uses one thread unless \code{threads} is given. It does
-not affect the result. A param that has been started with \code{bpstart()} saves starting the
-workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
+or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
+It does not affect the result. A param that has been started with \code{bpstart()} saves starting
+the workers for each round of a sequential test.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -122,7 +122,8 @@ workers for each round of a sequential test.}
 A data frame of class \code{sigclust_pairwise} with a row for each pair and method: \code{group1},
 \code{group2}, their sizes \code{n1} and \code{n2}, \code{method}, \code{cluster_index}, \code{p_value}, \code{p_norm} (the normal
 fit) and \code{p_adjusted} (the adjusted \code{p_value}). Under \code{nsim = "auto"}, which settles the
-adjusted decision, it also has \code{nsim}. See \code{\link[=plot.sigclust_pairwise]{plot.sigclust_pairwise()}} for its methods.
+adjusted decision, it also has \code{nsim}. The pursuit and unimodal tests add \code{separation}, and
+pursuit \code{p_gap}: see \code{\link[=sigclust]{sigclust()}}. \code{\link[=plot.sigclust_pairwise]{plot.sigclust_pairwise()}} has the result's methods.
 }
 \description{
 Runs \code{\link[=sigclust]{sigclust()}} on the samples of each pair of groups, with the groups as labels, and adjusts

@@ -6,7 +6,7 @@
 \alias{sigclustr-package}
 \title{sigclustr: are the clusters really there?}
 \description{
-Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015), significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007), with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'. Adds a test of unimodality for data that are not Gaussian, among them single-cell counts in batches.
+Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015), significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007), with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'. Adds a projection pursuit test that withstands outliers, and a test of unimodality. Both take bulk or single-cell counts in batches.
 }
 \section{Options}{
 
@@ -28,9 +28,9 @@ instructions that every processor has. The results are the same.
 
 \section{Reproducibility}{
 
-\code{set.seed()} fixes a result bit for bit, whatever the threads and workers; the unimodal test does
-not depend on it. Processors of different families can round matrix products differently, which
-may change the last digits of a replicate.
+\code{set.seed()} fixes a result bit for bit, whatever the threads and workers. The pursuit and
+unimodal tests do not depend on it. Processors of different families can round matrix products
+differently, which may change the last digits of a replicate.
 A later version may draw other replicates for a seed, so record the version with the seed. The
 first release drew others for \code{\link[=shc]{shc()}} under \code{metric = "cor"}, and where rotation now uses a
 subgroup (see \code{\link[=sigclust]{sigclust()}}); elsewhere they differ by rounding, which can turn a few clusterings.

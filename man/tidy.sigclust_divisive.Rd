@@ -37,9 +37,9 @@ container's sample data. Its make-up is drawn under each cluster.}
 \value{
 \code{tidy()} and \code{as.data.frame()}: a data frame with a row a node, the root first: \code{node},
 \code{parent}, \code{n}, the sizes \code{n1} and \code{n2} of its split, \code{cluster_index}, \code{p_value}, \code{p_norm},
-\code{cutoff}, and \code{type}, \code{reason}, \code{note} and \code{nsim} as in \code{\link[=tidy.shc]{tidy.shc()}}. \code{cluster} numbers the
-nodes that were not split. \code{plot()} draws the tree and returns the ggplot invisibly;
-\code{autoplot()} only returns it.
+\code{cutoff}, and \code{type}, \code{reason}, \code{note}, \code{nsim}, \code{separation} and \code{p_gap} as in \code{\link[=tidy.shc]{tidy.shc()}}.
+\code{cluster} numbers the nodes that were not split. \code{plot()} draws the tree, with dashed lines
+where the sides touch, and returns the ggplot invisibly; \code{autoplot()} only returns it.
 }
 \description{
 The table and the tree of a divisive test

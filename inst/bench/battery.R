@@ -24,6 +24,10 @@ components <- function(x, count = 20) {
 
 divisive <- function(set, method) {
   prepares <- method %in% c("unimodal", "pursuit")
+  # The replicates of a larger set would take hours.
+  if (!prepares && nrow(set$x) > 250) {
+    return(NULL)
+  }
   fit <- suppressMessages(if (prepares) {
     sigclust_divisive(set$x, method = method, counts = set$counts, batch = set$batch)
   } else {
@@ -40,8 +44,11 @@ scores <- function(set, methods) {
     louvain = bluster::clusterRows(scores, bluster::SNNGraphParam(10, cluster.fun = "louvain")),
     kmeans = if (k > 1) kmeans(scores, k, 100, 20)$cluster else rep(1, nrow(scores))
   ))
-  agreement <- function(labels) if (k > 1) adjusted_rand(labels, set$truth) else NA
-  c(clusters = lengths(lapply(found, unique)), ari = vapply(found, agreement, 0))
+  agreement <- function(labels) {
+    if (k > 1 && length(labels)) adjusted_rand(labels, set$truth) else NA
+  }
+  count <- function(labels) if (length(labels)) length(unique(labels)) else NA
+  c(clusters = vapply(found, count, 0), ari = vapply(found, agreement, 0))
 }
 
 # One narrow decision near the root can change many clusters. So beside each set as it is stands the

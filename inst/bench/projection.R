@@ -50,13 +50,13 @@ labels_level <- function(method, shapes) {
 }
 
 # An error is a cluster too many, or a true one of which a tenth is split off.
-family_wise <- function(method) {
+family_wise <- function(method, count) {
   settings <- expand.grid(clusters = c(1, 3, 8), shape = c("Gaussian", "skewed"))
   by_setting(settings, 3400, function(setting, seed) {
     k <- setting$clusters
     truth <- rep_len(seq_len(k), 40 * max(k, 3))
     draw <- if (setting$shape == "skewed") rexp else rnorm
-    percent(seed, 500, function() {
+    percent(seed, count, function() {
       x <- along(3 * matrix(draw(3 * length(truth)), ncol = 3)) + 1.5 * spiked(k, 200)[truth, ]
       labels <- list(
         divisive = sigclust_divisive(x, method = method)$cluster,
@@ -78,7 +78,7 @@ pursuit_level <- function() {
     "two features" = function(n) spiked(n, 2, 9)
   )
   by_shape(gaussians, c(20, 45, 100, 300, 1000, 5000), 3600, function(make, n, seed) {
-    percent(seed, if (n < 5000) 2000 else 1000, function() {
+    percent(seed, if (n <= 100) 10000 else if (n < 5000) 2000 else 1000, function() {
       sigclust(make(), method = "pursuit")@pval <= c(at_0.05 = 0.05, at_0.01 = 0.01)
     })
   })
@@ -193,7 +193,7 @@ bray_silent <- function() {
 
 run_studies(list(
   bray_silent = bray_silent,
-  unimodal_family_wise = function() family_wise("unimodal"), soft_silent = soft_silent,
+  unimodal_family_wise = function() family_wise("unimodal", 500), soft_silent = soft_silent,
   unimodal_labels = function() {
     shapes <- c(one_cluster[c(1, 6, 9:11)], uniform_features[1:2], mixtures[c(3, 4, 9)])
     labels_level("unimodal", shapes)
@@ -201,6 +201,6 @@ run_studies(list(
   unimodal_huang = function() huang_level("unimodal"), unimodal_shapes = unimodal_shapes,
   pursuit_level = pursuit_level, pursuit_huang = function() huang_level("pursuit"),
   pursuit_labels = function() labels_level("pursuit", c(one_cluster[1:4], mixtures[3])),
-  pursuit_family_wise = function() family_wise("pursuit"), pursuit_shapes = pursuit_shapes,
+  pursuit_family_wise = function() family_wise("pursuit", 2000), pursuit_shapes = pursuit_shapes,
   pursuit_power = pursuit_power, apart_simulated = apart_simulated, apart_cells = apart_cells
 ))

@@ -29,6 +29,7 @@ fn engine_call(task: &str, request: List) -> List {
         "draw" => jobs::draw,
         "fit" => subsets::fit,
         "index" => subsets::index,
+        "markers" => nodes::markers,
         "moments" => data::moments,
         "neighbours" => repro::neighbours,
         "nodes" => nodes::test,

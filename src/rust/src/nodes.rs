@@ -2,6 +2,7 @@
 
 use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::linalg::points::Points;
+use sigclustr_core::markers::{self, Marker, Values};
 use sigclustr_core::prepare::counts::{Choice, Counts};
 use sigclustr_core::prepare::{Data, Design, Prepared, mismatch, replicates};
 use sigclustr_core::projection::{
@@ -188,6 +189,23 @@ pub fn corrected(request: &Request) -> Result<Robj> {
         points.centre_on(&samples.means());
         Ok(points)
     })?))
+}
+
+/// For each gene, its means and AUC between the sides of the `subset`. Empty if those follow the design.
+pub fn markers(request: &Request) -> Result<Robj> {
+    let part = request.part("subset")?;
+    let (subset, sides) = (Subset::read(&part)?, part.labels("cluster")?);
+    let values = match subset.stored {
+        Stored::Measured(x) => Values::Dense(x.samples(&subset.rows)),
+        Stored::Counted(counts) => {
+            let kind = if request.flag("raw")? { Values::Counted } else { Values::Sparse };
+            kind(Counts { cells: &subset.rows, ..counts })
+        }
+    };
+    let found = execute(request, |run| markers::of_split(values, &subset.design(), &sides, run))?;
+    let column = |pick: fn(&Marker) -> f64| found.iter().flatten().map(pick).collect::<Vec<_>>();
+    let (first, second) = (column(|one| one.means[0]), column(|one| one.means[1]));
+    Ok(list!(mean1 = first, mean2 = second, auc = column(|one| one.auc)).into())
 }
 
 /// The clusters whose batches may hold different types.

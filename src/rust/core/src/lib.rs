@@ -2,6 +2,7 @@
 //!
 //! The data take one of three ways:
 //! * [`prepare`] gives a node's view of them, [`projection`] tests it, and [`node`] joins the two.
+//!   [`markers`] finds the genes behind a split.
 //! * [`spectrum`] fits a [`null`] model, and [`simulate`] reduces its replicates to a
 //!   [`statistic`], for which [`hierarchy`] grows trees.
 //! * [`repro`] looks for known clusters in new samples.
@@ -12,6 +13,7 @@
 
 pub mod hierarchy;
 pub mod linalg;
+pub mod markers;
 pub mod node;
 pub mod null;
 pub mod prepare;

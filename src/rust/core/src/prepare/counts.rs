@@ -41,10 +41,16 @@ pub struct Counts<'a> {
 impl Counts<'_> {
     /// The genes that a cell has, in ascending order, and their counts.
     #[inline(always)]
-    fn entries(&self, cell: usize) -> (&[i32], &[f64]) {
+    pub(crate) fn entries(&self, cell: usize) -> (&[i32], &[f64]) {
         let column = self.cells[cell];
         let range = self.starts[column] as usize..self.starts[column + 1] as usize;
         (&self.genes[range.clone()], &self.values[range])
+    }
+
+    pub(crate) fn median_depth(&self) -> f64 {
+        let mut sorted: Vec<f64> = self.cells.iter().map(|&column| self.depths[column]).collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0
     }
 
     /// Equal for cells that are copies.
@@ -107,11 +113,9 @@ const PRODUCTS: usize = 4;
 
 impl<'a> Logs<'a> {
     pub fn new(counts: Counts<'a>, design: &'a Design) -> Self {
-        let depths = || counts.cells.iter().map(|&column| counts.depths[column]);
-        let mut sorted: Vec<f64> = depths().collect();
-        sorted.sort_unstable_by(f64::total_cmp);
-        let median = (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0;
-        Self { counts, design, sizes: depths().map(|depth| depth / median).collect() }
+        let median = counts.median_depth();
+        let sizes = counts.cells.iter().map(|&column| counts.depths[column] / median).collect();
+        Self { counts, design, sizes }
     }
 
     /// The genes whose logs vary most beyond the design and the noise of counting, which

@@ -16,14 +16,14 @@ const CONFOUNDED: f64 = 0.05;
 
 pub struct Design {
     /// Each sample's batch, from 0.
-    pub(super) batch: Vec<usize>,
+    pub(crate) batch: Vec<usize>,
     /// Each batch's samples.
-    pub(super) members: Vec<Vec<usize>>,
-    pub(super) covariates: Vec<Covariate>,
+    pub(crate) members: Vec<Vec<usize>>,
+    pub(crate) covariates: Vec<Covariate>,
 }
 
 /// Centred within the batches, of length 1, and at right angles to the earlier ones.
-pub(super) struct Covariate {
+pub(crate) struct Covariate {
     pub values: Vec<f64>,
     /// What the centring took from each batch.
     batch_means: Vec<f64>,
@@ -52,9 +52,17 @@ impl Design {
 
     /// Whether removing the design removes the difference between these sides too.
     pub fn explains(&self, sides: &[usize]) -> bool {
+        !self.is_empty() && self.contrast(sides).is_none()
+    }
+
+    /// The weights that sum any values to their difference between sides 0 and 1, beyond the design.
+    /// `None` if the sides follow the design.
+    pub fn contrast(&self, sides: &[usize]) -> Option<Vec<f64>> {
         let mean = sides.iter().sum::<usize>() as f64 / sides.len() as f64;
-        let centred = sides.iter().map(|&side| side as f64 - mean).collect();
-        !self.is_empty() && self.residual(centred, CONFOUNDED).is_none()
+        let centred: Vec<f64> = sides.iter().map(|&side| mean - side as f64).collect();
+        let left = self.residual(centred.clone(), CONFOUNDED)?.values;
+        let unit = dot_unpadded(&left, &centred);
+        Some(left.into_iter().map(|weight| weight / unit).collect())
     }
 
     /// What the design leaves of centred `values`, if that is over the `least` share of them.

@@ -1,0 +1,104 @@
+#' The genes behind each split
+#'
+#' For each significant split of a result, finds the genes that best tell its two sides apart.
+#' Use it to name the clusters, or to see whether a split is biology or an artefact.
+#'
+#' Genes are ranked by their AUC: the chance that a sample from side 1 has more of the gene than
+#' a sample from side 2. At 1 or 0 the gene parts the sides completely, and at 0.5 not at all. The
+#' farthest from 0.5 come first, and among equals those with the larger difference.
+#'
+#' There are no p-values. The split was chosen because these data differ across it, so any
+#' p-value from the same data would be far too small.
+#'
+#' @section Counts and designs:
+#' The design is that of the fit.
+#' * Counts are compared as log2(1 + count), after scaling each sample to the median depth.
+#' * Samples are compared only within their batch, so a gene that differs only between batches does
+#'   not come up. A batch with `n1` and `n2` samples on the two sides has the weight
+#'   `n1 * n2 / (n1 + n2)`.
+#' * The linear effect of covariates is removed from the means, and from the ranks behind the AUC.
+#' * A subject counts once, and only the fit's `genes` are looked at.
+#'
+#' @param fit A result of [sigclust()], [sigclust_divisive()], [sigclust_merge()] or [shc()].
+#' @param x The matrix, data frame or container that `fit` was made from. Other data are an error.
+#'   For a fit of a `dist`, give the data behind the distances: only the number and the names of
+#'   their samples can be checked.
+#' @param node Whole numbers: the splits to describe, significant or not, as the fit's print-out
+#'   numbers them. By default, all significant ones. A single test has only node 1.
+#' @param n A whole number: how many genes to give for each split.
+#' @param ... Must be empty.
+#' @param counts,assay.type Only for a fit of a `dimred` or a `dist`, which saw no genes: `TRUE` if
+#'   raw counts are to be used, and a string or whole number that picks a container's assay.
+#' @param threads A whole number: how many threads to use. It does not affect the result.
+#' @return A data frame of class `sigclust_markers`, with a row for each split and gene:
+#'
+#'   | column | content |
+#'   |---|---|
+#'   | `node` | the split |
+#'   | `gene` | the gene's name, or else its number |
+#'   | `higher` | the side that has more of it, 1 or 2; the print-out says which clusters these are |
+#'   | `mean1`, `mean2`, `difference` | its mean on each side, and the first less the second |
+#'   | `auc` | the chance that side 1 has more of it |
+#'
+#'   [plot.sigclust_markers()] draws it as a heat map.
+#' @examples
+#' fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
+#' markers <- sigclust_markers(fit, leukaemia$expression, node = 1, n = 10)
+#' markers
+#' plot(markers)
+#' @export
+# nolint start: object_name_linter.
+sigclust_markers <- function(fit, x, node = NULL, n = 20, ..., counts = FALSE, assay.type = NULL,
+                             threads = NULL) {
+  # nolint end
+  check_dots_empty(...)
+  exec <- execution(threads)
+  n <- check_count(n, "n")
+  tree <- splits_of(fit)
+  nodes <- choose_nodes(node, tree)
+  data <- read_again(x, tree$origin, tree$cluster, container_part(assay.type, NULL, counts), exec)
+  found <- lapply(nodes, function(node) split_markers(tree$split(node), data, n, exec))
+  confounded <- vapply(found, is.null, NA)
+  if (any(confounded)) {
+    warn_input(
+      "No genes are given for ", locate(nodes[confounded], "node"), ": ",
+      note_texts[["confounded"]], ".",
+      mend = "That takes samples of both sides in one batch.", class = "sigclustr_confounded"
+    )
+  }
+  new_markers(found[!confounded], tree)
+}
+
+choose_nodes <- function(node, tree) {
+  if (is.null(node)) {
+    if (length(tree$significant) == 0) {
+      note_input("No split is significant. To see the genes of one anyway, give `node`.")
+    }
+    return(tree$significant)
+  }
+  if (!is.numeric(node) || length(node) == 0 || !all(node %in% tree$available)) {
+    stop_argument("node", paste("among the splits", enumerate(tree$available, "or", 10)), node)
+  }
+  unique(as.integer(node))
+}
+
+# The `table` of the best `n` genes of a `test`, and its `heat` for the plot.
+split_markers <- function(test, data, n, exec) {
+  test <- update_test(test, x = data$values, rows = test$samples)
+  all <- engine("markers", subset = as_subset(test, data), raw = data$kind == "counts", exec = exec)
+  if (length(all$auc) == 0) {
+    return(NULL)
+  }
+  difference <- all$mean1 - all$mean2
+  # Rounding must not decide between equal AUCs.
+  lead <- round(all$auc - 0.5, 10)
+  best <- utils::head(order(-abs(lead), -abs(difference)), n)
+  names <- (if (is.null(data$counts)) colnames(data$values) else rownames(data$counts))[best]
+  numbers <- if (is.logical(data$origin$genes)) which(data$origin$genes) else seq_len(data$d)
+  table <- data.frame(
+    node = test$number, gene = names %||% as.character(numbers[best]),
+    higher = 1L + (ifelse(lead == 0, difference, lead) < 0)[best], mean1 = all$mean1[best],
+    mean2 = all$mean2[best], difference = difference[best], auc = 0.5 + lead[best]
+  )
+  list(table = table, test = test, heat = marker_heat(test, data, best))
+}

@@ -1,0 +1,75 @@
+# A result does not keep all its data. Its `origin` says how they were read, so that they can be read
+# again and recognised.
+
+# `columns` are those of a data frame that were no features.
+new_origin <- function(data, part = NULL, columns = NULL, genes = NULL) {
+  c(
+    data[c("kind", "batch", "covariates", "subject")],
+    list(part = part, columns = columns, genes = genes, fingerprint = fingerprint(data))
+  )
+}
+
+# Sums that change with the data, and with the order of their samples or features.
+fingerprint <- function(data) {
+  weights <- function(count) 2 + sin(seq_len(count))
+  sums <- function(values) {
+    weighted <- as.vector(values) * weights(length(values))
+    c(sum(weighted), sum(abs(weighted)))
+  }
+  switch(data$kind,
+    counts = list(data$d, sums(data$depths), sums(Matrix::crossprod(data$counts, weights(data$d)))),
+    values = list(data$d, sums(data$variances), sums(rowSums(widest_features(data, 16))))
+  )
+}
+
+widest_features <- function(data, most) {
+  data$values[, utils::head(order(-data$variances), most), drop = FALSE]
+}
+
+# The genes of a fit's samples, with its design. `cluster` has a named value for each of its rows.
+# A fit of distances or of a reduction saw no genes, so `part` says which to take.
+read_again <- function(x, origin, cluster, part, exec) {
+  saw_genes <- origin$kind != "distances" && is.null(origin$part$dimred)
+  given <- c(assay.type = !is.null(part$assay.type), counts = part$counts)
+  check_unused(given & saw_genes, "here, as the fit's own values are used")
+  subject <- unname(origin$subject)
+  if (origin$kind != "distances") {
+    columns <- rlang::set_names(as.list(intersect(origin$columns, colnames(x))))
+    # The fit has given all that there is to say about its own data.
+    data <- suppressMessages(suppressWarnings(
+      read_samples(x, origin$part, exec, columns, list(subject = subject, genes = origin$genes)),
+      classes = "sigclustr_warning"
+    ))
+    agree <- function(now, then) max(abs(now - then)) <= 1e-10 * max(abs(then))
+    same <- data$n == length(cluster) && all(mapply(agree, fingerprint(data), origin$fingerprint))
+    if (!same) stop_other_data()
+  }
+  if (!saw_genes) {
+    data <- read_unseen_genes(x, part, subject, exec)
+    named <- is.null(subject) && !is.null(names(cluster)) && !is.null(data$names)
+    if (data$n != length(cluster) || named && any(data$names != names(cluster))) stop_other_data()
+  }
+  with_fields(data, origin[c("batch", "covariates")])
+}
+
+# A container's sparse logs are too large to be made dense.
+read_unseen_genes <- function(x, part, subject, exec) {
+  stored <- suppressWarnings(suppressMessages(stored_part(x, "x", part)))
+  sparse <- isTRUE(stored$in_rows) && inherits(stored$values, "dgCMatrix")
+  if (!sparse || part$counts || !is.null(subject)) {
+    return(read_samples(x, part, exec, design = list(subject = subject)))
+  }
+  logs <- stored_part(x, "x", part)$values
+  some <- t(as.matrix(logs[, evenly_from(ncol(logs), 50), drop = FALSE]))
+  check_finite(cbind(Matrix::colSums(logs)), "x")
+  warn_about_values(some, engine("moments", x = some, exec = exec), "x", stored$assay)
+  n <- ncol(logs)
+  new_data("logs", n, nrow(logs), colnames(logs), counts = logs, depths = rep(1, n))
+}
+
+stop_other_data <- function() {
+  stop_input(
+    "`x` is not the data that `fit` was made from.",
+    mend = "Pass the same samples and genes, in the same order and on the same scale."
+  )
+}

@@ -1,0 +1,72 @@
+shown_per_side <- 100
+
+# A row for each of the `genes`, and a column for each sample that is shown, side 1 first.
+marker_heat <- function(test, data, genes) {
+  some <- function(rows) rows[evenly_from(length(rows), shown_per_side)]
+  shown <- lapply(split(test$samples, test$cluster), some)
+  side <- rep(1:2, lengths(shown))
+  shown <- unlist(shown)
+  values <- if (is.null(data$counts)) data$values[shown, genes, drop = FALSE] else
+    t(as.matrix(data$counts[, shown, drop = FALSE][genes, , drop = FALSE]))
+  if (data$kind == "counts") {
+    values <- log2(1 + values * stats::median(data$depths[test$samples]) / data$depths[shown])
+  }
+  batch <- droplevels(data$batch[shown] %||% factor(side > 0))
+  design <- cbind(side - 1.5, diag(nlevels(batch))[batch, , drop = FALSE])
+  effects <- qr.coef(qr(design), values)[-1, , drop = FALSE]
+  values <- values - replace(effects, is.na(effects), 0)[batch, , drop = FALSE]
+  spread <- sqrt(colSums(rowsum(values^2, side) / tabulate(side)) / 2)
+  unname(round(t(values) / pmax(spread, 1e-100), 2))
+}
+
+#' @rdname plot.sigclust_markers
+#' @export
+autoplot.sigclust_markers <- function(object, ...) {
+  check_dots_empty(...)
+  splits <- marker_splits(object)
+  if (is.null(splits)) {
+    stop_input(
+      "This table has no genes to draw.",
+      mend = "Plot a result of `sigclust_markers()`, or choose its rows with `[`."
+    )
+  }
+  drawn <- utils::head(names(splits), 6)
+  most <- if (length(drawn) > 1) 12 else nrow(object)
+  cells <- do.call(rbind, lapply(drawn, function(node) {
+    heat_cells(splits[[node]], utils::head(object[object$node == node, ], most))
+  }))
+  cells$row <- factor(cells$row, rev(unique(cells$row)))
+  cells$panel <- factor(cells$panel, unique(cells$panel))
+  left_out <- nlevels(cells$row) < nrow(object)
+  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$row, fill = .data$value)) +
+    ggplot2::geom_tile(ggplot2::aes(width = .data$width)) +
+    ggplot2::facet_wrap("panel", scales = "free_y", ncol = if (length(drawn) > 4) 3 else 2) +
+    ggplot2::scale_x_continuous(NULL, c(-0.52, 0.52), labels = paste("Side", 1:2), expand = c(0, 0)) +
+    ggplot2::scale_y_discrete(NULL, labels = function(rows) sub("^\\S+ ", "", rows)) +
+    ggplot2::scale_fill_gradient2(
+      "Expression, in SD",
+      low = colours$data, mid = "grey97", high = colours$null, limits = c(-2, 2)
+    ) +
+    ggplot2::labs(caption = if (left_out) paste("The first genes of", locate(drawn, "node"))) +
+    plot_theme() +
+    ggplot2::theme(
+      axis.line = ggplot2::element_blank(), axis.ticks = ggplot2::element_blank(),
+      strip.text = ggplot2::element_text(hjust = 0)
+    )
+}
+
+# The cells of one split's `genes`, those higher on side 1 first.
+heat_cells <- function(split, genes) {
+  genes <- genes[order(genes$higher), ]
+  # Genes can share a name.
+  heat <- split$heat[match(make.unique(genes$gene), make.unique(rownames(split$heat))), , drop = FALSE]
+  shown <- pmin(split$sizes, shown_per_side)
+  width <- rep(1 / shown, shown)
+  x <- cumsum(width) - width / 2 + rep(c(-1.02, -0.98), shown)
+  sides <- strtrim(sub(" \\([^(]*$", "", split$sides), 34)
+  data.frame(
+    x = x[col(heat)], width = width[col(heat)], value = pmin(pmax(c(heat), -2), 2),
+    row = paste0(genes$node, ".", row(heat), " ", genes$gene),
+    panel = paste0("Node ", genes$node[1], "\n1: ", sides[1], "\n2: ", sides[2])
+  )
+}

@@ -1,0 +1,106 @@
+#' The heat map of the genes behind each split
+#'
+#' `plot()` has a panel for each split, with a row a gene and a column a sample. The two sides get
+#' the same width whatever their sizes, and each shows up to 100 evenly chosen samples. Colours are
+#' standard deviations from the middle between the sides, after the batches are levelled.
+#'
+#' At most six splits are drawn, and of several splits at most twelve genes each. To choose others,
+#' plot some rows, as in `plot(markers[markers$node == 7, ])`.
+#'
+#' @param x,object A result of [sigclust_markers()], or some of its rows.
+#' @param row.names,optional As in [as.data.frame()].
+#' @param ... Must be empty.
+#' @return `plot()` draws the heat map and returns the ggplot invisibly; `autoplot()` only returns
+#'   it. `tidy()` and `as.data.frame()` give the plain data frame. `summary()` lists each side's
+#'   genes.
+#' @examples
+#' fit <- sigclust(leukaemia$expression, labels = leukaemia$lineage)
+#' markers <- sigclust_markers(fit, leukaemia$expression)
+#' summary(markers)
+#' plot(markers)
+#' @export
+plot.sigclust_markers <- function(x, ...) draw_plots(list(autoplot.sigclust_markers(x, ...)))
+
+# `found` is from split_markers(), and `tree` from splits_of().
+new_markers <- function(found, tree) {
+  none <- data.frame(
+    node = integer(), gene = character(), higher = integer(), mean1 = numeric(), mean2 = numeric(),
+    difference = numeric(), auc = numeric()
+  )
+  splits <- lapply(found, function(one) {
+    rownames(one$heat) <- one$table$gene
+    list(sides = side_names(one$test, tree), sizes = tabulate(one$test$cluster), heat = one$heat)
+  })
+  names(splits) <- vapply(found, function(one) one$test$number, 0)
+  structure(
+    do.call(rbind, c(list(none), lapply(found, `[[`, "table"))),
+    details = list(format = result_format, splits = splits),
+    class = c("sigclust_markers", "data.frame")
+  )
+}
+
+# As in "clusters 1 and 2 (76 samples)".
+side_names <- function(test, tree) {
+  name <- function(rows) {
+    own <- sort(unique(tree$cluster[rows]))
+    clusters <- if (is.null(tree$names)) locate(own, "cluster") else tree$names[own]
+    paste0(
+      if (sum(tree$cluster %in% own) > length(rows)) "part of ", clusters,
+      " (", count_of(length(rows), unit_name(tree$origin$subject)), ")"
+    )
+  }
+  unname(vapply(split(test$samples, test$cluster), name, ""))
+}
+
+# What the result keeps of the splits that `x` has rows of. NULL if it has been cut or edited.
+marker_splits <- function(x) {
+  splits <- attr(x, "details")$splits[as.character(unique(x[["node"]]))]
+  has_gene <- function(node, gene) gene %in% rownames(splits[[as.character(node)]]$heat)
+  whole <- all(c("node", "gene", "higher", "auc") %in% names(x)) && nrow(x) > 0
+  if (whole && all(mapply(has_gene, x$node, x$gene))) splits
+}
+
+# `lines(rows)` describes the genes of one split.
+markers_report <- function(x, lines) {
+  splits <- marker_splits(x)
+  if (is.null(splits)) {
+    return(utils::capture.output(print(as_plain_frame(x))))
+  }
+  each <- lapply(names(splits), function(node) {
+    sides <- stats::setNames(splits[[node]]$sides, c("Side 1", "Side 2"))
+    c("", paste("Node", node), aligned(sides), lines(as_plain_frame(x)[x$node == node, ]))
+  })
+  c("The genes that best tell the sides of each split apart", unlist(each))
+}
+
+#' @rdname plot.sigclust_markers
+#' @export
+print.sigclust_markers <- function(x, ...) {
+  table <- function(rows) {
+    rounded <- function(column) if (is.double(column)) format(round(column, 2), nsmall = 2) else column
+    c("", table_lines(lapply(rows[names(rows) != "node"], rounded)))
+  }
+  cat(markers_report(x, table), sep = "\n")
+  invisible(x)
+}
+
+#' @rdname plot.sigclust_markers
+#' @export
+summary.sigclust_markers <- function(object, ...) {
+  check_dots_empty(...)
+  lists <- function(rows) aligned(tapply(rows$gene, paste("Higher on side", rows$higher), toString))
+  new_summary(as_plain_frame(object), markers_report(object, lists))
+}
+
+#' @rdname plot.sigclust_markers
+#' @export
+tidy.sigclust_markers <- function(x, ...) {
+  check_dots_empty(...)
+  as_plain_frame(x)
+}
+
+#' @rdname plot.sigclust_markers
+#' @export
+as.data.frame.sigclust_markers <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  as.data.frame(as_plain_frame(x), row.names = row.names)
+}

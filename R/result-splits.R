@@ -1,0 +1,58 @@
+# The splits of any result, in one shape.
+
+# A list of: the `origin` of its data; the `cluster` of each of their rows, and the clusters'
+# `names`; the nodes that are `available` and `significant`; and `split(node)`, a test of a node's
+# samples and sides.
+splits_of <- function(fit) {
+  tree <- if (inherits(fit, "sigclust_divisive")) {
+    divisive_splits(fit)
+  } else if (inherits(fit, "shc")) {
+    shc_splits(fit)
+  } else if (isS4(fit) && inherits(fit, "sigclust")) {
+    single_split(fit)
+  } else {
+    stop_argument(
+      "fit", "a result of `sigclust()`, `sigclust_divisive()`, `sigclust_merge()` or `shc()`", fit
+    )
+  }
+  if (is.null(tree$origin)) {
+    stop_input(
+      "`fit` has no record of its data, as it comes from an earlier version or another package.",
+      mend = "Run the test again."
+    )
+  }
+  tree
+}
+
+single_split <- function(fit) {
+  details <- sigclust_details(fit)
+  cluster <- details[["cluster"]]
+  if (max(cluster, 0) > 2) {
+    stop_input("`fit` has more than two sides.", mend = "Test two of its clusters at a time.")
+  }
+  list(
+    origin = details$origin, cluster = cluster, names = details$cluster_names, available = 1L,
+    significant = which(fit@pval <= details$alpha),
+    split = function(node) new_test(node, seq_along(cluster), unname(cluster))
+  )
+}
+
+divisive_splits <- function(fit) {
+  subject <- fit$origin$subject
+  rows <- function(node) if (is.null(subject)) fit$rows[[node]] else
+    sort(unique(as.integer(subject)[fit$rows[[node]]]))
+  list(
+    origin = fit$origin, cluster = by_row(fit$cluster, subject),
+    available = which(lengths(fit$splits) > 0), significant = which(fit$nodes$type == "sig"),
+    split = function(node) new_test(node, rows(node), fit$splits[[node]]$cluster)
+  )
+}
+
+shc_splits <- function(fit) {
+  significant <- decide_nodes(fit, decision_rule(fit))$type == "sig"
+  list(
+    origin = fit$origin, cluster = stats::setNames(cut_below(fit, significant), rownames(fit$in_mat)),
+    available = seq_along(significant), significant = which(significant),
+    split = function(node) new_test(node, node_rows(fit, node), node_branches(fit, node))
+  )
+}

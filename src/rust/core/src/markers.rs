@@ -1,0 +1,130 @@
+//! How well each gene tells the two sides of a split apart, within batches.
+//!
+//! Both measures are the coefficient of the side in a least-squares fit on the design: of the values
+//! for the difference, and of their ranks for the AUC. Each is thus a weighted sum over the samples,
+//! to which zeros add nothing.
+
+use std::ops::Range;
+
+use crate::prepare::Design;
+use crate::prepare::counts::Counts;
+use crate::{Result, Run, Samples};
+
+/// The genes that one task gathers from sparse data.
+const BLOCK: usize = 256;
+
+#[derive(Clone, Copy)]
+pub enum Values<'a> {
+    Dense(Samples<'a>),
+    /// Taken as they are; the depths are not read.
+    Sparse(Counts<'a>),
+    /// Taken as log2(1 + count / size), where a size is a depth over the median depth.
+    Counted(Counts<'a>),
+}
+
+pub struct Marker {
+    pub means: [f64; 2],
+    /// The chance that a sample of side 0 exceeds one of side 1 in its batch. Ties count half.
+    pub auc: f64,
+}
+
+/// A gene's values that are not zero, with their samples, batch after batch.
+type Entries = Vec<(f64, u32)>;
+
+/// One for each gene. `None` if the sides cannot be told from the design.
+pub fn of_split(
+    values: Values<'_>,
+    design: &Design,
+    sides: &[usize],
+    run: &Run,
+) -> Result<Option<Vec<Marker>>> {
+    let Some(weights) = Weights::new(design, sides) else { return Ok(None) };
+    let (genes, depth) = match values {
+        Values::Dense(samples) => (samples.features(), None),
+        Values::Sparse(counts) => (counts.features, None),
+        Values::Counted(counts) => (counts.features, Some(counts.median_depth())),
+    };
+    let scale = |value: f64| depth.map_or(value, |depth| (1.0 + depth * value).log2());
+    let blocks = run.map(genes.div_ceil(BLOCK), |(), block| {
+        let genes = gather(values, block * BLOCK..genes.min((block + 1) * BLOCK), design);
+        let marker = |entries| run.check().map(|()| weights.marker(entries, scale));
+        genes.into_iter().map(marker).collect::<Result<Vec<_>>>()
+    })?;
+    Ok(Some(blocks.into_iter().flatten().collect()))
+}
+
+/// Counts come as shares of their sample's depth.
+fn gather(values: Values<'_>, genes: Range<usize>, design: &Design) -> Vec<Entries> {
+    let mut gathered = vec![Entries::new(); genes.len()];
+    for &sample in design.members.iter().flatten() {
+        let mut add = |gene: usize, value: f64| {
+            gathered[gene - genes.start].extend((value != 0.0).then_some((value, sample as u32)));
+        };
+        let (counts, depth) = match values {
+            Values::Dense(samples) => {
+                genes.clone().for_each(|gene| add(gene, samples.get(sample, gene)));
+                continue;
+            }
+            Values::Sparse(counts) => (counts, 1.0),
+            Values::Counted(counts) => (counts, counts.depths[counts.cells[sample]]),
+        };
+        let (own, values) = counts.entries(sample);
+        let position = |gene: usize| own.partition_point(|&other| (other as usize) < gene);
+        for at in position(genes.start)..position(genes.end) {
+            add(own[at] as usize, values[at] / depth);
+        }
+    }
+    gathered
+}
+
+struct Weights<'a> {
+    design: &'a Design,
+    sides: &'a [usize],
+    /// They sum a gene's values to its mean on either side. A batch weighs the same on both.
+    means: Vec<f64>,
+    /// They sum its values to the difference between the sides, beyond the covariates too.
+    contrast: Vec<f64>,
+}
+
+impl<'a> Weights<'a> {
+    fn new(design: &'a Design, sides: &'a [usize]) -> Option<Self> {
+        let (mut means, mut total) = (vec![0.0; sides.len()], 0.0);
+        for samples in &design.members {
+            let upper = samples.iter().filter(|&&at| sides[at] == 1).count() as f64;
+            let sizes = [samples.len() as f64 - upper, upper];
+            let weight = sizes[0] * sizes[1] / samples.len() as f64;
+            samples.iter().for_each(|&at| means[at] = weight / sizes[sides[at]]);
+            total += weight;
+        }
+        means.iter_mut().for_each(|weight| *weight /= total);
+        Some(Self { design, sides, means, contrast: design.contrast(sides)? })
+    }
+
+    fn marker(&self, mut entries: Entries, scale: impl Fn(f64) -> f64) -> Marker {
+        let (mut means, mut difference, mut lead) = ([0.0; 2], 0.0, 0.0);
+        let batch = |entry: &(f64, u32)| self.design.batch[entry.1 as usize];
+        for own in entries.chunk_by_mut(|a, b| batch(a) == batch(b)) {
+            own.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+            let size = self.design.members[batch(&own[0])].len() as f64;
+            let (negative, zeros) =
+                (own.partition_point(|one| one.0 < 0.0), size - own.len() as f64);
+            let mut before = -(negative as f64);
+            for tied in own.chunk_by(|a, b| a.0 == b.0) {
+                // The mean rank of these, less that of the zeros.
+                let rank = before + (tied.len() as f64 + zeros.copysign(tied[0].0)) / 2.0;
+                let value = scale(tied[0].0);
+                for at in tied.iter().map(|entry| entry.1 as usize) {
+                    means[self.sides[at]] += self.means[at] * value;
+                    difference += self.contrast[at] * value;
+                    lead += self.contrast[at] * rank / size;
+                }
+                before += tied.len() as f64;
+            }
+        }
+        if !self.design.covariates.is_empty() {
+            let middle = (means[0] + means[1]) / 2.0;
+            means = [middle + difference / 2.0, middle - difference / 2.0];
+        }
+        Marker { means, auc: (0.5 + lead).clamp(0.0, 1.0) }
+    }
+}
