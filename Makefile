@@ -89,7 +89,7 @@ null-table-%:
 	mv "$(CACHE)/table.txt" src/rust/core/src/projection/$*.txt
 	$(NULL_TABLE) $* check > inst/bench/results/$*_tail.csv
 
-vignettes: setup-dev install
+vignettes: setup-dev setup-study install
 	Rscript tools/knit.R
 
 site: setup-site install

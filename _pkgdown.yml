@@ -26,12 +26,13 @@ reference:
   - title: Building blocks
     contents: [null_eigval, cluster_index, filter_genes, augment.sigclust]
   - title: Data and options
-    contents: [leukaemia, study_data, sigclustr-package]
+    contents:
+      [sigclustr-data, sigclustr-warnings, leukaemia, simulated_cells, study_data, sigclustr-package]
 
 articles:
   - title: Guides
     navbar: ~
-    contents: [sigclustr, cells, migration, unimodal, methods]
+    contents: [sigclustr, recipes, cells, migration, pursuit, unimodal, methods]
   - title: The papers, reproduced
     navbar: The papers, reproduced
     contents: [tcga, reproducibility, simulations]

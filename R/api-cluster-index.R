@@ -8,7 +8,9 @@
 #' @inheritParams null_eigval
 #' @inheritParams sigclust
 #' @param labels A vector or factor with one value a sample and at least two distinct values, or
-#'   another form of the labels of [sigclust()].
+#'   another form in [sigclustr-data].
+#' @param weight A number from 0 to 1. The sums of squares of a cluster of m samples count
+#'   `m^-weight` times, in the numerator and the denominator (Keefe and Marron 2023).
 #' @param eigenvalues A numeric vector: the eigenvalues of the covariance, in any order.
 #' @return A number from 0 to 1.
 #' @inherit sigclust references

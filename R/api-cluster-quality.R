@@ -19,7 +19,7 @@
 #'
 #' @inheritParams clusterRepro
 #' @param Data A numeric matrix or data frame with features in rows and samples in columns, or a
-#'   container as for [sigclust()]. Values may be missing.
+#'   container (see [sigclustr-data]). Values may be missing.
 #' @param labels A vector or factor with one value a sample, or the name of a column of a
 #'   container's sample data. For `cluster_quality()` it is optional:
 #'   known classes, by the centroids' names or numbers, to measure in place of the assigned ones.

@@ -33,7 +33,7 @@
 #' @param Centroids A numeric matrix or data frame with features in rows and a column a cluster, as
 #'   from [cluster_centroids()].
 #' @param New.data,Data A numeric matrix or data frame with features in rows and samples in
-#'   columns, or a container as for [sigclust()]. Values may be missing.
+#'   columns, or a container (see [sigclustr-data]). Values may be missing.
 #' @param Number.of.permutations A whole number: how many sets of null centroids to draw.
 #' @param version A whole number from 1 to 4: the null.
 #' @param Old.data For versions 2 and 4: the data that the centroids came from, like `New.data`.

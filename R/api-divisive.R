@@ -1,42 +1,48 @@
 #' How many clusters are there, and which?
 #'
-#' Splits the samples in two, tests the split with [sigclust()], and goes on with each part while
-#' its split is significant at the cut-offs of [fwer_cutoff()]. The split is that of 2-means, or
-#' under `method = "pursuit"` or `"unimodal"` the one that the test itself finds.
+#' Splits the samples in two, and tests that split with [sigclust()]. If it is significant, each
+#' part is split and tested in turn. What is left at the end are the clusters.
 #'
-#' A part is never split on other evidence, so one that is not significant hides any clusters
-#' within it. With `ndim`, each part gets principal coordinates of its own.
+#' Smaller parts must reach a smaller p-value: see [fwer_cutoff()]. That holds the chance of any
+#' false split in the whole tree to about `alpha`. A part whose split is not significant is not
+#' looked into further, so it can hide clusters.
 #'
 #' @section Samples that stand apart:
-#' No test can prove a cluster of a handful of samples, however far away they lie. So under
-#' `"pursuit"` and `"unimodal"` such samples are marked: the print-out counts them, and
-#' [augment()][augment.sigclust] has them as `.apart`. They may be a rare type, or damaged samples.
+#' No test can prove a cluster of a handful of samples, however far away they lie. So pursuit and
+#' unimodal mark such samples. The print-out counts them, and [augment()][augment.sigclust] has them
+#' as `.apart`. They may be a rare type, or damaged samples.
 #'
-#' A group of up to 48 samples is marked if its separation (see [sigclust()]) from the rest of its
-#' cluster is 8 or more, and a Gaussian would hardly have such a tail.
+#' A group of up to 48 samples is marked if it lies 8 standard deviations or more from the rest of
+#' its cluster, and a Gaussian would hardly have such a tail.
 #'
 #' @inheritParams sigclust
 #' @inheritParams shc
-#' @param alpha A number from 0 to 1: the family-wise error rate.
-#' @param center `TRUE`, `FALSE` or `NULL`: whether to centre each feature before the noise level is
-#'   estimated. `NULL` tests the whole as [sigclust()] does and centres the parts, since splitting
-#'   gives their features differing means, which would count as noise and split true clusters.
-#' @param ci_emp `TRUE` or `FALSE`: whether the empirical p-value decides, or the normal fit. By
-#'   default the normal fit does, except under `method = "rotation"`.
+#' @param alpha A number from 0 to 1: the family-wise error rate, which is the chance of any false
+#'   split.
+#' @param center `TRUE`, `FALSE` or `NULL`: whether to centre each feature before soft or hard
+#'   estimates the noise. `NULL` centres every part, but not the whole. Without that, true clusters
+#'   would be split further.
+#' @param ci_emp `TRUE` or `FALSE`, for the methods that simulate: whether the empirical p-value
+#'   decides, or the normal fit. By default the normal fit does, except under rotation.
 #' @return A list of class `sigclust_divisive`:
 #'   * `cluster`: each sample's cluster, from 1.
-#'   * `apart`: whether each sample stands apart; `NULL` under the methods with replicates.
-#'   * `nodes`: the table that [tidy.sigclust_divisive()] describes.
-#'   * `rows`, `ci_sim`: for each node, its samples and its replicates' indices.
+#'   * `apart`: whether each sample stands apart; `NULL` under the methods that simulate.
+#'   * `nodes`: the table of splits that [tidy.sigclust_divisive()] describes.
+#'   * `rows`, `ci_sim`: for each node, its samples and its simulated indices.
 #'   * `in_args`: the settings.
-#'   * `splits`, `in_mat`: what `plot(node = )` needs; not for direct use.
+#'
+#'   Its other fields are not for direct use.
 #' @inherit shc references
+#' @seealso [sigclust_markers()] for the genes behind each split, and [sigclust_merge()] to start
+#'   from clusters that you have.
 #' @examples
-#' set.seed(1)
-#' fit <- sigclust_divisive(leukaemia$expression)
+#' fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 #' fit
-#' table(fit$cluster, leukaemia$lineage)
 #' plot(fit, groups = leukaemia$subtype)
+#'
+#' # Raw counts from two plates.
+#' fit <- sigclust_divisive(simulated_cells$counts, counts = TRUE, batch = simulated_cells$plate)
+#' table(fit$cluster, simulated_cells$type)
 #' @export
 # nolint start: object_name_linter.
 sigclust_divisive <- function(x, alpha = 0.05, n_min = 10, ..., method = NULL, nsim = 1000,

@@ -6,8 +6,9 @@
 #'
 #' @inheritParams sigclust
 #' @param x A numeric matrix or data frame with samples in rows, dense, sparse or delayed, or a
-#'   container as for [sigclust()].
+#'   container. See [sigclustr-data].
 #' @param n A whole number: how many genes to keep, or `NULL` for all. Ties go to the first.
+#' @param assay.type A string or whole number: the assay of a container whose genes are ranked.
 #' @param missing A string: what a missing value leads to. `"error"`; `"drop"`, which leaves out its
 #'   gene; or `"median"`, which fills in the median of the gene's other values, and leaves out genes
 #'   that have none. A message says what was done. Filling in many values ties samples together, so

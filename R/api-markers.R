@@ -36,7 +36,7 @@
 #'   |---|---|
 #'   | `node` | the split |
 #'   | `gene` | the gene's name, or else its number |
-#'   | `higher` | the side that has more of it, 1 or 2; the print-out says which clusters these are |
+#'   | `higher` | the side that has more of it, 1 or 2; the print-out names the sides |
 #'   | `mean1`, `mean2`, `difference` | its mean on each side, and the first less the second |
 #'   | `auc` | the chance that side 1 has more of it |
 #'
@@ -46,6 +46,11 @@
 #' markers <- sigclust_markers(fit, leukaemia$expression, node = 1, n = 10)
 #' markers
 #' plot(markers)
+#'
+#' # The genes that differ only between the plates do not come up.
+#' cells <- simulated_cells
+#' fit <- sigclust_divisive(cells$counts, counts = TRUE, batch = cells$plate)
+#' summary(sigclust_markers(fit, cells$counts, n = 5))
 #' @export
 # nolint start: object_name_linter.
 sigclust_markers <- function(fit, x, node = NULL, n = 20, ..., counts = FALSE, assay.type = NULL,
@@ -63,7 +68,7 @@ sigclust_markers <- function(fit, x, node = NULL, n = 20, ..., counts = FALSE, a
     warn_input(
       "No genes are given for ", locate(nodes[confounded], "node"), ": ",
       note_texts[["confounded"]], ".",
-      mend = "That takes samples of both sides in one batch.", class = "sigclustr_confounded"
+      mend = "Some batch must have both sides.", class = "sigclustr_confounded"
     )
   }
   new_markers(found[!confounded], tree)

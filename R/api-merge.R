@@ -1,33 +1,39 @@
 #' Which of my clusters are really apart?
 #'
-#' Takes a clustering, such as Louvain's at a high resolution, and merges the groups that are not
-#' significantly apart. It works as [sigclust_divisive()] does, from the top down, but a split never
-#' cuts through a group. The groups may have been found in the same data.
+#' Takes your clusters, such as Louvain's, and merges those that are not significantly apart. They
+#' may have been found in the same data. It works from the top down, as [sigclust_divisive()] does,
+#' but never cuts through one of your groups.
 #'
-#' Under `method = "unimodal"` or `"pursuit"`, a split is the clearest one that lies between the
-#' groups. Each group goes to the side where most of it is, and three quarters of either side's
-#' samples must be right. Other methods test the top split of Ward's tree of the groups.
+#' Under unimodal and pursuit, a split is the clearest one that runs between the groups. Each group
+#' goes to the side where most of its samples lie, and three quarters of each side must lie there.
+#' The other methods test the top split of Ward's tree of the groups.
 #'
-#' Each group is also tested on its own, at the cut-off for its size, and a message names those that
-#' are themselves two. A group of fewer than `n_min` samples is marked as too small to test.
+#' Each group is then tested on its own, and a message names any that should be split further.
 #'
 #' A small group can be too small to be split off, however distinct it is. If it is merged although
-#' its separation (see [sigclust()]) from the rest of its cluster is 5 or more, a warning of class
-#' `sigclustr_apart` names it. [augment()][augment.sigclust] marks its samples as `.apart`.
+#' it lies 5 standard deviations or more from the rest of its cluster, a warning names it.
+#' [augment()][augment.sigclust] marks its samples as `.apart`.
 #'
 #' @inheritParams sigclust_divisive
-#' @param groups A vector or factor with one value a sample, or another form of the labels of
-#'   [sigclust()].
-#' @param method A string: a method of [sigclust()].
-#' @return A result of [sigclust_divisive()], with the further field `groups`: a data frame with a
-#'   row a `group`, its size `n`, its merged `cluster`, the `p_value` of the test within it, and a
-#'   `note`.
+#' @param groups Your clusters: a vector or factor, or another form in [sigclustr-data].
+#' @param method A string: a method of [sigclust()]. Here the default is unimodal for any data.
+#' @param nsim,n_sim A whole number or `"auto"`, as in [sigclust()]. The default method does not
+#'   simulate, so give them only with one that does.
+#' @return A result of [sigclust_divisive()], whose `cluster` holds the merged clusters. Its further
+#'   field `groups` has a row for each of your groups:
+#'   * `group`, `n`: its name and size.
+#'   * `cluster`: the merged cluster that it went to.
+#'   * `p_value`: the test of the best split *within* the group. A small value means that the group
+#'     is itself two clusters. It says nothing about whether the group differs from the others.
+#'   * `note`: whether it is two clusters, or has fewer than `n_min` samples and was not tested.
 #' @inherit shc references
 #' @examples
-#' set.seed(1)
-#' fit <- sigclust_merge(leukaemia$expression, kmeans(leukaemia$expression, 6))
+#' # Each type has been cut in two by its plate. The merge undoes that.
+#' cells <- simulated_cells
+#' groups <- paste(cells$type, cells$plate)
+#' fit <- sigclust_merge(cells$counts, groups, counts = TRUE, batch = cells$plate)
 #' fit$groups
-#' table(fit$cluster, leukaemia$lineage)
+#' plot(fit, groups = groups)
 #' @export
 # nolint start: object_name_linter.
 sigclust_merge <- function(x, groups, alpha = 0.05, method = "unimodal", ..., n_min = 10,

@@ -3,7 +3,8 @@
 #' Estimates the spectrum of the single Gaussian that [sigclust()] simulates from.
 #'
 #' The sample covariance divides by n - 1. The noise variance is the squared [stats::mad()] of
-#' all entries of `x`. The three estimates are:
+#' all entries of `x`. With `bkgd_pca`, that MAD is lowered to the MAD of the principal component
+#' scores over `sqrt(d / (n - 1))`, if that is smaller. The three estimates are:
 #'
 #' * **sample**: the sample eigenvalues.
 #' * **hard**: the sample eigenvalues, raised to the noise variance where they are below it.
@@ -13,7 +14,8 @@
 #'   exceed the noise variance, or where their mean is at most the noise variance.
 #'
 #' @inheritParams sigclust
-#' @param x A numeric matrix or data frame with samples in rows, as for [sigclust()].
+#' @param x A numeric matrix or data frame with samples in rows, or a container. See
+#'   [sigclustr-data].
 #' @param method A string: `"soft"` (the default), `"sample"` or `"hard"`.
 #' @param n,p Whole numbers: the rows and columns of `x`. They may be left out.
 #' @return A list. `null_eigval()` has `eigval_dat` (all sample eigenvalues), `backvar` (the noise

@@ -1,16 +1,16 @@
 #' Test every pair of groups
 #'
-#' Runs [sigclust()] on the samples of each pair of groups, with the groups as labels, and adjusts
-#' the p-values of each method for the number of pairs.
+#' Which of my subtypes differ from which? Runs [sigclust()] on each pair of groups, and adjusts the
+#' p-values for the number of pairs.
 #'
-#' The samples of a pair are not centred, even if the whole matrix is. Where that makes a soft or
-#' hard p-value too small, the print-out has a note; `center = TRUE` centres each pair. With
-#' `ndim`, each pair gets principal coordinates of its own.
+#' Under soft and hard, give `center = TRUE`: a pair's samples are not centred even if the whole
+#' matrix is, which makes their p-values too small. The print-out has a note where that matters.
 #'
 #' @inheritParams sigclust
-#' @param groups A vector or factor with one value a sample, or another form of the labels of
-#'   [sigclust()]. Samples whose group is missing are left out, with a message.
-#' @param method A character vector of one or more of the methods of [sigclust()].
+#' @param groups A vector or factor with one value a sample, or another form in
+#'   [sigclustr-data]. Samples whose group is missing are left out, with a message.
+#' @param method A character vector of one or more of the methods of [sigclust()], which
+#'   also gives the defaults.
 #' @param p.adjust.method A string: a method of [stats::p.adjust()].
 #' @return A data frame of class `sigclust_pairwise` with a row for each pair and method: `group1`,
 #'   `group2`, their sizes `n1` and `n2`, `method`, `cluster_index`, `p_value`, `p_norm` (the normal
@@ -22,11 +22,14 @@
 #' common <- leukaemia$subtype %in% c("ALL1/AF4", "BCR/ABL", "NEG") & leukaemia$lineage == "B"
 #' pairs <- sigclust_pairwise(
 #'   leukaemia$expression[common, ], leukaemia$subtype[common],
-#'   method = c("soft", "rotation"), center = TRUE
+#'   method = c("pursuit", "rotation")
 #' )
 #' pairs
-#' as.matrix(pairs, method = "soft")
 #' plot(pairs)
+#'
+#' # Raw counts from two plates.
+#' cells <- simulated_cells
+#' as.matrix(sigclust_pairwise(cells$counts, cells$type, counts = TRUE, batch = cells$plate))
 #' @export
 # nolint start: object_name_linter.
 sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "holm", ...,

@@ -1,66 +1,63 @@
-#' Significance along a dendrogram
+#' Which branches of a dendrogram are real?
 #'
-#' Clusters the samples hierarchically, then tests each merge, from the root down, against a
-#' single Gaussian fitted to the samples under it. Every replicate is clustered in the same way as
-#' the data. The arguments and the result are those of the package sigclust2.
+#' Clusters the samples hierarchically, and tests each branching from the root down. To test a tree
+#' that you already have, pass it as `tree`. The arguments and the result are those of the package
+#' sigclust2.
 #'
-#' @section The sequential test:
-#' Nodes are numbered from the root, which is node 1: the reverse of `hclust$merge`. With `alpha`
-#' below 1, a node is tested only if its parent was significant, and is significant if its p-value
-#' is below its [fwer_cutoff()]. That aims to keep the chance of any false split at `alpha`. With
-#' `alpha = 1` every node of `n_min` samples or more is tested, and [shcutree()] and [plot.shc()]
-#' apply a level afterwards. Under one seed, a node gets the same p-value either way.
+#' @section From the root down:
+#' Each branching is a node, and the root is node 1: the reverse of `hclust$merge`. With `alpha`
+#' below 1, a node is tested only if its parent was significant. Smaller nodes must reach a smaller
+#' p-value, their [fwer_cutoff()], which holds the chance of any false split to about `alpha`.
 #'
-#' @section Centring:
-#' The samples under a node are not centred, even if the whole matrix is. Their feature means then
-#' count as noise, which makes soft and hard thresholding split true clusters further. The default
-#' does so too, to match published results. It gives such nodes a `note`, and one warning of class
-#' `sigclustr_uncentered` if a split rests on it; `sigclustr_fragile` is as in [sigclust()]. Both go
-#' by the level 0.05 if the fit has none, and [shcutree()] gives them for its own. `center = TRUE`
-#' centres the samples of each node for its noise level, and is the better choice for new work.
+#' With `alpha = 1`, every node of `n_min` samples or more is tested. You then choose `alpha` in
+#' [shcutree()] or [plot.shc()]. With one seed, a node gets the same p-value either way.
+#'
+#' @section Methods:
+#' [sigclust()] says which to choose.
+#' * Soft, the default, gives the published results. It tends to split true clusters further,
+#'   because the samples under a node are not centred. A warning tells where. For new work, give
+#'   `center = TRUE` or another method.
+#' * Pursuit and unimodal test a node's two branches as given labels, however the tree was grown.
+#'   They stop at a node that splits off under five samples, where [sigclust_divisive()] goes on.
+#'   With `batch` or `covariates` the tree is grown on the corrected data, and with `counts` on
+#'   their principal components. With `subject`, the leaves are the subjects.
+#' * Rotation is exact at the root, for any Gaussian and any metric. The empirical p-value decides,
+#'   and `n_sim` is 1000 by default. A warning tells if that is too few to reach a cut-off.
 #'
 #' @section Metrics:
-#' The tree is the one that [stats::hclust()] gives, ties included. Euclidean distance and `"cor"`
-#' are much the fastest, as their Gaussian nulls do not grow with the number of features. To get
-#' the ties right, `hclust()` itself merges the data, and [stats::cor()] recomputes correlations
-#' whose rounding decides a merge. With thousands of samples these two steps can delay an interrupt.
+#' The tree is the one that [stats::hclust()] gives, ties included. With thousands of samples,
+#' growing it can delay an interrupt. The methods that simulate cluster each simulated data set in
+#' the same way, which is much the fastest for Euclidean distance and `"cor"`.
 #'
-#' The Gaussian null has independent features with mean 0. Euclidean distance cannot tell that
-#' from the true null, but every other metric can, so their p-values are approximate. Under
-#' `"binary"` all distances of a Gaussian are 0, which a warning points out.
-#'
-#' @section The rotation null:
-#' `method = "rotation"` is exact at the root for any Gaussian and any metric, with
-#' `null_alg = "hclust"`. The empirical p-value then decides, and `n_sim` is 1000 by default. Its
-#' smallest p-value is `1 / (n_sim + 1)`; a warning tells where a cut-off is below that.
-#'
-#' @section The pursuit and unimodal tests:
-#' These test each node's two branches as labels, however the tree was grown.
-#' `p_emp` and `p_norm` both hold the p-value, and `eigval_dat` the leading eigenvalues.
-#' With `batch` or `covariates` the tree is grown on the corrected data, and with `counts` on their
-#' leading components; `in_mat` holds those. With `subject`, the leaves are the subjects.
+#' Soft, sample and hard simulate independent features with mean 0. Only Euclidean distance cannot
+#' tell those from correlated ones, so with other metrics their p-values are approximate. With
+#' `"binary"` they have no meaning, and a warning says so.
 #'
 #' @inheritParams sigclust
-#' @param x A numeric matrix or data frame with samples in rows, as for [sigclust()].
+#' @param x A numeric matrix or data frame with samples in rows, or a container. See
+#'   [sigclustr-data].
+#' @param method A string: a method of [sigclust()]. The default is soft. With `counts`, `batch` or
+#'   `covariates` it is unimodal, and otherwise for a `dimred` it is sample.
 #' @param metric A string: a method of [stats::dist()], `"cor"` (one minus Pearson's correlation
 #'   between samples) or `"spearman"`.
 #' @param vecmet,matmet A function, in place of `metric`: `vecmet(a, b)` returns the distance
 #'   between two samples; `matmet(x)` returns all distances, as a `dist` or a symmetric matrix.
-#'   It is called for every replicate, on one thread.
+#'   It is called for every simulation, on one thread.
 #' @param linkage A string: a method of [stats::hclust()]. `"ward"` means `"ward.D"`, or
 #'   `"ward.D2"` if `rcpp` is `TRUE`.
 #' @param l A positive number: the power of the Minkowski distance.
-#' @param alpha A number from 0 to 1: the family-wise error rate.
-#' @param n_sim A whole number: the null data sets for each node. Or `"auto"`, as in [sigclust()],
-#'   for the level 0.05 if `alpha` is 1. The field `nsim` then has each node's number, and `ci_sim`
-#'   the first 1000, padded with `NA`.
+#' @param alpha A number from 0 to 1: the family-wise error rate, which is the chance of any false
+#'   split.
+#' @param n_sim A whole number: how many data sets to simulate for each node. Or `"auto"`, as in
+#'   [sigclust()], which decides at 0.05 if `alpha` is 1. The field `nsim` then has each node's
+#'   number, and `ci_sim` the first 1000, padded with `NA`.
 #' @param n_min A whole number from 3 to the number of samples: smaller nodes are not tested.
 #' @param rcpp `TRUE` or `FALSE`; it only decides what `linkage = "ward"` means.
 #' @param ci A character vector of statistics: `"2CI"`, the [cluster_index()] of the node's two
 #'   branches, or `"linkage"`, its height, for which large values are significant.
-#' @param null_alg A character vector as long as `ci`: whether replicates are split by
+#' @param null_alg A character vector as long as `ci`: whether simulations are split by
 #'   `"hclust"` or `"2means"`. The `"linkage"` statistic needs `"hclust"`. All statistics come from
-#'   the same replicates.
+#'   the same simulations.
 #' @param ci_idx A whole number: which element of `ci` decides significance.
 #' @param ci_emp `TRUE` or `FALSE`: whether the empirical p-value decides, or the normal fit.
 #' @param eigenvalues A numeric vector with one value a feature: a known null spectrum, used at
@@ -75,12 +72,13 @@
 #'
 #'   | field | content |
 #'   |---|---|
-#'   | `in_mat`, `in_args` | the data and the settings |
+#'   | `in_mat`, `in_args` | what the tree was grown on, and the settings |
 #'   | `hc_dat` | the tree, an `hclust`; its `labels` may be changed before plotting |
 #'   | `idx_hc` | a list matrix: for each node, the rows under either branch |
 #'   | `ci_dat` | the statistics: a row a node, a column an element of `ci` |
 #'   | `p_emp`, `p_norm` | the p-values, laid out alike; **2 where not tested** |
-#'   | `ci_sim` | nodes by replicates by statistics; -1 where not tested |
+#'   | | under pursuit and unimodal, both hold the one p-value |
+#'   | `ci_sim` | nodes by simulations by statistics; -1 where not tested |
 #'   | `eigval_dat`, `eigval_sim`, `backvar` | each node's [null_eigval()]; -1 where not tested |
 #'   | `nd_type` | `"sig"` or `"not_sig"`; `"cutoff_skipped"` if tested with `alpha = 1`; |
 #'   | | `"n_small"` or `"no_test"` if not tested |
@@ -88,15 +86,19 @@
 #'   | `note` | what is unusual about a tested node, or else `NA` |
 #'   | `sample_data` | a container's sample data, for `plot(groups = )` |
 #'   | `subject` | each sample's subject, if given |
-#'   | `guards`, `views`, `sides`, `as_given` | for warnings, plots and print-outs; not for direct use |
+#'   | others | not for direct use |
 #' @references Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for
 #'   hierarchical clustering. *Biometrics* 73, 811-821. \doi{10.1111/biom.12647}
 #' @examples
-#' set.seed(1)
-#' fit <- shc(leukaemia$expression, alpha = 0.05)
+#' fit <- shc(leukaemia$expression, alpha = 0.05, method = "pursuit")
 #' fit
 #' table(shcutree(fit), leukaemia$lineage)
 #' plot(fit, groups = leukaemia$lineage)
+#'
+#' # Raw counts from two plates.
+#' cells <- simulated_cells
+#' fit <- shc(cells$counts, alpha = 0.05, counts = TRUE, batch = cells$plate)
+#' table(shcutree(fit), cells$type)
 #' @export
 # nolint start: object_name_linter.
 shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage = "ward.D2", l = 2,

@@ -1,20 +1,21 @@
 #' Clusters and cut-offs of a tested dendrogram
 #'
-#' `shcutree()` cuts the tree below its significant nodes. `fwer_cutoff()` gives the level at which
-#' each node is judged: for a node of Nj samples out of N, `alpha (Nj - 1) / (N - 1)` as in the
-#' paper, or `alpha Nj / N` if the fit was made with `fwer_rule = "sigclust2"`.
+#' `shcutree()` cuts the tree below its significant nodes. `fwer_cutoff()` gives the p-value that
+#' each node must get below: for a node of Nj samples out of N, `alpha (Nj - 1) / (N - 1)` as in
+#' the paper, or `alpha Nj / N` if the fit was made with `fwer_rule = "sigclust2"`.
 #'
 #' A fit made with `alpha` below 1 has tested only the nodes that its own settings led to. Asked
-#' for a higher level or another p-value, `shcutree()` keeps those settings, with a warning. Other
+#' for a higher `alpha` or another p-value, `shcutree()` keeps those settings, with a warning. Other
 #' fits are cut by the defaults shown here, with a message if their own settings differ.
 #'
 #' @param obj A result of [shc()].
 #' @inheritParams shc
+#' @param ci_idx A whole number: which of the fit's statistics decides, if it has several.
 #' @param ... Must be empty.
 #' @return `shcutree()`: a numeric vector with each sample's cluster. `fwer_cutoff()`: a numeric
 #'   vector with each node's cut-off, the root first.
 #' @examples
-#' fit <- shc(leukaemia$expression)
+#' fit <- shc(leukaemia$expression, method = "pursuit")
 #' table(shcutree(fit, alpha = 0.01), leukaemia$lineage)
 #' head(fwer_cutoff(fit, alpha = 0.01))
 #' @export

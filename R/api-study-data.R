@@ -40,7 +40,7 @@
 #'   cells: sparse `counts`, with cells in rows, the factor `type` and, if there is one, `batch`.
 #' @examplesIf interactive() || nzchar(Sys.getenv("SIGCLUSTR_DATA"))
 #' brca <- study_data("brca")
-#' sigclust_pairwise(brca$expression, brca$subtype)
+#' sigclust_pairwise(brca$expression, brca$subtype, method = "pursuit")
 #' @export
 study_data <- function(study) {
   switch(check_choice(study, c("brca", "gbm", "sorlie", "293t", "mixology", "pbmc"), "study"),

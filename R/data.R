@@ -19,3 +19,20 @@
 #' @usage leukaemia
 #' @keywords datasets
 NULL
+
+#' Simulated counts of three cell types on two plates
+#'
+#' Made-up data for the examples of `counts` and `batch`. Each type changes a tenth of the genes,
+#' and each plate shifts all of them. For real cells, see [study_data()].
+#'
+#' @format A list:
+#' * `counts`: an integer matrix of 300 cells (rows) by 500 genes.
+#' * `type`: a factor, `"A"` (120 cells), `"B"` (120) or `"C"` (60).
+#' * `plate`: a factor, `"plate1"` or `"plate2"`.
+#' @examples
+#' table(simulated_cells$type, simulated_cells$plate)
+#' @name simulated_cells
+#' @docType data
+#' @usage simulated_cells
+#' @keywords datasets
+NULL

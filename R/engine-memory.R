@@ -101,4 +101,4 @@ repro_memory <- function(matrices, replicates) {
   )
 }
 
-fewer_features <- "Keep fewer features (see `filter_genes()`), samples or replicates."
+fewer_features <- "Keep fewer features (see `filter_genes()`), samples or simulations."

@@ -66,7 +66,7 @@ run_share <- function(share, task, work, threads) {
 
 check_reply <- function(reply, share) {
   if (!is.list(reply) || !identical(reply$share, share)) {
-    stop_workers("its replicates did not come back")
+    stop_workers("its simulations did not come back")
   }
   if (reply$version != utils::packageVersion("sigclustr")) {
     stop_workers(paste("it has version", reply$version, "of sigclustr"))

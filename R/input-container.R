@@ -86,7 +86,7 @@ in_order_of_cells <- function(stored, x, arg) {
     warn_input(
       quoted(stored$assay %||% stored$dimred), " has only ", length(own), " of the ", length(cells),
       " cells of ", code(arg), ", and only those are used.",
-      mend = "For all cells, choose another `assay.type` or `dimred`. Or `subset()` to these cells.",
+      mend = "Choose another `assay.type` or `dimred` for all cells, or `subset()` to these.",
       class = "sigclustr_partial"
     )
   }

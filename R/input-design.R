@@ -17,8 +17,8 @@ with_design <- function(data, design, exec) {
       "The design leaves nothing to test: ", count_of(data$n, unit_name(data$subject)),
       if (length(used) > 0) paste0(" do not differ beyond ", enumerate(describe_design(used))), ".",
       mend = paste(
-        "Each batch and each covariate takes one, and two must be left. Check that `batch` does",
-        "not name each sample, and that `subject` has at least three values."
+        "There must be two more samples than batches and covariates together. Check that `batch`",
+        "does not name each sample, and that `subject` has at least three values."
       )
     )
   }

@@ -131,5 +131,6 @@ check_profiles <- function(values, arg, metric) {
 
 # What read_labels() needs to know of the samples in the columns of `values`, read from `input`.
 columns_as_samples <- function(values, input) {
-  list(n = ncol(values), names = colnames(values), sample_data = sample_data(input, colnames(values)))
+  names <- colnames(values)
+  list(n = ncol(values), names = names, sample_data = sample_data(input, names))
 }

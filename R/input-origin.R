@@ -1,5 +1,5 @@
-# A result does not keep all its data. Its `origin` says how they were read, so that they can be read
-# again and recognised.
+# A result does not keep all its data. Its `origin` says how they were read, so that they can be
+# read again and recognised.
 
 # `columns` are those of a data frame that were no features.
 new_origin <- function(data, part = NULL, columns = NULL, genes = NULL) {

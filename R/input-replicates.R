@@ -13,7 +13,8 @@ warn_if_replicates <- function(data, exec, arg = "x", mend = NULL) {
   }
   mend <- mend %||% paste0(
     "Give each sample's source as `subject`, so that it counts once. For pairs such as tumour and ",
-    "normal, give it as `batch`.", if (data$kind == "distances") " Both need the data, not a `dist`."
+    "normal, give it as `batch`.",
+    if (data$kind == "distances") " Both need the data, not a `dist`."
   )
   warn_input(
     "In ", code(arg), ", ", cause, ". Samples of one source resemble each other, so clusters can ",

@@ -30,8 +30,8 @@ check_separator <- function(frame, arg) {
   text <- valid_text(frame[[1]][!is_blank(frame[[1]])])
   if (length(text) > 0 && all(grepl("[;\t,]", text))) {
     stop_input(
-      code(arg), " has ", quoted(strtrim(text[1], 40)), " as one entry: the file was read with the ",
-      "wrong separator.",
+      code(arg), " has ", quoted(strtrim(text[1], 40)), " as one entry: the file was read with ",
+      "the wrong separator.",
       mend = right_separator
     )
   }

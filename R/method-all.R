@@ -2,7 +2,7 @@
 test_methods <- list()
 
 new_method <- function(
-    label, # what print-outs call the null
+    label, # what print-outs call it
     test = function(run, tests) simulate_tests(run, tests), # adds the figures: see new_test()
     null = NULL, # function(test, needs, run): the engine's model for simulate_tests()
     memory = function(n, d, settings, data) simulation_memory(n, d, settings), # in bytes

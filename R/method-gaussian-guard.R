@@ -36,16 +36,16 @@ sound_methods <-
   "`method = \"pursuit\"` instead. Without outliers, `method = \"rotation\"` is sound too."
 
 warn_fragile <- function(where, cause) {
-  noise <- "because the noise level takes in "
   warn_input(
     where, " is significant only ",
     switch(cause,
       means = paste0(
-        noise, "the means that the features have there. One true cluster would be split too."
+        "because the features are not centred there, which inflates the estimate of the noise. ",
+        "One true cluster would be split too."
       ),
       fragile = paste0(
-        noise, "signal, as it does where features are few or correlated. ",
-        "One Gaussian could do as well."
+        "because the estimate of the noise is inflated, as it is where features are few or ",
+        "correlated. There may be just one cluster."
       ),
       bent = paste0(
         "if the coordinates of one population are Gaussian. With distances that are not ",

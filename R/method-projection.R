@@ -39,11 +39,11 @@ view_memory <- function(n, d, settings, data) {
   list(fit = n * (copy + 900) + tables + 3000 * min(n, d) + 3e7, search = 0, gram = 0)
 }
 
-projection_method <- function(label, search) {
+projection_method <- function(label) {
   new_method(
     label,
     test = function(run, tests) test_views(run, tests), memory = view_memory, simulates = FALSE,
-    reads_views = TRUE, search = search, check = check_split_possible, review = review_copies,
+    reads_views = TRUE, search = "the test", check = check_split_possible, review = review_copies,
     unused = c(
       "nsim", "n_sim", "nrep", "n_start", "k", "weight", "eigenvalues", "bkgd_pca", "ci", "null_alg"
     ),
@@ -51,5 +51,5 @@ projection_method <- function(label, search) {
   )
 }
 
-test_methods$unimodal <- projection_method("one mode", "the deepest valley")
-test_methods$pursuit <- projection_method("one Gaussian", "projection pursuit")
+test_methods$unimodal <- projection_method("unimodal: is there a gap?")
+test_methods$pursuit <- projection_method("pursuit: is it more than one Gaussian?")

@@ -16,7 +16,8 @@ autoplot.sigclust_divisive <- function(object, groups = NULL, ..., node = NULL) 
   nodes <- place_splits(object$nodes)
   p <- if (args$ci_emp) nodes$p_value else nodes$p_norm
   p_text <- node_p_labels(p, args$ci_emp, nodes$nsim %||% args$n_sim)
-  nodes$label <- paste0("n = ", nodes$n, ifelse(is.na(p), "", paste0("\n", p_text)))
+  name <- ifelse(nodes$type == "sig", paste("Node", nodes$node), paste("n =", nodes$n))
+  nodes$label <- paste0(name, ifelse(is.na(p), "", paste0("\n", p_text)))
   clusters <- max(object$cluster)
   # Many clusters leave room only for the numbers of the splits, and for the sizes on the axis.
   crowded <- clusters > 10
@@ -32,7 +33,7 @@ autoplot.sigclust_divisive <- function(object, groups = NULL, ..., node = NULL) 
     yend = c(parent$y, child$y), line = rep(node_lines(parent$p_gap, parent$type), 2)
   )
   caption <- paste0(
-    "Decided by ", describe_rule(args, args$n_sim), if (crowded) "; splits carry their node numbers"
+    "Decided by ", describe_rule(args, args$n_sim), if (crowded) ". Numbers are nodes."
   )
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_segment(

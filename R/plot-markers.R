@@ -41,7 +41,10 @@ autoplot.sigclust_markers <- function(object, ...) {
   ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$row, fill = .data$value)) +
     ggplot2::geom_tile(ggplot2::aes(width = .data$width)) +
     ggplot2::facet_wrap("panel", scales = "free_y", ncol = if (length(drawn) > 4) 3 else 2) +
-    ggplot2::scale_x_continuous(NULL, c(-0.52, 0.52), labels = paste("Side", 1:2), expand = c(0, 0)) +
+    ggplot2::scale_x_continuous(
+      NULL,
+      breaks = c(-0.52, 0.52), labels = paste("Side", 1:2), expand = c(0, 0)
+    ) +
     ggplot2::scale_y_discrete(NULL, labels = function(rows) sub("^\\S+ ", "", rows)) +
     ggplot2::scale_fill_gradient2(
       "Expression, in SD",
@@ -57,9 +60,10 @@ autoplot.sigclust_markers <- function(object, ...) {
 
 # The cells of one split's `genes`, those higher on side 1 first.
 heat_cells <- function(split, genes) {
-  genes <- genes[order(genes$higher), ]
   # Genes can share a name.
-  heat <- split$heat[match(make.unique(genes$gene), make.unique(rownames(split$heat))), , drop = FALSE]
+  rows <- match(make.unique(genes$gene), make.unique(rownames(split$heat)))
+  heat <- split$heat[rows[order(genes$higher)], , drop = FALSE]
+  genes <- genes[order(genes$higher), ]
   shown <- pmin(split$sizes, shown_per_side)
   width <- rep(1 / shown, shown)
   x <- cumsum(width) - width / 2 + rep(c(-1.02, -0.98), shown)

@@ -14,7 +14,7 @@
 #' @param ... Must be empty.
 #' @return A ggplot, or else the file's name, invisibly.
 #' @examples
-#' fit <- shc(leukaemia$expression, alpha = 0.05)
+#' fit <- shc(leukaemia$expression, alpha = 0.05, method = "sample")
 #' diagnostic(fit, K = 1, pty = "pvalue")
 #' diagnostic(fit, K = 1:2, fname = tempfile())
 #' @export

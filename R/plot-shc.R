@@ -2,6 +2,7 @@
 #'
 #' Branches are coloured by the result at the node that joins them. Each significant node carries
 #' its p-value and, in brackets, its cut-off. Of over 25 significant nodes, the first 25 do.
+#' Under pursuit, a split whose sides touch is dashed.
 #'
 #' @param x,object A result of [shc()].
 #' @param groups A vector or factor with one value a sample, or the name of a column of a
@@ -11,12 +12,12 @@
 #' @param hang A number: how far leaves hang below their node, as a share of the tree's height. If
 #'   negative, they reach 0.
 #' @param fwer `TRUE` or `FALSE`. With `FALSE` every tested node is judged at `alpha` alone.
-#' @param alpha,ci_idx,ci_emp As in [shcutree()]. `NULL` takes the fit's own, and a level of 0.05
-#'   if it has none.
+#' @param alpha,ci_idx,ci_emp As in [shcutree()]. `NULL` takes the fit's own, and 0.05 if it tested
+#'   every node.
 #' @param ... For `autoplot()`, the arguments of `plot()`. For `plot()`, must be empty.
 #' @return A ggplot, which is drawn when it is printed.
 #' @examples
-#' plot(shc(leukaemia$expression), groups = leukaemia$subtype)
+#' plot(shc(leukaemia$expression, method = "pursuit"), groups = leukaemia$subtype)
 #' @export
 plot.shc <- function(x, groups = NULL, use_labs = TRUE, hang = -1, fwer = TRUE, alpha = NULL,
                      ci_idx = NULL, ci_emp = NULL, ...) {
@@ -51,7 +52,7 @@ plot.shc <- function(x, groups = NULL, use_labs = TRUE, hang = -1, fwer = TRUE, 
       x = NULL, y = "Height",
       caption = paste0(
         "Decided by ", deciding_name(rule, x$in_args$n_sim), " (cut-offs in brackets); ",
-        if (fwer) "family-wise" else "uncorrected", " level ", format_number(rule$alpha)
+        if (fwer) "chance of any false split " else "uncorrected, at ", format_number(rule$alpha)
       )
     ) +
     tree_theme() +

@@ -11,7 +11,7 @@
 #' * `"qq"`: the same as a Q-Q plot. Signal bends the tails away from the line; if the middle
 #'   leaves it too, the noise level is doubtful.
 #' * `"diag"`: the sample eigenvalues that are above zero and the null eigenvalues, on log scales.
-#' * `"pvalue"`: the replicates' cluster indices, their normal fit and the observed index.
+#' * `"pvalue"`: the simulated cluster indices, their normal fit and the observed index.
 #'
 #' The rotation null has no noise level. There the first two show the entries with each feature
 #' standardised, beside the standard normal: tails beyond it can be significant without clusters.

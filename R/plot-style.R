@@ -1,15 +1,17 @@
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 colours <- list(
-  data = "#0072B2", null = "#D55E00", fill = "#A9CCE3", neutral = "grey35", faint = "grey75"
+  data = "#0072B2", null = "#D55E00", fill = "#A9CCE3", neutral = "grey35", faint = "grey65"
 )
 
-# Paul Tol's muted colours, which do too, as far as they go.
+# Paul Tol's muted colours, which do too, as far as they go. More come from a palette that needs no
+# red-green vision, in an order that keeps like shades apart.
 group_colours <- function(count) {
   muted <- c(
     "#332288", "#DDCC77", "#117733", "#CC6677", "#88CCEE", "#882255", "#44AA99", "#999933",
     "#AA4499"
   )
-  if (count <= length(muted)) muted else grDevices::hcl.colors(count, "Dark 3")
+  if (count <= length(muted)) muted else
+    grDevices::hcl.colors(count, "Roma")[order(seq_len(count) %% ceiling(count / 3))]
 }
 
 plot_theme <- function() {

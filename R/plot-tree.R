@@ -36,7 +36,7 @@ group_fill_scale <- function(groups) {
   ggplot2::scale_fill_manual(
     "Group",
     values = group_colours(nlevels(groups)), na.value = "grey90",
-    guide = ggplot2::guide_legend(order = 2)
+    guide = ggplot2::guide_legend(order = 2, ncol = ceiling(nlevels(groups) / 12))
   )
 }
 
@@ -44,6 +44,7 @@ tree_theme <- function() {
   plot_theme() +
     ggplot2::theme(
       axis.line.x = ggplot2::element_blank(), axis.ticks.x = ggplot2::element_blank(),
-      legend.position = "right"
+      legend.position = "right", legend.key.height = grid::unit(0.7, "lines"),
+      legend.title = ggplot2::element_text(size = 9)
     )
 }

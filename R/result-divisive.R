@@ -13,7 +13,7 @@
 #'   `cluster` numbers the nodes that were not split. `plot()` draws the tree, with dashed lines
 #'   where the sides touch, and returns the ggplot invisibly; `autoplot()` only returns it.
 #' @examples
-#' fit <- sigclust_divisive(leukaemia$expression, nsim = 200)
+#' fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 #' tidy(fit)
 #' summary(fit)
 #' plot(fit, node = 1)
@@ -50,7 +50,7 @@ divisive_report <- function(fit, shown) {
   c(
     paste0("Divisive SigClust of ", count_of(length(fit$cluster), "sample")),
     aligned(
-      "Null" = describe_null(args, " a node"),
+      "Test" = describe_test(args, " for each split"),
       "Options" = describe_options(args),
       "Decided by" = describe_rule(args, args$n_sim),
       "Groups" = if (!is.null(fit$groups)) paste(nrow(fit$groups), "given: see `$groups`"),

@@ -16,7 +16,7 @@
 #'   or number, and the factor `.cluster`. Divisive and merge results of the pursuit and unimodal
 #'   tests add `.apart`: see [sigclust_divisive()]. The others return an `hclust` or a `dendrogram`.
 #' @examples
-#' fit <- sigclust_divisive(leukaemia$expression, nsim = 200)
+#' fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 #' head(augment(fit, data.frame(lineage = leukaemia$lineage)))
 #' heatmap(leukaemia$expression[, 1:50], Rowv = as.dendrogram(fit))
 #' @name augment.sigclust

@@ -10,7 +10,7 @@
 #'
 #'   | column | content |
 #'   |---|---|
-#'   | `method`, `alpha` | the test, and its family-wise error rate |
+#'   | `method`, `alpha` | the test, and its chance of any false split |
 #'   | `n` | the number of samples |
 #'   | `groups` | how many groups were given to [sigclust_merge()]; otherwise `NA` |
 #'   | `clusters` | how many clusters were found; `NA` if the first test was undecided |
@@ -19,10 +19,12 @@
 #'   | `smallest` | the size of the smallest cluster |
 #'   | `apart` | how many samples stand apart; `NA` where none were looked for |
 #' @examples
-#' set.seed(1)
 #' x <- leukaemia$expression
-#' rows <- lapply(c(2, 3, 4), function(k) glance(sigclust_merge(x, kmeans(x, k, nstart = 10))))
-#' do.call(rbind, rows)
+#' rbind(
+#'   glance(sigclust_divisive(x, method = "pursuit")),
+#'   glance(sigclust_divisive(x, method = "unimodal")),
+#'   glance(shc(x, method = "pursuit"))
+#' )
 #' @export
 glance.sigclust_divisive <- function(x, ...) {
   check_dots_empty(...)

@@ -77,7 +77,8 @@ markers_report <- function(x, lines) {
 #' @export
 print.sigclust_markers <- function(x, ...) {
   table <- function(rows) {
-    rounded <- function(column) if (is.double(column)) format(round(column, 2), nsmall = 2) else column
+    rounded <- function(column) if (is.double(column)) format(round(column, 2), nsmall = 2) else
+      column
     c("", table_lines(lapply(rows[names(rows) != "node"], rounded)))
   }
   cat(markers_report(x, table), sep = "\n")

@@ -151,7 +151,7 @@ summary.sigclust_pairwise <- function(object, ...) {
     paste0(
       "  ", format(levels(method)), "  ", below, " of ", count_of(c(table(method)), "pair"),
       " below 0.05 after adjustment",
-      ifelse(open > 0, paste0("; too few replicates to tell for ", open), "")
+      ifelse(open > 0, paste0("; too few simulations to tell for ", open), "")
     )
   ))
 }
@@ -172,7 +172,7 @@ pairwise_report <- function(x, details) {
     table_lines(c(list(
       row = seq_along(pair), pair = pair, method = x$method, index = format_number(x$cluster_index),
       "p-value" = pairwise_p_text(x, "p_value", details$nsim),
-      replicates = x$nsim, adjusted = pairwise_p_text(x, "p_adjusted", details$nsim)
+      simulations = x$nsim, adjusted = pairwise_p_text(x, "p_adjusted", details$nsim)
     ), sides$columns)),
     sides$legend,
     note_lines(x$note, function(at) locate(which(at), "row"))

@@ -17,15 +17,15 @@ describe_size <- function(extent, args = NULL) {
   enumerate(count_of(extent, nouns)[c(TRUE, is.null(args$counts))])
 }
 
-describe_null <- function(args, each = "") {
-  replicates <- if (args$n_sim == 0) "tabulated" else describe_replicates(args$n_sim, args, each)
-  paste0(method_of(args)$label, ", ", replicates)
+describe_test <- function(args, each = "") {
+  label <- method_of(args)$label
+  if (args$n_sim == 0) label else paste0(label, ", ", describe_replicates(args$n_sim, args, each))
 }
 
 describe_replicates <- function(nsim, args, each) {
-  if (is.null(args$auto)) paste0(count_of(nsim, "replicate"), each) else
-    if (nzchar(each)) "as many replicates as needed" else
-      paste(count_of(nsim, "replicate"), "to decide at", format_number(args$alpha))
+  if (is.null(args$auto)) paste0(count_of(nsim, "simulation"), each) else
+    if (nzchar(each)) "as many simulations as needed" else
+      paste(count_of(nsim, "simulation"), "to decide at", format_number(args$alpha))
 }
 
 describe_options <- function(args) {
@@ -34,9 +34,9 @@ describe_options <- function(args) {
     if (!is.null(args$ndim)) {
       # A part with fewer samples has fewer components searched.
       at_most <- if ((args$n_sim %||% args$nsim) == 0) "up to "
-      paste0(at_most, count_of(args$ndim, "principal coordinate"))
+      paste0(at_most, count_of(args$ndim, "principal component"))
     },
-    if (!is.null(args$counts)) paste("counts, of up to", count_of(args$n_genes, "gene"), "a test"),
+    if (!is.null(args$counts)) paste("counts, up to", count_of(args$n_genes, "gene"), "per test"),
     describe_design(unlist(args[names(design_nouns)])), args$batch_note
   )
   if (length(options) > 0) paste(options, collapse = "; ")
@@ -62,7 +62,7 @@ print.sigclustr_summary <- function(x, ...) {
 }
 
 describe_rule <- function(rule, nsim) {
-  paste0(deciding_name(rule, nsim), ", at a family-wise level of ", format_number(rule$alpha))
+  paste0(deciding_name(rule, nsim), "; chance of any false split ", format_number(rule$alpha))
 }
 
 deciding_name <- function(rule, nsim) {
@@ -99,7 +99,7 @@ node_report <- function(nodes, nsim, most = 20) {
       node = shown$node, split = paste(shown$n1, "+", shown$n2),
       "p-value" = format_empirical(shown$p_value, nsim),
       "p, normal fit" = if (any(nsim > 0)) format_normal(shown$p_norm, nsim),
-      replicates = if (!is.null(shown$nsim)) whole(nsim),
+      simulations = if (!is.null(shown$nsim)) whole(nsim),
       "cut-off" = format_number(shown$cutoff, 2), result = node_verdicts[shown$type]
     ), sides$columns)),
     if (nrow(nodes) > most) paste0("  ... and ", nrow(nodes) - most, " more: see tidy()"),

@@ -1,7 +1,7 @@
 #' The nodes of a tested dendrogram, as a table
 #'
 #' `tidy()` and `as.data.frame()` list every node. `print()` shows the significant ones, and
-#' `summary()` all that the sequential test reached; both use the level 0.05 if the fit has none.
+#' `summary()` all that the sequential test reached; both use 0.05 if the fit's `alpha` is 1.
 #'
 #' @param x,object A result of [shc()].
 #' @param ci_idx A whole number: which of the fit's statistics to list. By default the one that
@@ -11,10 +11,10 @@
 #' @return A data frame with a row a node, the root first: `node`, `parent`, `n` and its branches'
 #'   `n1` and `n2`, `height`, `statistic`, `p_value`, `p_norm`, `cutoff`, `type` (the fit's
 #'   `nd_type`), `reason` and `note`. Where a node was not tested, the p-values are `NA` and
-#'   `reason` says why. Under `n_sim = "auto"`, `nsim` has the replicates drawn. The pursuit and
+#'   `reason` says why. Under `n_sim = "auto"`, `nsim` has the simulations drawn. The pursuit and
 #'   unimodal tests add `separation`, and pursuit `p_gap`: see [sigclust()].
 #' @examples
-#' fit <- shc(leukaemia$expression, alpha = 0.05)
+#' fit <- shc(leukaemia$expression, alpha = 0.05, method = "pursuit")
 #' head(tidy(fit))
 #' summary(fit)
 #' @export
@@ -68,7 +68,7 @@ shc_report <- function(fit, shown) {
     aligned(
       "Tree" = if (isTRUE(fit$as_given)) "as given" else
         paste0(args$metric %||% "custom", " distance, ", args$linkage, " linkage"),
-      "Null" = describe_null(args, " a node"),
+      "Test" = describe_test(args, " for each split"),
       "Options" = describe_options(args),
       "Statistic" = if (args$n_sim > 0) statistic_names(args)[rule$ci_idx],
       "Tested" = paste(sum(!is.na(nodes$p_value)), "of", count_of(nrow(nodes), "node")),

@@ -24,7 +24,7 @@ describe_sides <- function(sides, p) {
   }
   kind <- side_kinds(sides$p_gap %||% NA, p < usual_level)
   paste0(
-    "separation ", format_number(sides$separation, 2),
+    format_number(sides$separation, 2), " standard deviations apart",
     if (!is.na(kind)) {
       gap <- equate("p_gap", format_empirical(sides$p_gap, 0))
       paste0("; ", side_meanings[[kind]], " (", gap, ")")
@@ -35,19 +35,22 @@ describe_sides <- function(sides, p) {
 # For a table of splits: its further `columns`, and the lines that explain them.
 side_report <- function(table, significant) {
   kinds <- if (!is.null(table$p_gap)) side_kinds(table$p_gap, significant)
-  shown <- intersect(names(side_meanings), kinds)
+  terms <- c(
+    separation = "the distance between the sides, in standard deviations",
+    side_meanings[intersect(names(side_meanings), kinds)]
+  )
   or_blank <- function(text, known) if (length(known) > 0) ifelse(is.na(known), "", text)
   list(
     columns = list(
       separation = or_blank(format_number(table$separation %||% numeric(), 2), table$separation),
       sides = or_blank(kinds, kinds)
     ),
-    legend = if (length(shown) > 0) c("", paste0("  ", shown, ": ", side_meanings[shown], "."))
+    legend = if (!is.null(table$separation)) c("", paste0("  ", names(terms), ": ", terms, "."))
   )
 }
 
 describe_apart <- function(apart) {
   if (any(apart)) {
-    paste(count_of(sum(apart), "sample"), "far from the rest of their cluster: see `augment()`")
+    paste(count_of(sum(apart), "sample"), "far from their cluster: see `.apart` in `augment()`")
   }
 }

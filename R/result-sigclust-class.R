@@ -11,24 +11,24 @@
 #' | `vsimeigval` | `eigval_sim` | the null eigenvalues |
 #' | `simbackvar` | `backvar` | the noise variance; `NA` under the rotation null |
 #' | `icovest` | | 1 for soft, 2 for sample, 3 for hard, otherwise `NA` |
-#' | `nsim` | | the number of replicates |
-#' | `simcindex` | `ci_sim` | the replicates' cluster indices |
+#' | `nsim` | | the number of simulations |
+#' | `simcindex` | `ci_sim` | the simulated cluster indices |
 #' | `xcindex` | `ci_dat` | the observed cluster index |
-#' | `pval` | `p_emp` | the share of replicates at or below the observed index |
-#' | `pvalnorm` | `p_norm` | the lower tail of the normal fitted to the replicates |
+#' | `pval` | `p_emp` | the share of simulations at or below the observed index |
+#' | `pvalnorm` | `p_norm` | the lower tail of the normal fitted to the simulations |
 #' | | `in_args` | the settings |
 #' | | `cluster` | each sample's cluster, from 1 |
 #' | | `tau` | the threshold; `NA` where the method has none |
-#' | | `z` | the observed index in standard deviations from the replicates' mean |
+#' | | `z` | the observed index in standard deviations from the simulations' mean |
 #'
-#' Under the rotation null, `pval` counts the data as one more replicate.
+#' Under the rotation null, `pval` counts the data as one more simulation.
 #' Under `"pursuit"` and `"unimodal"`, `pval` and `pvalnorm` both hold the one p-value, `nsim` is 0,
-#' `veigval` has the leading eigenvalues only, and there are no null eigenvalues or replicates.
+#' `veigval` has the leading eigenvalues only, and there are no null eigenvalues or simulations.
 #' The further slot `details` stores the last four, and is not for direct use.
 #'
 #' `print()` and `summary()` give each p-value with its Monte Carlo standard error (SE): how much
 #' it would vary with another seed. Only the digits that this error leaves are shown, or else a
-#' one-sided 95% bound. A p-value that no replicate reached prints as less than `1 / nsim`.
+#' one-sided 95% bound. A p-value that no simulation reached prints as less than `1 / nsim`.
 #'
 #' @param x,object,data An object of class `sigclust`.
 #' @param name,i A string: the field to read. `[` takes several.

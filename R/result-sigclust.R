@@ -22,7 +22,7 @@ summary.sigclust <- function(object, ...) {
   new_summary(glance(object), c(
     sigclust_report(object), "",
     aligned(
-      "Null indices" = if (object@nsim > 0) {
+      "Simulated indices" = if (object@nsim > 0) {
         paste0(
           "mean ", format_number(mean(fields$ci_sim), 4),
           ", sd ", format_number(stats::sd(fields$ci_sim)),
@@ -49,7 +49,7 @@ sigclust_report <- function(x) {
   c(
     paste0("SigClust test of ", describe_size(dim(fields$in_mat), fields$in_args)),
     aligned(
-      "Null" = describe_null(fields$in_args),
+      "Test" = describe_test(fields$in_args),
       "Options" = describe_options(fields$in_args),
       "Clusters" = describe_clusters(fields, details$cluster_names),
       "Cluster index" = format_number(fields$ci_dat, 4),

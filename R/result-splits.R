@@ -51,7 +51,8 @@ divisive_splits <- function(fit) {
 shc_splits <- function(fit) {
   significant <- decide_nodes(fit, decision_rule(fit))$type == "sig"
   list(
-    origin = fit$origin, cluster = stats::setNames(cut_below(fit, significant), rownames(fit$in_mat)),
+    origin = fit$origin,
+    cluster = stats::setNames(cut_below(fit, significant), rownames(fit$in_mat)),
     available = seq_along(significant), significant = which(significant),
     split = function(node) new_test(node, node_rows(fit, node), node_branches(fit, node))
   )

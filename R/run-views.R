@@ -56,7 +56,7 @@ prepared_values <- function(run) {
     tested <- test_views(run, list(whole))[[1]]
     if (!is.null(tested$reason)) check_whole(run, tested)
     whole$x <- named_scores(tested, data)
-    data[c("kind", "covariates")] <- list("values", NULL)
+    data[c("kind", "counts", "covariates")] <- list("values", NULL, NULL)
   }
   if (is.null(data$batch) && is.null(data$covariates)) {
     return(whole$x)
@@ -110,7 +110,7 @@ warn_if_confounded <- function(tests, where) {
   if (length(at) > 0) {
     warn_input(
       where(at), " cannot be tested: ", note_texts[["confounded"]], ".",
-      mend = "That takes samples of both kinds in one batch, and with like covariates.",
+      mend = "To test it, some batch must have samples of both kinds, with similar covariates.",
       class = "sigclustr_confounded"
     )
   }

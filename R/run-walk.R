@@ -87,17 +87,17 @@ warn_about_decisions <- function(nodes, args) {
   undecided <- which(nodes$reason %in% reasons[["no_fit"]])
   if (length(undecided) > 0) {
     warn_input(
-      "No normal distribution can be fitted to the replicates of ", locate(undecided, "node"),
+      "No normal distribution can be fitted to the simulations of ", locate(undecided, "node"),
       ", so nothing is decided there or below.",
-      mend = "Use more replicates, or the empirical p-value.", class = "sigclustr_undecided"
+      mend = "Use more simulations, or the empirical p-value.", class = "sigclustr_undecided"
     )
   }
   unreached <- nodes$p_value < 1.5 / ((nodes$nsim %||% args$n_sim) + 1)
   at_floor <- which(nodes$type == "not_sig" & nodes$cutoff > 0 & unreached)
   if (method_of(args)$exact && length(at_floor) > 0) {
     warn_input(
-      "At ", locate(at_floor, "node"), " no replicate is as extreme as the data, but ",
-      count_of(max(nodes$nsim[at_floor] %||% args$n_sim), "replicate"),
+      "At ", locate(at_floor, "node"), " no simulation is as extreme as the data, but ",
+      count_of(max(nodes$nsim[at_floor] %||% args$n_sim), "simulation"),
       " cannot give a p-value below the cut-off.",
       mend = paste0("Use at least ", whole(ceiling(1 / min(nodes$cutoff[at_floor]))), "."),
       class = "sigclustr_resolution"

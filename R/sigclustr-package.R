@@ -14,20 +14,25 @@
 #' * `sigclustr.simd`: `FALSE` makes the package's own kernels use only the
 #'   instructions that every processor has. The results are the same.
 #'
+#' @section Several machines:
+#' `BPPARAM` shares the simulations among BiocParallel's workers, or under pursuit and unimodal the
+#' pairs or nodes. Each worker uses one thread unless `threads` is given. For a tree, start the
+#' param with `bpstart()` first, or the workers are started again for each of its levels.
+#'
 #' @section Reproducibility:
 #' `set.seed()` fixes a result bit for bit, whatever the threads and workers. The pursuit and
 #' unimodal tests do not depend on it. Processors of different families can round matrix products
-#' differently, which may change the last digits of a replicate.
-#' A later version may draw other replicates for a seed, so record the version with the seed. The
+#' differently, which may change the last digits of a simulation.
+#' A later version may draw other simulations for a seed, so record the version with the seed. The
 #' first release drew others for [shc()] under `metric = "cor"`, and where rotation now uses a
-#' subgroup (see [sigclust()]); elsewhere they differ by rounding, which can turn a few clusterings.
+#' subgroup (see `vignette("methods")`); elsewhere
+#' they differ by rounding, which can turn a few clusterings.
 #' The second release prepared `counts` and `batch` in a way that missed many clusters: run those
 #' analyses again.
 #'
 #' @section Conditions:
 #' Errors inherit from `sigclustr_error`, warnings from `sigclustr_warning` and
-#' messages from `sigclustr_message`. Warnings that a script may want to catch have a class of
-#' their own, given on the page of the function that raises them.
+#' messages from `sigclustr_message`. [sigclustr-warnings] explains the warnings about your data.
 #'
 #' @examples
 #' set.seed(1)

@@ -39,8 +39,8 @@ are added. By default a container's sample data, where the result has kept them.
 
 \item{...}{For \code{as.dendrogram()}, \code{hang}. Otherwise it must be empty.}
 
-\item{alpha, ci_idx, ci_emp}{As in \code{\link[=shcutree]{shcutree()}}. \code{NULL} takes the fit's own, and a level of 0.05
-if it has none.}
+\item{alpha, ci_idx, ci_emp}{As in \code{\link[=shcutree]{shcutree()}}. \code{NULL} takes the fit's own, and 0.05 if it tested
+every node.}
 }
 \value{
 \code{augment()}: a data frame with the columns of \code{data}, then \code{.sample}, the sample's name
@@ -56,7 +56,7 @@ The tree of a divisive result joins the samples of each cluster at height 0, and
 stands one step above the higher of its parts. So \code{cutree(tree, h = 0.5)} gives the clusters.
 }
 \examples{
-fit <- sigclust_divisive(leukaemia$expression, nsim = 200)
+fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 head(augment(fit, data.frame(lineage = leukaemia$lineage)))
 heatmap(leukaemia$expression[, 1:50], Rowv = as.dendrogram(fit))
 }

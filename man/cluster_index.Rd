@@ -18,25 +18,25 @@ cluster_index(
 theoretical_index(eigenvalues)
 }
 \arguments{
-\item{x}{A numeric matrix or data frame with samples in rows, as for \code{\link[=sigclust]{sigclust()}}.}
+\item{x}{A numeric matrix or data frame with samples in rows, or a container. See
+\link{sigclustr-data}.}
 
 \item{labels}{A vector or factor with one value a sample and at least two distinct values, or
-another form of the labels of \code{\link[=sigclust]{sigclust()}}.}
+another form in \link{sigclustr-data}.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{weight}{A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
-0.5 is usual for a rare cluster.}
+\item{weight}{A number from 0 to 1. The sums of squares of a cluster of m samples count
+\code{m^-weight} times, in the numerator and the denominator (Keefe and Marron 2023).}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
-and the normalised data are used.}
+\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
+gives the defaults.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
-object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduction of a \code{SingleCellExperiment} or Seurat object,
+such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 
-\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
-not affect the result.}
+\item{threads}{A whole number: how many threads to use, by default all that are available. It
+does not affect the result.}
 
 \item{eigenvalues}{A numeric vector: the eigenvalues of the covariance, in any order.}
 }

@@ -43,7 +43,7 @@ cluster_centroids(Data, labels, ..., assay.type = NULL, dimred = NULL)
 }
 \arguments{
 \item{Data}{A numeric matrix or data frame with features in rows and samples in columns, or a
-container as for \code{\link[=sigclust]{sigclust()}}. Values may be missing.}
+container (see \link{sigclustr-data}). Values may be missing.}
 
 \item{Centroids}{A numeric matrix or data frame with features in rows and a column a cluster, as
 from \code{\link[=cluster_centroids]{cluster_centroids()}}.}
@@ -63,20 +63,17 @@ known classes, by the centroids' names or numbers, to measure in place of the as
 \item{wadp_sd, wadp_reps}{For WADP, a positive number and a whole number: the standard deviation
 of the noise, in the units of the data, and how many times it is added.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
-and the normalised data are used.}
+\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
+gives the defaults.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
-object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduction of a \code{SingleCellExperiment} or Seurat object,
+such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 
-\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
-not affect the result.}
+\item{threads}{A whole number: how many threads to use, by default all that are available. It
+does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
-or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
-It does not affect the result. A param that has been started with \code{bpstart()} saves starting
-the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the work. It does not affect
+the result. See \link{sigclustr-package}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 

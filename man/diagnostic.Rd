@@ -33,7 +33,7 @@ The plots of \code{\link[=plot.sigclust]{plot.sigclust()}}, for the test at a no
 \code{fname} is given. Several plots always go to a PDF file, one a page.
 }
 \examples{
-fit <- shc(leukaemia$expression, alpha = 0.05)
+fit <- shc(leukaemia$expression, alpha = 0.05, method = "sample")
 diagnostic(fit, K = 1, pty = "pvalue")
 diagnostic(fit, K = 1:2, fname = tempfile())
 }

@@ -16,7 +16,7 @@ filter_genes(
 }
 \arguments{
 \item{x}{A numeric matrix or data frame with samples in rows, dense, sparse or delayed, or a
-container as for \code{\link[=sigclust]{sigclust()}}.}
+container. See \link{sigclustr-data}.}
 
 \item{n}{A whole number: how many genes to keep, or \code{NULL} for all. Ties go to the first.}
 
@@ -30,12 +30,10 @@ gene; or \code{"median"}, which fills in the median of the gene's other values, 
 that have none. A message says what was done. Filling in many values ties samples together, so
 drop genes that are often missing.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
-and the normalised data are used.}
+\item{assay.type}{A string or whole number: the assay of a container whose genes are ranked.}
 
-\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
-not affect the result.}
+\item{threads}{A whole number: how many threads to use, by default all that are available. It
+does not affect the result.}
 }
 \value{
 \code{x} with only those genes, in their original order. A data frame becomes a matrix.

@@ -14,13 +14,13 @@
 
 \item{...}{Must be empty.}
 
-\item{alpha, ci_idx, ci_emp}{As in \code{\link[=shcutree]{shcutree()}}. \code{NULL} takes the fit's own, and a level of 0.05
-if it has none.}
+\item{alpha, ci_idx, ci_emp}{As in \code{\link[=shcutree]{shcutree()}}. \code{NULL} takes the fit's own, and 0.05 if it tested
+every node.}
 }
 \value{
 A data frame of one row:\tabular{ll}{
    column \tab content \cr
-   \code{method}, \code{alpha} \tab the test, and its family-wise error rate \cr
+   \code{method}, \code{alpha} \tab the test, and its chance of any false split \cr
    \code{n} \tab the number of samples \cr
    \code{groups} \tab how many groups were given to \code{\link[=sigclust_merge]{sigclust_merge()}}; otherwise \code{NA} \cr
    \code{clusters} \tab how many clusters were found; \code{NA} if the first test was undecided \cr
@@ -35,8 +35,10 @@ Sums up a result in one row, so that several clusterings can be compared in one 
 columns are the same for all trees, and the rows can be joined with \code{\link[=rbind]{rbind()}}.
 }
 \examples{
-set.seed(1)
 x <- leukaemia$expression
-rows <- lapply(c(2, 3, 4), function(k) glance(sigclust_merge(x, kmeans(x, k, nstart = 10))))
-do.call(rbind, rows)
+rbind(
+  glance(sigclust_divisive(x, method = "pursuit")),
+  glance(sigclust_divisive(x, method = "unimodal")),
+  glance(shc(x, method = "pursuit"))
+)
 }

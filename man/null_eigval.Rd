@@ -22,32 +22,32 @@ null_eigval(
 .vareigen(x, n = NULL, p = NULL, icovest = 1)
 }
 \arguments{
-\item{x}{A numeric matrix or data frame with samples in rows, as for \code{\link[=sigclust]{sigclust()}}.}
+\item{x}{A numeric matrix or data frame with samples in rows, or a container. See
+\link{sigclustr-data}.}
 
 \item{n, p}{Whole numbers: the rows and columns of \code{x}. They may be left out.}
 
 \item{icovest}{A whole number, the older way to give \code{method}: 1 is soft, 2 sample, 3 hard.}
 
-\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to lower the noise level to the MAD of the principal
-component scores over \code{sqrt(d / (n - 1))}, if that is smaller. The value depends on the signs
-of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.}
+\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to estimate the noise from the principal components
+too, as sigclust2 can, and take the lower estimate. This step is slow, and cannot be
+interrupted.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{method}{A string: \code{"soft"} (the default), \code{"sample"} or \code{"hard"}.}
 
-\item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
-estimated. The data are clustered as they are either way.}
+\item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before soft or hard estimates the
+noise. The data are clustered as they are either way.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
-and the normalised data are used.}
+\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
+gives the defaults.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
-object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduction of a \code{SingleCellExperiment} or Seurat object,
+such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 
-\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
-not affect the result.}
+\item{threads}{A whole number: how many threads to use, by default all that are available. It
+does not affect the result.}
 }
 \value{
 A list. \code{null_eigval()} has \code{eigval_dat} (all sample eigenvalues), \code{backvar} (the noise
@@ -59,7 +59,8 @@ Estimates the spectrum of the single Gaussian that \code{\link[=sigclust]{sigclu
 }
 \details{
 The sample covariance divides by n - 1. The noise variance is the squared \code{\link[stats:mad]{stats::mad()}} of
-all entries of \code{x}. The three estimates are:
+all entries of \code{x}. With \code{bkgd_pca}, that MAD is lowered to the MAD of the principal component
+scores over \code{sqrt(d / (n - 1))}, if that is smaller. The three estimates are:
 \itemize{
 \item \strong{sample}: the sample eigenvalues.
 \item \strong{hard}: the sample eigenvalues, raised to the noise variance where they are below it.

@@ -33,8 +33,8 @@ negative, they reach 0.}
 
 \item{fwer}{\code{TRUE} or \code{FALSE}. With \code{FALSE} every tested node is judged at \code{alpha} alone.}
 
-\item{alpha, ci_idx, ci_emp}{As in \code{\link[=shcutree]{shcutree()}}. \code{NULL} takes the fit's own, and a level of 0.05
-if it has none.}
+\item{alpha, ci_idx, ci_emp}{As in \code{\link[=shcutree]{shcutree()}}. \code{NULL} takes the fit's own, and 0.05 if it tested
+every node.}
 
 \item{...}{For \code{autoplot()}, the arguments of \code{plot()}. For \code{plot()}, must be empty.}
 }
@@ -44,7 +44,8 @@ A ggplot, which is drawn when it is printed.
 \description{
 Branches are coloured by the result at the node that joins them. Each significant node carries
 its p-value and, in brackets, its cut-off. Of over 25 significant nodes, the first 25 do.
+Under pursuit, a split whose sides touch is dashed.
 }
 \examples{
-plot(shc(leukaemia$expression), groups = leukaemia$subtype)
+plot(shc(leukaemia$expression, method = "pursuit"), groups = leukaemia$subtype)
 }

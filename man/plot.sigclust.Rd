@@ -36,7 +36,7 @@ groups would seem apart. Of over 100,000 samples an even selection is drawn.
 \item \code{"qq"}: the same as a Q-Q plot. Signal bends the tails away from the line; if the middle
 leaves it too, the noise level is doubtful.
 \item \code{"diag"}: the sample eigenvalues that are above zero and the null eigenvalues, on log scales.
-\item \code{"pvalue"}: the replicates' cluster indices, their normal fit and the observed index.
+\item \code{"pvalue"}: the simulated cluster indices, their normal fit and the observed index.
 }
 
 The rotation null has no noise level. There the first two show the entries with each feature

@@ -2,7 +2,7 @@
 % Please edit documentation in R/api-shc.R
 \name{shc}
 \alias{shc}
-\title{Significance along a dendrogram}
+\title{Which branches of a dendrogram are real?}
 \usage{
 shc(
   x,
@@ -41,31 +41,33 @@ shc(
 )
 }
 \arguments{
-\item{x}{A numeric matrix or data frame with samples in rows, as for \code{\link[=sigclust]{sigclust()}}.}
+\item{x}{A numeric matrix or data frame with samples in rows, or a container. See
+\link{sigclustr-data}.}
 
 \item{metric}{A string: a method of \code{\link[stats:dist]{stats::dist()}}, \code{"cor"} (one minus Pearson's correlation
 between samples) or \code{"spearman"}.}
 
 \item{vecmet, matmet}{A function, in place of \code{metric}: \code{vecmet(a, b)} returns the distance
 between two samples; \code{matmet(x)} returns all distances, as a \code{dist} or a symmetric matrix.
-It is called for every replicate, on one thread.}
+It is called for every simulation, on one thread.}
 
 \item{linkage}{A string: a method of \code{\link[stats:hclust]{stats::hclust()}}. \code{"ward"} means \code{"ward.D"}, or
 \code{"ward.D2"} if \code{rcpp} is \code{TRUE}.}
 
 \item{l}{A positive number: the power of the Minkowski distance.}
 
-\item{alpha}{A number from 0 to 1: the family-wise error rate.}
+\item{alpha}{A number from 0 to 1: the family-wise error rate, which is the chance of any false
+split.}
 
 \item{icovest}{A whole number, the older way to give \code{method}: 1 is soft, 2 sample, 3 hard.}
 
-\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to lower the noise level to the MAD of the principal
-component scores over \code{sqrt(d / (n - 1))}, if that is smaller. The value depends on the signs
-of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.}
+\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to estimate the noise from the principal components
+too, as sigclust2 can, and take the lower estimate. This step is slow, and cannot be
+interrupted.}
 
-\item{n_sim}{A whole number: the null data sets for each node. Or \code{"auto"}, as in \code{\link[=sigclust]{sigclust()}},
-for the level 0.05 if \code{alpha} is 1. The field \code{nsim} then has each node's number, and \code{ci_sim}
-the first 1000, padded with \code{NA}.}
+\item{n_sim}{A whole number: how many data sets to simulate for each node. Or \code{"auto"}, as in
+\code{\link[=sigclust]{sigclust()}}, which decides at 0.05 if \code{alpha} is 1. The field \code{nsim} then has each node's
+number, and \code{ci_sim} the first 1000, padded with \code{NA}.}
 
 \item{n_min}{A whole number from 3 to the number of samples: smaller nodes are not tested.}
 
@@ -74,9 +76,9 @@ the first 1000, padded with \code{NA}.}
 \item{ci}{A character vector of statistics: \code{"2CI"}, the \code{\link[=cluster_index]{cluster_index()}} of the node's two
 branches, or \code{"linkage"}, its height, for which large values are significant.}
 
-\item{null_alg}{A character vector as long as \code{ci}: whether replicates are split by
+\item{null_alg}{A character vector as long as \code{ci}: whether simulations are split by
 \code{"hclust"} or \code{"2means"}. The \code{"linkage"} statistic needs \code{"hclust"}. All statistics come from
-the same replicates.}
+the same simulations.}
 
 \item{ci_idx}{A whole number: which element of \code{ci} decides significance.}
 
@@ -84,11 +86,11 @@ the same replicates.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"},
-\code{"pursuit"} or \code{"unimodal"}. With \code{counts}, \code{batch} or \code{covariates}, the last is the default.}
+\item{method}{A string: a method of \code{\link[=sigclust]{sigclust()}}. The default is soft. With \code{counts}, \code{batch} or
+\code{covariates} it is unimodal, and otherwise for a \code{dimred} it is sample.}
 
-\item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
-estimated. The data are clustered as they are either way.}
+\item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before soft or hard estimates the
+noise. The data are clustered as they are either way.}
 
 \item{eigenvalues}{A numeric vector with one value a feature: a known null spectrum, used at
 every node in place of an estimate.}
@@ -101,12 +103,12 @@ else that \code{\link[stats:as.hclust]{stats::as.hclust()}} converts. Where \cod
 own record of it is used, or else the one that gives its heights, with a message. A warning of
 class \code{sigclustr_tree} tells if the two do not give the tree.}
 
-\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
-estimates will do. A container then gives its counts, and sparse ones stay sparse.}
+\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
+counts with fractions will do.}
 
-\item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
-whose differences are not to count as clusters. Of several (a data frame, or column names),
-each combination is a batch. See Study designs in \code{\link[=sigclust]{sigclust()}}. For any data but a \code{dist}.}
+\item{batch}{A vector or factor with one value a sample, or a column name: groups whose
+differences are not to count as clusters. Of several (a data frame, or column names), each
+combination is a batch. See \link{sigclustr-data}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
 left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
@@ -117,35 +119,33 @@ vector, a matrix or data frame with a column each, or column names.}
 \item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
 count once, and stay together.}
 
-\item{genes}{A character or logical vector: the only genes that a test may use. The depth of
-counts still comes from all genes.}
+\item{genes}{A character or logical vector: the only genes that a test may use. A sample's total
+count still comes from all genes.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
-and the normalised data are used.}
+\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
+gives the defaults.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
-object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduction of a \code{SingleCellExperiment} or Seurat object,
+such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 
-\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
-not affect the result.}
+\item{threads}{A whole number: how many threads to use, by default all that are available. It
+does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
-or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
-It does not affect the result. A param that has been started with \code{bpstart()} saves starting
-the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the work. It does not affect
+the result. See \link{sigclustr-package}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
 \value{
 A list of class \code{shc}, of plain R data. \code{\link[=tidy.shc]{tidy.shc()}} turns it into a table of nodes.\tabular{ll}{
    field \tab content \cr
-   \code{in_mat}, \code{in_args} \tab the data and the settings \cr
+   \code{in_mat}, \code{in_args} \tab what the tree was grown on, and the settings \cr
    \code{hc_dat} \tab the tree, an \code{hclust}; its \code{labels} may be changed before plotting \cr
    \code{idx_hc} \tab a list matrix: for each node, the rows under either branch \cr
    \code{ci_dat} \tab the statistics: a row a node, a column an element of \code{ci} \cr
    \code{p_emp}, \code{p_norm} \tab the p-values, laid out alike; \strong{2 where not tested} \cr
-   \code{ci_sim} \tab nodes by replicates by statistics; -1 where not tested \cr
+    \tab under pursuit and unimodal, both hold the one p-value \cr
+   \code{ci_sim} \tab nodes by simulations by statistics; -1 where not tested \cr
    \code{eigval_dat}, \code{eigval_sim}, \code{backvar} \tab each node's \code{\link[=null_eigval]{null_eigval()}}; -1 where not tested \cr
    \code{nd_type} \tab \code{"sig"} or \code{"not_sig"}; \code{"cutoff_skipped"} if tested with \code{alpha = 1}; \cr
     \tab \code{"n_small"} or \code{"no_test"} if not tested \cr
@@ -153,66 +153,61 @@ A list of class \code{shc}, of plain R data. \code{\link[=tidy.shc]{tidy.shc()}}
    \code{note} \tab what is unusual about a tested node, or else \code{NA} \cr
    \code{sample_data} \tab a container's sample data, for \code{plot(groups = )} \cr
    \code{subject} \tab each sample's subject, if given \cr
-   \code{guards}, \code{views}, \code{sides}, \code{as_given} \tab for warnings, plots and print-outs; not for direct use \cr
+   others \tab not for direct use \cr
 }
 }
 \description{
-Clusters the samples hierarchically, then tests each merge, from the root down, against a
-single Gaussian fitted to the samples under it. Every replicate is clustered in the same way as
-the data. The arguments and the result are those of the package sigclust2.
+Clusters the samples hierarchically, and tests each branching from the root down. To test a tree
+that you already have, pass it as \code{tree}. The arguments and the result are those of the package
+sigclust2.
 }
-\section{The sequential test}{
+\section{From the root down}{
 
-Nodes are numbered from the root, which is node 1: the reverse of \code{hclust$merge}. With \code{alpha}
-below 1, a node is tested only if its parent was significant, and is significant if its p-value
-is below its \code{\link[=fwer_cutoff]{fwer_cutoff()}}. That aims to keep the chance of any false split at \code{alpha}. With
-\code{alpha = 1} every node of \code{n_min} samples or more is tested, and \code{\link[=shcutree]{shcutree()}} and \code{\link[=plot.shc]{plot.shc()}}
-apply a level afterwards. Under one seed, a node gets the same p-value either way.
+Each branching is a node, and the root is node 1: the reverse of \code{hclust$merge}. With \code{alpha}
+below 1, a node is tested only if its parent was significant. Smaller nodes must reach a smaller
+p-value, their \code{\link[=fwer_cutoff]{fwer_cutoff()}}, which holds the chance of any false split to about \code{alpha}.
+
+With \code{alpha = 1}, every node of \code{n_min} samples or more is tested. You then choose \code{alpha} in
+\code{\link[=shcutree]{shcutree()}} or \code{\link[=plot.shc]{plot.shc()}}. With one seed, a node gets the same p-value either way.
 }
 
-\section{Centring}{
+\section{Methods}{
 
-The samples under a node are not centred, even if the whole matrix is. Their feature means then
-count as noise, which makes soft and hard thresholding split true clusters further. The default
-does so too, to match published results. It gives such nodes a \code{note}, and one warning of class
-\code{sigclustr_uncentered} if a split rests on it; \code{sigclustr_fragile} is as in \code{\link[=sigclust]{sigclust()}}. Both go
-by the level 0.05 if the fit has none, and \code{\link[=shcutree]{shcutree()}} gives them for its own. \code{center = TRUE}
-centres the samples of each node for its noise level, and is the better choice for new work.
+\code{\link[=sigclust]{sigclust()}} says which to choose.
+\itemize{
+\item Soft, the default, gives the published results. It tends to split true clusters further,
+because the samples under a node are not centred. A warning tells where. For new work, give
+\code{center = TRUE} or another method.
+\item Pursuit and unimodal test a node's two branches as given labels, however the tree was grown.
+They stop at a node that splits off under five samples, where \code{\link[=sigclust_divisive]{sigclust_divisive()}} goes on.
+With \code{batch} or \code{covariates} the tree is grown on the corrected data, and with \code{counts} on
+their principal components. With \code{subject}, the leaves are the subjects.
+\item Rotation is exact at the root, for any Gaussian and any metric. The empirical p-value decides,
+and \code{n_sim} is 1000 by default. A warning tells if that is too few to reach a cut-off.
+}
 }
 
 \section{Metrics}{
 
-The tree is the one that \code{\link[stats:hclust]{stats::hclust()}} gives, ties included. Euclidean distance and \code{"cor"}
-are much the fastest, as their Gaussian nulls do not grow with the number of features. To get
-the ties right, \code{hclust()} itself merges the data, and \code{\link[stats:cor]{stats::cor()}} recomputes correlations
-whose rounding decides a merge. With thousands of samples these two steps can delay an interrupt.
+The tree is the one that \code{\link[stats:hclust]{stats::hclust()}} gives, ties included. With thousands of samples,
+growing it can delay an interrupt. The methods that simulate cluster each simulated data set in
+the same way, which is much the fastest for Euclidean distance and \code{"cor"}.
 
-The Gaussian null has independent features with mean 0. Euclidean distance cannot tell that
-from the true null, but every other metric can, so their p-values are approximate. Under
-\code{"binary"} all distances of a Gaussian are 0, which a warning points out.
-}
-
-\section{The rotation null}{
-
-\code{method = "rotation"} is exact at the root for any Gaussian and any metric, with
-\code{null_alg = "hclust"}. The empirical p-value then decides, and \code{n_sim} is 1000 by default. Its
-smallest p-value is \code{1 / (n_sim + 1)}; a warning tells where a cut-off is below that.
-}
-
-\section{The pursuit and unimodal tests}{
-
-These test each node's two branches as labels, however the tree was grown.
-\code{p_emp} and \code{p_norm} both hold the p-value, and \code{eigval_dat} the leading eigenvalues.
-With \code{batch} or \code{covariates} the tree is grown on the corrected data, and with \code{counts} on their
-leading components; \code{in_mat} holds those. With \code{subject}, the leaves are the subjects.
+Soft, sample and hard simulate independent features with mean 0. Only Euclidean distance cannot
+tell those from correlated ones, so with other metrics their p-values are approximate. With
+\code{"binary"} they have no meaning, and a warning says so.
 }
 
 \examples{
-set.seed(1)
-fit <- shc(leukaemia$expression, alpha = 0.05)
+fit <- shc(leukaemia$expression, alpha = 0.05, method = "pursuit")
 fit
 table(shcutree(fit), leukaemia$lineage)
 plot(fit, groups = leukaemia$lineage)
+
+# Raw counts from two plates.
+cells <- simulated_cells
+fit <- shc(cells$counts, alpha = 0.05, counts = TRUE, batch = cells$plate)
+table(shcutree(fit), cells$type)
 }
 \references{
 Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for

@@ -15,9 +15,10 @@ fwer_cutoff(obj, ...)
 \arguments{
 \item{obj}{A result of \code{\link[=shc]{shc()}}.}
 
-\item{alpha}{A number from 0 to 1: the family-wise error rate.}
+\item{alpha}{A number from 0 to 1: the family-wise error rate, which is the chance of any false
+split.}
 
-\item{ci_idx}{A whole number: which element of \code{ci} decides significance.}
+\item{ci_idx}{A whole number: which of the fit's statistics decides, if it has several.}
 
 \item{ci_emp}{\code{TRUE} or \code{FALSE}: whether the empirical p-value decides, or the normal fit.}
 
@@ -28,17 +29,17 @@ fwer_cutoff(obj, ...)
 vector with each node's cut-off, the root first.
 }
 \description{
-\code{shcutree()} cuts the tree below its significant nodes. \code{fwer_cutoff()} gives the level at which
-each node is judged: for a node of Nj samples out of N, \code{alpha (Nj - 1) / (N - 1)} as in the
-paper, or \verb{alpha Nj / N} if the fit was made with \code{fwer_rule = "sigclust2"}.
+\code{shcutree()} cuts the tree below its significant nodes. \code{fwer_cutoff()} gives the p-value that
+each node must get below: for a node of Nj samples out of N, \code{alpha (Nj - 1) / (N - 1)} as in
+the paper, or \verb{alpha Nj / N} if the fit was made with \code{fwer_rule = "sigclust2"}.
 }
 \details{
 A fit made with \code{alpha} below 1 has tested only the nodes that its own settings led to. Asked
-for a higher level or another p-value, \code{shcutree()} keeps those settings, with a warning. Other
+for a higher \code{alpha} or another p-value, \code{shcutree()} keeps those settings, with a warning. Other
 fits are cut by the defaults shown here, with a message if their own settings differ.
 }
 \examples{
-fit <- shc(leukaemia$expression)
+fit <- shc(leukaemia$expression, method = "pursuit")
 table(shcutree(fit, alpha = 0.01), leukaemia$lineage)
 head(fwer_cutoff(fit, alpha = 0.01))
 }

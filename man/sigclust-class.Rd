@@ -74,26 +74,26 @@ saved with \code{\link[=saveRDS]{saveRDS()}}; call \code{library(sigclustr)} bef
    \code{vsimeigval} \tab \code{eigval_sim} \tab the null eigenvalues \cr
    \code{simbackvar} \tab \code{backvar} \tab the noise variance; \code{NA} under the rotation null \cr
    \code{icovest} \tab  \tab 1 for soft, 2 for sample, 3 for hard, otherwise \code{NA} \cr
-   \code{nsim} \tab  \tab the number of replicates \cr
-   \code{simcindex} \tab \code{ci_sim} \tab the replicates' cluster indices \cr
+   \code{nsim} \tab  \tab the number of simulations \cr
+   \code{simcindex} \tab \code{ci_sim} \tab the simulated cluster indices \cr
    \code{xcindex} \tab \code{ci_dat} \tab the observed cluster index \cr
-   \code{pval} \tab \code{p_emp} \tab the share of replicates at or below the observed index \cr
-   \code{pvalnorm} \tab \code{p_norm} \tab the lower tail of the normal fitted to the replicates \cr
+   \code{pval} \tab \code{p_emp} \tab the share of simulations at or below the observed index \cr
+   \code{pvalnorm} \tab \code{p_norm} \tab the lower tail of the normal fitted to the simulations \cr
     \tab \code{in_args} \tab the settings \cr
     \tab \code{cluster} \tab each sample's cluster, from 1 \cr
     \tab \code{tau} \tab the threshold; \code{NA} where the method has none \cr
-    \tab \code{z} \tab the observed index in standard deviations from the replicates' mean \cr
+    \tab \code{z} \tab the observed index in standard deviations from the simulations' mean \cr
 }
 
 
-Under the rotation null, \code{pval} counts the data as one more replicate.
+Under the rotation null, \code{pval} counts the data as one more simulation.
 Under \code{"pursuit"} and \code{"unimodal"}, \code{pval} and \code{pvalnorm} both hold the one p-value, \code{nsim} is 0,
-\code{veigval} has the leading eigenvalues only, and there are no null eigenvalues or replicates.
+\code{veigval} has the leading eigenvalues only, and there are no null eigenvalues or simulations.
 The further slot \code{details} stores the last four, and is not for direct use.
 
 \code{print()} and \code{summary()} give each p-value with its Monte Carlo standard error (SE): how much
 it would vary with another seed. Only the digits that this error leaves are shown, or else a
-one-sided 95\% bound. A p-value that no replicate reached prints as less than \code{1 / nsim}.
+one-sided 95\% bound. A p-value that no simulation reached prints as less than \code{1 / nsim}.
 }
 \examples{
 fit <- sigclust(leukaemia$expression, nsim = 200)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/api-sigclust.R
 \name{sigclust}
 \alias{sigclust}
-\title{Test whether clusters are really there}
+\title{Are these two clusters real?}
 \usage{
 sigclust(
   x,
@@ -37,18 +37,11 @@ sigclust(
 )
 }
 \arguments{
-\item{x}{The data, without missing values (see \code{\link[=filter_genes]{filter_genes()}}):
-\itemize{
-\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
-frame's column of unique names becomes the row names, and empty rows and columns are left
-out, each with a message;
-\item a container, as it is: a \code{SummarizedExperiment}, \code{SingleCellExperiment}, \code{ExpressionSet},
-\code{DGEList}, \code{EList} or Seurat object;
-\item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
-}}
+\item{x}{A numeric matrix or data frame with samples in rows, a container such as a
+\code{SingleCellExperiment} or Seurat object, or a \code{dist}. See \link{sigclustr-data}.}
 
-\item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
-the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
+\item{nsim, n_sim}{A whole number: how many data sets to simulate, for the methods that do. Or
+\code{"auto"}: as many as the decision needs.}
 
 \item{nrep}{A whole number: the data get \code{nrep + 1} runs of 2-means.}
 
@@ -58,42 +51,43 @@ the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"},
-\code{"pursuit"} or \code{"unimodal"}. With \code{counts}, \code{batch} or \code{covariates}, the last is the default.}
+\item{method}{A string: \code{"pursuit"}, \code{"unimodal"}, \code{"soft"}, \code{"rotation"}, \code{"sample"} or
+\code{"hard"}. The default is soft. With \code{counts}, \code{batch} or \code{covariates} it is unimodal, and
+otherwise for coordinates (a \code{dimred}, a \code{dist} or \code{ndim}) it is sample.}
 
-\item{labels}{The clustering to test, as a vector or factor or in a form under Labels. By default
-the test finds the clusters.}
+\item{labels}{The clusters to test: a vector or factor, or another form in \link{sigclustr-data}.}
 
-\item{n_start}{A whole number: the runs of 2-means for the data and for each replicate alike.}
+\item{n_start}{A whole number: the runs of 2-means for the data and for each simulation alike.}
 
-\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to lower the noise level to the MAD of the principal
-component scores over \code{sqrt(d / (n - 1))}, if that is smaller. The value depends on the signs
-of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.}
+\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to estimate the noise from the principal components
+too, as sigclust2 can, and take the lower estimate. This step is slow, and cannot be
+interrupted.}
 
-\item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
-estimated. The data are clustered as they are either way.}
+\item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before soft or hard estimates the
+noise. The data are clustered as they are either way.}
 
-\item{eigenvalues}{A numeric vector with one value a feature: a known null spectrum, used in
-place of an estimate.}
+\item{eigenvalues}{A numeric vector with one value a feature: the known variances of the Gaussian
+along its axes, used in place of an estimate.}
 
 \item{k}{A whole number: the number of clusters to test against one. \code{labels} then has \code{k}
 values.}
 
-\item{weight}{A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
-0.5 is usual for a rare cluster.}
+\item{weight}{A number from 0 to 1. Above 0, small clusters count for more in the index (Keefe
+and Marron 2023), and 0.5 is usual for a rare cluster. Clusters are then found by cutting the
+first principal component.}
 
-\item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
-other data are tested as they are.}
+\item{ndim}{A whole number: test only so many principal components. By default 2 for a \code{dist}.
+Pursuit and unimodal never search more than 20, or more than one for every eight samples.}
 
-\item{alpha}{A number from 0 to 1: the level at which \code{nsim = "auto"} settles the decision, and
-at which a fragile one gets a warning.}
+\item{alpha}{A number from 0 to 1: the p-value up to which a split counts as significant, for
+\code{nsim = "auto"} and for warnings.}
 
-\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
-estimates will do. A container then gives its counts, and sparse ones stay sparse.}
+\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
+counts with fractions will do.}
 
-\item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
-whose differences are not to count as clusters. Of several (a data frame, or column names),
-each combination is a batch. See Study designs in \code{\link[=sigclust]{sigclust()}}. For any data but a \code{dist}.}
+\item{batch}{A vector or factor with one value a sample, or a column name: groups whose
+differences are not to count as clusters. Of several (a data frame, or column names), each
+combination is a batch. See \link{sigclustr-data}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
 left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
@@ -104,201 +98,103 @@ vector, a matrix or data frame with a column each, or column names.}
 \item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
 count once, and stay together.}
 
-\item{genes}{A character or logical vector: the only genes that a test may use. The depth of
-counts still comes from all genes.}
+\item{genes}{A character or logical vector: the only genes that a test may use. A sample's total
+count still comes from all genes.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
-and the normalised data are used.}
+\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
+gives the defaults.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
-object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduction of a \code{SingleCellExperiment} or Seurat object,
+such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 
-\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
-not affect the result.}
+\item{threads}{A whole number: how many threads to use, by default all that are available. It
+does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
-or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
-It does not affect the result. A param that has been started with \code{bpstart()} saves starting
-the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the work. It does not affect
+the result. See \link{sigclustr-package}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
 \value{
-An object of class \code{\link[=sigclust-class]{sigclust}}.
+An object of class \code{\link[=sigclust-class]{sigclust}}. Its p-value is \code{fit@pval}.
 }
 \description{
-SigClust compares the \code{\link[=cluster_index]{cluster_index()}} of the data with that of data sets simulated from a
-single Gaussian of similar shape. A small p-value means that one Gaussian does not explain how
-tight the clusters are. \code{method = "pursuit"} asks the same, but is not fooled by outliers or
-correlated features. \code{method = "unimodal"} asks instead whether there is a gap between them.
+Any clustering method finds clusters, even in noise. \code{sigclust()} tests whether two groups of
+samples lie further apart than one population would by chance. Give the groups as \code{labels}, or
+let the test find the best split.
 }
 \details{
-The function takes the arguments of the packages sigclust and sigclust2, and its result has
-the fields of both. Two spellings of one setting that disagree are an error.
+Scripts for the packages sigclust and sigclust2 run unchanged: the function takes the arguments
+of both, and its result has the fields of both.
 }
-\section{The statistic}{
-
-The observed index is that of \code{labels}, or else the best of \code{nrep + 1} runs of 2-means. Each
-replicate gets one run: Hartigan's algorithm from two distinct random samples. \code{n_start} gives
-the data and each replicate the same number of runs instead. Under \code{method = "rotation"} they
-always get the same number, by default 10.
-
-Given \code{labels} make the p-value larger if they were chosen without looking at \code{x}, since the
-replicates are split as well as they can be. Labels that a more thorough search than the
-replicates' found in \code{x} make it too small: let the function find the clusters, or raise
-\code{n_start} to match.
-
-\code{k}, \code{weight} and \code{ndim} change the statistic, and go with any Gaussian null:
-\itemize{
-\item \code{k} tests one cluster against \code{k}, by the index of k-means.
-\item \code{weight} suits a rare cluster, which 2-means overlooks in favour of halving the large one. The
-sums of squares of a cluster of m samples count \code{m^-weight} times, in the numerator and the
-denominator (Keefe and Marron 2023). The clusters are the best of all cuts along the first
-principal component, so \code{k} is 2 and there are no runs.
-\item \code{ndim} tests the leading principal coordinates alone, and is the way to test distances. They
-have no background noise to threshold, so the default method is then \code{"sample"}.
-}
-}
-
-\section{Labels}{
-
-\code{labels}, and \code{groups} in the other functions, may be:
-\itemize{
-\item a vector or factor with one value a sample, matched by position;
-\item the name of a column of a data frame \code{x}, or of a container's sample data;
-\item the result of \code{kmeans()}, \code{cluster::pam()}, \code{dbscan::dbscan()} or \code{\link[=sigclust_divisive]{sigclust_divisive()}};
-\item a table of two columns, names and labels, or a named vector of another length than the data.
-These are matched by name, in any order.
-}
-
-Every value is a cluster, even one that means "unassigned", such as -1, or 0 in dbscan. Leave
-those samples out, as in \code{sigclust(x[g != -1, ], labels = g[g != -1])}; for
-\code{\link[=sigclust_pairwise]{sigclust_pairwise()}} it is enough to set their group to \code{NA}.
-}
-
 \section{Choosing a method}{
 
+The methods differ in what they take one cluster to be. Choose before you see any p-value.
 \itemize{
-\item \code{"soft"} is the published default, and the one to compare with the literature. It is meant for
-centred features, many more than samples, most of them independent noise. It is very
-conservative where the spectrum is flat. It rejects far too often where most features are
-correlated, or there are only a few; a warning tells when a rejection may be of that kind.
-\item \code{"pursuit"} is the one to choose for tens to hundreds of tumours. One cluster is any Gaussian.
-It seeks the direction with the tightest split, and outliers and heavy tails do not fool it. A
-flat gradient is significant too, so it also tells whether the sides have a gap.
-\item \code{"unimodal"} is the one to choose for cells. One cluster is one peak of any shape, so gradients
-and skew do not fool it either, but overlapping clusters escape it.
-
-These two search the leading principal components, at most \code{ndim} or 20, and read the p-value
-from a table. They have no use for \code{nsim}, \code{nrep}, \code{n_start}, \code{k}, \code{weight} or \code{eigenvalues}.
-Only they take \code{counts}, \code{batch} and \code{covariates}. See \code{vignette("unimodal")}.
-\item \code{"rotation"} turns the data at random about their mean. Nothing is estimated, and the level is
-exact for every Gaussian: any covariance, mean and number of features. Choose it where soft is
-weak or unsafe. But an exact test of a Gaussian also detects heavy tails and outliers. Its
-p-value is (1 + replicates at least as extreme) / (1 + \code{nsim}); the normal fit is not exact.
-From 64 samples on, with at least as many features, k-means uses a subgroup of the rotations,
-which is as exact and much faster.
-\item \code{"sample"} is safe but has little power where features outnumber samples. It suits data with
-few features.
-\item \code{"hard"} rejects far too often where one eigenvalue is large. Use it only to repeat an older
-analysis.
+\item \code{"pursuit"} suits tens to hundreds of tumours. One cluster is a Gaussian (bell-shaped) cloud.
+Outliers do not fool it, and it finds groups that overlap. A flat gradient is significant too,
+so it also tells you whether there is a gap. See \code{vignette("pursuit")}.
+\item \code{"unimodal"} suits single cells. One cluster is one peak of any shape, so only a gap is
+significant. It misses groups that overlap. See \code{vignette("unimodal")}.
+\item \code{"soft"} is the default, and the published SigClust. Use it to compare with the literature. It
+expects centred genes, many more than samples, most of them independent noise. Where genes are
+few or correlated it finds clusters that are not there, and a warning says so.
+\item \code{"rotation"} turns the data at random about their mean. It has exactly the promised
+false-positive rate for any Gaussian, even with very few samples. Outliers fool it.
+\item \code{"sample"} is safe, but weak unless there are fewer features than samples.
+\item \code{"hard"} finds too many clusters. Use it only to repeat an older analysis.
 }
 
-\code{\link[=null_eigval]{null_eigval()}} defines the estimates, and \code{vignette("methods")} gives measured levels and power.
+Pursuit and unimodal search the leading principal components, and read the p-value from a table.
+Only they take \code{counts}, \code{batch} and \code{covariates}. The other four simulate data sets without
+clusters, and only they take \code{nsim}, \code{nrep}, \code{n_start}, \code{k}, \code{weight} and \code{eigenvalues}.
 }
 
 \section{How far apart}{
 
-Under \code{"pursuit"} and \code{"unimodal"}, each split has a \code{separation}: the distance between the means
-of its sides, in standard deviations, along the direction that parts them. It describes the split
-and is no test. The two halves of one Gaussian have 2.7, and those of a flat gradient 3.5.
+Under pursuit and unimodal, each split has a \code{separation}: the distance between the means of its
+two sides, in standard deviations. It describes the split and is no test. The two halves of one
+Gaussian have 2.7, and those of a flat gradient 3.5.
 
-Under \code{"pursuit"} a split also has \code{p_gap}, the p-value of the unimodal test for the same sides.
+Under pursuit a split also has \code{p_gap}, the p-value of the unimodal test for the same sides.
 Below 0.05 the print-out says that there is a gap. Otherwise the sides touch: they may be groups
 that overlap, or the two ends of a gradient. \code{p_gap} is not adjusted for the number of splits.
 }
 
-\section{Study designs}{
+\section{The methods that simulate}{
 
-\itemize{
-\item \code{batch}: each test centres every batch of its own samples. A type can then be told from another
-only if some batch has both.
-\item \code{covariates}: each test removes their linear effect. If a covariate differs between two types,
-that difference between the types is removed too.
-\item \code{subject}: several samples of one person resemble each other, and would pass for clusters. They
-become one sample: their mean, or their summed counts. Sizes in tables then count subjects, and
-each sample gets its subject's cluster. Paired samples, such as tumour and normal, want the
-person as \code{batch}, not as \code{subject}, which would average the two tissues. Subjects with far
-fewer samples than the others are noisier, which can fool the Gaussian methods.
-Where a subject lies in several batches, its shares of them are added to the covariates.
-}
-}
+They compare the \code{\link[=cluster_index]{cluster_index()}} of the data with that of simulated single Gaussians. The
+p-value is the share of those that split as tightly. Under rotation the data count as one more
+simulation, so that it is never 0. \code{\link[=null_eigval]{null_eigval()}} says how the Gaussian is fitted.
 
-\section{As many replicates as needed}{
+Without \code{labels}, the data get the best of \code{nrep + 1} runs of 2-means, and each simulation gets
+one. \code{n_start} gives both the same number. Under rotation both always do, by default 10.
 
-With \code{nsim = "auto"}, 8 replicates are drawn, and their number is doubled until both
-p-values are clearly on one side of \code{alpha}, or of a node's cut-off. Under rotation only the
-empirical one counts. Near the cut-off it goes on to 10,000, or to 20 over the cut-off if that is
-more, but not past a million. The result says how many were drawn.
+Labels that were chosen without looking at \code{x} make the p-value larger, since the simulations are
+split as well as they can be. Labels from a very thorough clustering of \code{x} make it too small.
+Then raise \code{n_start} to match, or leave out \code{labels}.
 
-The empirical p-value allows for the stopping, so it is valid at every level, and never 0. But it
-is only as precise as the decision needs: for a small p-value to report, give a number.
-}
-
-\section{Warnings}{
-
-\itemize{
-\item \code{sigclustr_uncentered}: the features' means differ beyond chance, and this lowers the leading
-null eigenvalue's share of the total by over 5\%. The p-value is then too small. Note that a
-subset of centred samples is no longer centred.
-\item \code{sigclustr_fragile}: a soft or hard p-value is at most \code{alpha}, but would not be if the null's
-leading eigenvalue had the data's share of the total.
-Or distances that are not Euclidean, such as Bray-Curtis, give a significant split with no gap.
-\item \code{sigclustr_replicates}: most samples lie in tight small groups, or TCGA barcodes repeat a
-patient. Give \code{subject}, or for paired samples \code{batch}.
-\item \code{sigclustr_embedding}: by its name, \code{x} is a UMAP or t-SNE map.
-\item \code{sigclustr_categorical}: the distances of \code{cluster::daisy()} come from categories.
-\item \code{sigclustr_corrected}: the counts are the corrected ones of an SCT assay.
-\item \code{sigclustr_partial}: an assay or reduction of a Seurat object lacks some cells.
-\item \code{sigclustr_ident}: the column \code{ident} differs from Seurat's \code{Idents()}.
-\item \code{sigclustr_too_few}: under \code{"unimodal"} or \code{"pursuit"}, a side has fewer than five samples.
-\item \code{sigclustr_repeated}: five or more samples are identical, and those two tests count them once.
-\item \code{sigclustr_confounded}: the given clusters share no \code{batch} or follow a covariate; or in a
-tree, a cluster may hold one type in one batch and another type in another.
-\item \code{sigclustr_zero_noise}: over half of the entries are equal, so the noise level is 0.
-\item \code{sigclustr_no_background}: soft or hard thresholding of principal coordinates.
-\item \code{sigclustr_counts}: \code{x} is an assay called counts, or has ten features or more of whole numbers
-that vary and tail off as counts do, or variances that follow the means as unlogged ones do.
-\item \code{sigclustr_transposed}: the samples have the names of genes or probes, or the features those of
-TCGA or GEO samples or of cells.
-\item \code{sigclustr_scale}: a few features with 20 times the usual spread hold 95\% of the variance.
-\item \code{sigclustr_distances}: \code{x} looks like a distance matrix.
-\item \code{sigclustr_identifiers}: a column of a data frame looks like identifiers.
-\item \code{sigclustr_ignored}: \code{label} lacks its \code{labflag}, or \code{labels} is a column that does not exist.
-\item \code{sigclustr_totals}: the last row or column of a data frame is the sum of the others.
-\item \code{sigclustr_reordered}: the labels are named in another order than the samples.
-}
+With \code{nsim = "auto"}, simulations are doubled from 8 until the decision at \code{alpha} is clear.
+Close calls get up to 10,000, or up to a million if the cut-off is tiny. The p-value is valid,
+but only as precise as the decision needs. For a small p-value to report, give a number.
 }
 
 \examples{
-set.seed(1)
-fit <- sigclust(leukaemia$expression, labels = leukaemia$lineage)
+# Are B-cell and T-cell leukaemia two clusters?
+fit <- sigclust(leukaemia$expression, labels = leukaemia$lineage, method = "pursuit")
 fit
-tidy(fit)
+plot(fit)
 
-# One elongated Gaussian is not significant, although 2-means splits it.
-noise <- matrix(rnorm(50 * 200), 50)
-noise[, 1] <- 8 * noise[, 1]
-sigclust(noise)
-sigclust(noise, method = "rotation")
+# The same by the published method.
+set.seed(1)
+sigclust(leukaemia$expression, labels = leukaemia$lineage)
 
-# A gradient is not a Gaussian, but it has no gap.
-noise[, 1] <- seq(0, 60, length.out = 50)
-sigclust(noise, method = "pursuit")
-sigclust(noise, method = "unimodal")
+# A gradient is not one Gaussian, but it has no gap.
+gradient <- cbind(seq(0, 60, length.out = 200), matrix(rnorm(200 * 20), 200))
+sigclust(gradient, method = "pursuit")
 
-sigclust(dist(leukaemia$expression, "manhattan"))
+# Raw counts from two plates.
+sigclust(simulated_cells$counts, counts = TRUE, batch = simulated_cells$plate)
 }
 \references{
 Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
@@ -307,5 +203,6 @@ using soft thresholding. \emph{Journal of Computational and Graphical Statistics
 Keefe and Marron (2023), arXiv:2308.13079, for the weighted index.
 }
 \seealso{
-\code{\link[=plot.sigclust]{plot.sigclust()}} for the diagnostic plots.
+\code{\link[=plot.sigclust]{plot.sigclust()}}, \code{\link[=sigclust_markers]{sigclust_markers()}} for the genes behind the split, and
+\link{sigclustr-warnings}.
 }

@@ -36,62 +36,58 @@ sigclust_divisive(
 )
 }
 \arguments{
-\item{x}{The data, without missing values (see \code{\link[=filter_genes]{filter_genes()}}):
-\itemize{
-\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
-frame's column of unique names becomes the row names, and empty rows and columns are left
-out, each with a message;
-\item a container, as it is: a \code{SummarizedExperiment}, \code{SingleCellExperiment}, \code{ExpressionSet},
-\code{DGEList}, \code{EList} or Seurat object;
-\item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
-}}
+\item{x}{A numeric matrix or data frame with samples in rows, a container such as a
+\code{SingleCellExperiment} or Seurat object, or a \code{dist}. See \link{sigclustr-data}.}
 
-\item{alpha}{A number from 0 to 1: the family-wise error rate.}
+\item{alpha}{A number from 0 to 1: the family-wise error rate, which is the chance of any false
+split.}
 
 \item{n_min}{A whole number from 3 to the number of samples: smaller nodes are not tested.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"soft"} (the default), \code{"sample"}, \code{"hard"}, \code{"rotation"},
-\code{"pursuit"} or \code{"unimodal"}. With \code{counts}, \code{batch} or \code{covariates}, the last is the default.}
+\item{method}{A string: \code{"pursuit"}, \code{"unimodal"}, \code{"soft"}, \code{"rotation"}, \code{"sample"} or
+\code{"hard"}. The default is soft. With \code{counts}, \code{batch} or \code{covariates} it is unimodal, and
+otherwise for coordinates (a \code{dimred}, a \code{dist} or \code{ndim}) it is sample.}
 
-\item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
-the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
+\item{nsim, n_sim}{A whole number: how many data sets to simulate, for the methods that do. Or
+\code{"auto"}: as many as the decision needs.}
 
 \item{nrep}{A whole number: the data get \code{nrep + 1} runs of 2-means.}
 
-\item{n_start}{A whole number: the runs of 2-means for the data and for each replicate alike.}
+\item{n_start}{A whole number: the runs of 2-means for the data and for each simulation alike.}
 
 \item{icovest}{A whole number, the older way to give \code{method}: 1 is soft, 2 sample, 3 hard.}
 
-\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to lower the noise level to the MAD of the principal
-component scores over \code{sqrt(d / (n - 1))}, if that is smaller. The value depends on the signs
-of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.}
+\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to estimate the noise from the principal components
+too, as sigclust2 can, and take the lower estimate. This step is slow, and cannot be
+interrupted.}
 
-\item{center}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to centre each feature before the noise level is
-estimated. \code{NULL} tests the whole as \code{\link[=sigclust]{sigclust()}} does and centres the parts, since splitting
-gives their features differing means, which would count as noise and split true clusters.}
+\item{center}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to centre each feature before soft or hard
+estimates the noise. \code{NULL} centres every part, but not the whole. Without that, true clusters
+would be split further.}
 
-\item{eigenvalues}{A numeric vector with one value a feature: a known null spectrum, used in
-place of an estimate.}
+\item{eigenvalues}{A numeric vector with one value a feature: the known variances of the Gaussian
+along its axes, used in place of an estimate.}
 
-\item{weight}{A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
-0.5 is usual for a rare cluster.}
+\item{weight}{A number from 0 to 1. Above 0, small clusters count for more in the index (Keefe
+and Marron 2023), and 0.5 is usual for a rare cluster. Clusters are then found by cutting the
+first principal component.}
 
-\item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
-other data are tested as they are.}
+\item{ndim}{A whole number: test only so many principal components. By default 2 for a \code{dist}.
+Pursuit and unimodal never search more than 20, or more than one for every eight samples.}
 
-\item{ci_emp}{\code{TRUE} or \code{FALSE}: whether the empirical p-value decides, or the normal fit. By
-default the normal fit does, except under \code{method = "rotation"}.}
+\item{ci_emp}{\code{TRUE} or \code{FALSE}, for the methods that simulate: whether the empirical p-value
+decides, or the normal fit. By default the normal fit does, except under rotation.}
 
 \item{fwer_rule}{A string: \code{"paper"} or \code{"sigclust2"}; see \code{\link[=fwer_cutoff]{fwer_cutoff()}}.}
 
-\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
-estimates will do. A container then gives its counts, and sparse ones stay sparse.}
+\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
+counts with fractions will do.}
 
-\item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
-whose differences are not to count as clusters. Of several (a data frame, or column names),
-each combination is a batch. See Study designs in \code{\link[=sigclust]{sigclust()}}. For any data but a \code{dist}.}
+\item{batch}{A vector or factor with one value a sample, or a column name: groups whose
+differences are not to count as clusters. Of several (a data frame, or column names), each
+combination is a batch. See \link{sigclustr-data}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
 left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
@@ -102,23 +98,20 @@ vector, a matrix or data frame with a column each, or column names.}
 \item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
 count once, and stay together.}
 
-\item{genes}{A character or logical vector: the only genes that a test may use. The depth of
-counts still comes from all genes.}
+\item{genes}{A character or logical vector: the only genes that a test may use. A sample's total
+count still comes from all genes.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
-and the normalised data are used.}
+\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
+gives the defaults.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
-object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduction of a \code{SingleCellExperiment} or Seurat object,
+such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 
-\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
-not affect the result.}
+\item{threads}{A whole number: how many threads to use, by default all that are available. It
+does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
-or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
-It does not affect the result. A param that has been started with \code{bpstart()} saves starting
-the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the work. It does not affect
+the result. See \link{sigclustr-package}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -126,40 +119,47 @@ the workers for each round of a sequential test.}
 A list of class \code{sigclust_divisive}:
 \itemize{
 \item \code{cluster}: each sample's cluster, from 1.
-\item \code{apart}: whether each sample stands apart; \code{NULL} under the methods with replicates.
-\item \code{nodes}: the table that \code{\link[=tidy.sigclust_divisive]{tidy.sigclust_divisive()}} describes.
-\item \code{rows}, \code{ci_sim}: for each node, its samples and its replicates' indices.
+\item \code{apart}: whether each sample stands apart; \code{NULL} under the methods that simulate.
+\item \code{nodes}: the table of splits that \code{\link[=tidy.sigclust_divisive]{tidy.sigclust_divisive()}} describes.
+\item \code{rows}, \code{ci_sim}: for each node, its samples and its simulated indices.
 \item \code{in_args}: the settings.
-\item \code{splits}, \code{in_mat}: what \code{plot(node = )} needs; not for direct use.
 }
+
+Its other fields are not for direct use.
 }
 \description{
-Splits the samples in two, tests the split with \code{\link[=sigclust]{sigclust()}}, and goes on with each part while
-its split is significant at the cut-offs of \code{\link[=fwer_cutoff]{fwer_cutoff()}}. The split is that of 2-means, or
-under \code{method = "pursuit"} or \code{"unimodal"} the one that the test itself finds.
+Splits the samples in two, and tests that split with \code{\link[=sigclust]{sigclust()}}. If it is significant, each
+part is split and tested in turn. What is left at the end are the clusters.
 }
 \details{
-A part is never split on other evidence, so one that is not significant hides any clusters
-within it. With \code{ndim}, each part gets principal coordinates of its own.
+Smaller parts must reach a smaller p-value: see \code{\link[=fwer_cutoff]{fwer_cutoff()}}. That holds the chance of any
+false split in the whole tree to about \code{alpha}. A part whose split is not significant is not
+looked into further, so it can hide clusters.
 }
 \section{Samples that stand apart}{
 
-No test can prove a cluster of a handful of samples, however far away they lie. So under
-\code{"pursuit"} and \code{"unimodal"} such samples are marked: the print-out counts them, and
-\link[=augment.sigclust]{augment()} has them as \code{.apart}. They may be a rare type, or damaged samples.
+No test can prove a cluster of a handful of samples, however far away they lie. So pursuit and
+unimodal mark such samples. The print-out counts them, and \link[=augment.sigclust]{augment()} has them
+as \code{.apart}. They may be a rare type, or damaged samples.
 
-A group of up to 48 samples is marked if its separation (see \code{\link[=sigclust]{sigclust()}}) from the rest of its
-cluster is 8 or more, and a Gaussian would hardly have such a tail.
+A group of up to 48 samples is marked if it lies 8 standard deviations or more from the rest of
+its cluster, and a Gaussian would hardly have such a tail.
 }
 
 \examples{
-set.seed(1)
-fit <- sigclust_divisive(leukaemia$expression)
+fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 fit
-table(fit$cluster, leukaemia$lineage)
 plot(fit, groups = leukaemia$subtype)
+
+# Raw counts from two plates.
+fit <- sigclust_divisive(simulated_cells$counts, counts = TRUE, batch = simulated_cells$plate)
+table(fit$cluster, simulated_cells$type)
 }
 \references{
 Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for
 hierarchical clustering. \emph{Biometrics} 73, 811-821. \doi{10.1111/biom.12647}
+}
+\seealso{
+\code{\link[=sigclust_markers]{sigclust_markers()}} for the genes behind each split, and \code{\link[=sigclust_merge]{sigclust_merge()}} to start
+from clusters that you have.
 }

@@ -39,7 +39,7 @@ A data frame of class \code{sigclust_markers}, with a row for each split and gen
    column \tab content \cr
    \code{node} \tab the split \cr
    \code{gene} \tab the gene's name, or else its number \cr
-   \code{higher} \tab the side that has more of it, 1 or 2; the print-out says which clusters these are \cr
+   \code{higher} \tab the side that has more of it, 1 or 2; the print-out names the sides \cr
    \code{mean1}, \code{mean2}, \code{difference} \tab its mean on each side, and the first less the second \cr
    \code{auc} \tab the chance that side 1 has more of it \cr
 }
@@ -77,4 +77,9 @@ fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 markers <- sigclust_markers(fit, leukaemia$expression, node = 1, n = 10)
 markers
 plot(markers)
+
+# The genes that differ only between the plates do not come up.
+cells <- simulated_cells
+fit <- sigclust_divisive(cells$counts, counts = TRUE, batch = cells$plate)
+summary(sigclust_markers(fit, cells$counts, n = 5))
 }

@@ -31,48 +31,41 @@ sigclust_merge(
 )
 }
 \arguments{
-\item{x}{The data, without missing values (see \code{\link[=filter_genes]{filter_genes()}}):
-\itemize{
-\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
-frame's column of unique names becomes the row names, and empty rows and columns are left
-out, each with a message;
-\item a container, as it is: a \code{SummarizedExperiment}, \code{SingleCellExperiment}, \code{ExpressionSet},
-\code{DGEList}, \code{EList} or Seurat object;
-\item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
-}}
+\item{x}{A numeric matrix or data frame with samples in rows, a container such as a
+\code{SingleCellExperiment} or Seurat object, or a \code{dist}. See \link{sigclustr-data}.}
 
-\item{groups}{A vector or factor with one value a sample, or another form of the labels of
-\code{\link[=sigclust]{sigclust()}}.}
+\item{groups}{Your clusters: a vector or factor, or another form in \link{sigclustr-data}.}
 
-\item{alpha}{A number from 0 to 1: the family-wise error rate.}
+\item{alpha}{A number from 0 to 1: the family-wise error rate, which is the chance of any false
+split.}
 
-\item{method}{A string: a method of \code{\link[=sigclust]{sigclust()}}.}
+\item{method}{A string: a method of \code{\link[=sigclust]{sigclust()}}. Here the default is unimodal for any data.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{n_min}{A whole number from 3 to the number of samples: smaller nodes are not tested.}
 
-\item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
-the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
+\item{nsim, n_sim}{A whole number or \code{"auto"}, as in \code{\link[=sigclust]{sigclust()}}. The default method does not
+simulate, so give them only with one that does.}
 
-\item{center}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to centre each feature before the noise level is
-estimated. \code{NULL} tests the whole as \code{\link[=sigclust]{sigclust()}} does and centres the parts, since splitting
-gives their features differing means, which would count as noise and split true clusters.}
+\item{center}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to centre each feature before soft or hard
+estimates the noise. \code{NULL} centres every part, but not the whole. Without that, true clusters
+would be split further.}
 
-\item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
-other data are tested as they are.}
+\item{ndim}{A whole number: test only so many principal components. By default 2 for a \code{dist}.
+Pursuit and unimodal never search more than 20, or more than one for every eight samples.}
 
-\item{ci_emp}{\code{TRUE} or \code{FALSE}: whether the empirical p-value decides, or the normal fit. By
-default the normal fit does, except under \code{method = "rotation"}.}
+\item{ci_emp}{\code{TRUE} or \code{FALSE}, for the methods that simulate: whether the empirical p-value
+decides, or the normal fit. By default the normal fit does, except under rotation.}
 
 \item{fwer_rule}{A string: \code{"paper"} or \code{"sigclust2"}; see \code{\link[=fwer_cutoff]{fwer_cutoff()}}.}
 
-\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
-estimates will do. A container then gives its counts, and sparse ones stay sparse.}
+\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
+counts with fractions will do.}
 
-\item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
-whose differences are not to count as clusters. Of several (a data frame, or column names),
-each combination is a batch. See Study designs in \code{\link[=sigclust]{sigclust()}}. For any data but a \code{dist}.}
+\item{batch}{A vector or factor with one value a sample, or a column name: groups whose
+differences are not to count as clusters. Of several (a data frame, or column names), each
+combination is a batch. See \link{sigclustr-data}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
 left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
@@ -83,53 +76,57 @@ vector, a matrix or data frame with a column each, or column names.}
 \item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
 count once, and stay together.}
 
-\item{genes}{A character or logical vector: the only genes that a test may use. The depth of
-counts still comes from all genes.}
+\item{genes}{A character or logical vector: the only genes that a test may use. A sample's total
+count still comes from all genes.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
-and the normalised data are used.}
+\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
+gives the defaults.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
-object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduction of a \code{SingleCellExperiment} or Seurat object,
+such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 
-\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
-not affect the result.}
+\item{threads}{A whole number: how many threads to use, by default all that are available. It
+does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
-or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
-It does not affect the result. A param that has been started with \code{bpstart()} saves starting
-the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the work. It does not affect
+the result. See \link{sigclustr-package}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
 \value{
-A result of \code{\link[=sigclust_divisive]{sigclust_divisive()}}, with the further field \code{groups}: a data frame with a
-row a \code{group}, its size \code{n}, its merged \code{cluster}, the \code{p_value} of the test within it, and a
-\code{note}.
+A result of \code{\link[=sigclust_divisive]{sigclust_divisive()}}, whose \code{cluster} holds the merged clusters. Its further
+field \code{groups} has a row for each of your groups:
+\itemize{
+\item \code{group}, \code{n}: its name and size.
+\item \code{cluster}: the merged cluster that it went to.
+\item \code{p_value}: the test of the best split \emph{within} the group. A small value means that the group
+is itself two clusters. It says nothing about whether the group differs from the others.
+\item \code{note}: whether it is two clusters, or has fewer than \code{n_min} samples and was not tested.
+}
 }
 \description{
-Takes a clustering, such as Louvain's at a high resolution, and merges the groups that are not
-significantly apart. It works as \code{\link[=sigclust_divisive]{sigclust_divisive()}} does, from the top down, but a split never
-cuts through a group. The groups may have been found in the same data.
+Takes your clusters, such as Louvain's, and merges those that are not significantly apart. They
+may have been found in the same data. It works from the top down, as \code{\link[=sigclust_divisive]{sigclust_divisive()}} does,
+but never cuts through one of your groups.
 }
 \details{
-Under \code{method = "unimodal"} or \code{"pursuit"}, a split is the clearest one that lies between the
-groups. Each group goes to the side where most of it is, and three quarters of either side's
-samples must be right. Other methods test the top split of Ward's tree of the groups.
+Under unimodal and pursuit, a split is the clearest one that runs between the groups. Each group
+goes to the side where most of its samples lie, and three quarters of each side must lie there.
+The other methods test the top split of Ward's tree of the groups.
 
-Each group is also tested on its own, at the cut-off for its size, and a message names those that
-are themselves two. A group of fewer than \code{n_min} samples is marked as too small to test.
+Each group is then tested on its own, and a message names any that should be split further.
 
 A small group can be too small to be split off, however distinct it is. If it is merged although
-its separation (see \code{\link[=sigclust]{sigclust()}}) from the rest of its cluster is 5 or more, a warning of class
-\code{sigclustr_apart} names it. \link[=augment.sigclust]{augment()} marks its samples as \code{.apart}.
+it lies 5 standard deviations or more from the rest of its cluster, a warning names it.
+\link[=augment.sigclust]{augment()} marks its samples as \code{.apart}.
 }
 \examples{
-set.seed(1)
-fit <- sigclust_merge(leukaemia$expression, kmeans(leukaemia$expression, 6))
+# Each type has been cut in two by its plate. The merge undoes that.
+cells <- simulated_cells
+groups <- paste(cells$type, cells$plate)
+fit <- sigclust_merge(cells$counts, groups, counts = TRUE, batch = cells$plate)
 fit$groups
-table(fit$cluster, leukaemia$lineage)
+plot(fit, groups = groups)
 }
 \references{
 Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for

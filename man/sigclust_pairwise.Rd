@@ -35,59 +35,54 @@ sigclust_pairwise(
 )
 }
 \arguments{
-\item{x}{The data, without missing values (see \code{\link[=filter_genes]{filter_genes()}}):
-\itemize{
-\item a numeric matrix (dense, sparse or delayed) or data frame with samples in rows. A data
-frame's column of unique names becomes the row names, and empty rows and columns are left
-out, each with a message;
-\item a container, as it is: a \code{SummarizedExperiment}, \code{SingleCellExperiment}, \code{ExpressionSet},
-\code{DGEList}, \code{EList} or Seurat object;
-\item a \code{dist}, which classical scaling turns into \code{ndim} coordinates.
-}}
+\item{x}{A numeric matrix or data frame with samples in rows, a container such as a
+\code{SingleCellExperiment} or Seurat object, or a \code{dist}. See \link{sigclustr-data}.}
 
-\item{groups}{A vector or factor with one value a sample, or another form of the labels of
-\code{\link[=sigclust]{sigclust()}}. Samples whose group is missing are left out, with a message.}
+\item{groups}{A vector or factor with one value a sample, or another form in
+\link{sigclustr-data}. Samples whose group is missing are left out, with a message.}
 
-\item{method}{A character vector of one or more of the methods of \code{\link[=sigclust]{sigclust()}}.}
+\item{method}{A character vector of one or more of the methods of \code{\link[=sigclust]{sigclust()}}, which
+also gives the defaults.}
 
 \item{p.adjust.method}{A string: a method of \code{\link[stats:p.adjust]{stats::p.adjust()}}.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{nsim, n_sim}{A whole number: how many null data sets to simulate. Or \code{"auto"}: as many as
-the decision needs; see that section of \code{\link[=sigclust]{sigclust()}}.}
+\item{nsim, n_sim}{A whole number: how many data sets to simulate, for the methods that do. Or
+\code{"auto"}: as many as the decision needs.}
 
 \item{nrep}{A whole number: the data get \code{nrep + 1} runs of 2-means.}
 
-\item{n_start}{A whole number: the runs of 2-means for the data and for each replicate alike.}
+\item{n_start}{A whole number: the runs of 2-means for the data and for each simulation alike.}
 
 \item{icovest}{A whole number, the older way to give \code{method}: 1 is soft, 2 sample, 3 hard.}
 
-\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to lower the noise level to the MAD of the principal
-component scores over \code{sqrt(d / (n - 1))}, if that is smaller. The value depends on the signs
-of the components, so this step uses R's own SVD, which is slower and cannot be interrupted.}
+\item{bkgd_pca}{\code{TRUE} or \code{FALSE}: whether to estimate the noise from the principal components
+too, as sigclust2 can, and take the lower estimate. This step is slow, and cannot be
+interrupted.}
 
-\item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before the noise level is
-estimated. The data are clustered as they are either way.}
+\item{center}{\code{TRUE} or \code{FALSE}: whether to centre each feature before soft or hard estimates the
+noise. The data are clustered as they are either way.}
 
-\item{eigenvalues}{A numeric vector with one value a feature: a known null spectrum, used in
-place of an estimate.}
+\item{eigenvalues}{A numeric vector with one value a feature: the known variances of the Gaussian
+along its axes, used in place of an estimate.}
 
-\item{weight}{A number from 0 to 1: the exponent of the weighted index. 0 is the plain index, and
-0.5 is usual for a rare cluster.}
+\item{weight}{A number from 0 to 1. Above 0, small clusters count for more in the index (Keefe
+and Marron 2023), and 0.5 is usual for a rare cluster. Clusters are then found by cutting the
+first principal component.}
 
-\item{ndim}{A whole number: how many principal coordinates to test. By default 2 for a \code{dist};
-other data are tested as they are.}
+\item{ndim}{A whole number: test only so many principal components. By default 2 for a \code{dist}.
+Pursuit and unimodal never search more than 20, or more than one for every eight samples.}
 
-\item{alpha}{A number from 0 to 1: the level at which \code{nsim = "auto"} settles the decision, and
-at which a fragile one gets a warning.}
+\item{alpha}{A number from 0 to 1: the p-value up to which a split counts as significant, for
+\code{nsim = "auto"} and for warnings.}
 
-\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Fractional
-estimates will do. A container then gives its counts, and sparse ones stay sparse.}
+\item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
+counts with fractions will do.}
 
-\item{batch}{A vector or factor with one value a sample, or another form of the labels: groups
-whose differences are not to count as clusters. Of several (a data frame, or column names),
-each combination is a batch. See Study designs in \code{\link[=sigclust]{sigclust()}}. For any data but a \code{dist}.}
+\item{batch}{A vector or factor with one value a sample, or a column name: groups whose
+differences are not to count as clusters. Of several (a data frame, or column names), each
+combination is a batch. See \link{sigclustr-data}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
 left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
@@ -98,23 +93,20 @@ vector, a matrix or data frame with a column each, or column names.}
 \item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
 count once, and stay together.}
 
-\item{genes}{A character or logical vector: the only genes that a test may use. The depth of
-counts still comes from all genes.}
+\item{genes}{A character or logical vector: the only genes that a test may use. A sample's total
+count still comes from all genes.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. By default
-\code{"logcounts"} if there is one, or else the first. Of a Seurat object it is the default assay,
-and the normalised data are used.}
+\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
+gives the defaults.}
 
-\item{dimred}{A string or whole number: a reduced dimension of a \code{SingleCellExperiment} or Seurat
-object, to use in place of an assay. As with \code{ndim}, the default method is then \code{"sample"}.}
+\item{dimred}{A string or whole number: a reduction of a \code{SingleCellExperiment} or Seurat object,
+such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 
-\item{threads}{A whole number. For the default, see the options in \link{sigclustr-package}. It does
-not affect the result.}
+\item{threads}{A whole number: how many threads to use, by default all that are available. It
+does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the replicates, or the pairs
-or nodes of a test without replicates. Each worker uses one thread unless \code{threads} is given.
-It does not affect the result. A param that has been started with \code{bpstart()} saves starting
-the workers for each round of a sequential test.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the work. It does not affect
+the result. See \link{sigclustr-package}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -126,23 +118,25 @@ adjusted decision, it also has \code{nsim}. The pursuit and unimodal tests add \
 pursuit \code{p_gap}: see \code{\link[=sigclust]{sigclust()}}. \code{\link[=plot.sigclust_pairwise]{plot.sigclust_pairwise()}} has the result's methods.
 }
 \description{
-Runs \code{\link[=sigclust]{sigclust()}} on the samples of each pair of groups, with the groups as labels, and adjusts
-the p-values of each method for the number of pairs.
+Which of my subtypes differ from which? Runs \code{\link[=sigclust]{sigclust()}} on each pair of groups, and adjusts the
+p-values for the number of pairs.
 }
 \details{
-The samples of a pair are not centred, even if the whole matrix is. Where that makes a soft or
-hard p-value too small, the print-out has a note; \code{center = TRUE} centres each pair. With
-\code{ndim}, each pair gets principal coordinates of its own.
+Under soft and hard, give \code{center = TRUE}: a pair's samples are not centred even if the whole
+matrix is, which makes their p-values too small. The print-out has a note where that matters.
 }
 \examples{
 common <- leukaemia$subtype \%in\% c("ALL1/AF4", "BCR/ABL", "NEG") & leukaemia$lineage == "B"
 pairs <- sigclust_pairwise(
   leukaemia$expression[common, ], leukaemia$subtype[common],
-  method = c("soft", "rotation"), center = TRUE
+  method = c("pursuit", "rotation")
 )
 pairs
-as.matrix(pairs, method = "soft")
 plot(pairs)
+
+# Raw counts from two plates.
+cells <- simulated_cells
+as.matrix(sigclust_pairwise(cells$counts, cells$type, counts = TRUE, batch = cells$plate))
 }
 \references{
 Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering

@@ -26,14 +26,22 @@ instructions that every processor has. The results are the same.
 }
 }
 
+\section{Several machines}{
+
+\code{BPPARAM} shares the simulations among BiocParallel's workers, or under pursuit and unimodal the
+pairs or nodes. Each worker uses one thread unless \code{threads} is given. For a tree, start the
+param with \code{bpstart()} first, or the workers are started again for each of its levels.
+}
+
 \section{Reproducibility}{
 
 \code{set.seed()} fixes a result bit for bit, whatever the threads and workers. The pursuit and
 unimodal tests do not depend on it. Processors of different families can round matrix products
-differently, which may change the last digits of a replicate.
-A later version may draw other replicates for a seed, so record the version with the seed. The
+differently, which may change the last digits of a simulation.
+A later version may draw other simulations for a seed, so record the version with the seed. The
 first release drew others for \code{\link[=shc]{shc()}} under \code{metric = "cor"}, and where rotation now uses a
-subgroup (see \code{\link[=sigclust]{sigclust()}}); elsewhere they differ by rounding, which can turn a few clusterings.
+subgroup (see \code{vignette("methods")}); elsewhere
+they differ by rounding, which can turn a few clusterings.
 The second release prepared \code{counts} and \code{batch} in a way that missed many clusters: run those
 analyses again.
 }
@@ -41,8 +49,7 @@ analyses again.
 \section{Conditions}{
 
 Errors inherit from \code{sigclustr_error}, warnings from \code{sigclustr_warning} and
-messages from \code{sigclustr_message}. Warnings that a script may want to catch have a class of
-their own, given on the page of the function that raises them.
+messages from \code{sigclustr_message}. \link{sigclustr-warnings} explains the warnings about your data.
 }
 
 \examples{

@@ -60,6 +60,6 @@ T cell types overlap.
 \examples{
 \dontshow{if (interactive() || nzchar(Sys.getenv("SIGCLUSTR_DATA"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 brca <- study_data("brca")
-sigclust_pairwise(brca$expression, brca$subtype)
+sigclust_pairwise(brca$expression, brca$subtype, method = "pursuit")
 \dontshow{\}) # examplesIf}
 }

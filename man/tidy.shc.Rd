@@ -29,15 +29,15 @@ decided.}
 A data frame with a row a node, the root first: \code{node}, \code{parent}, \code{n} and its branches'
 \code{n1} and \code{n2}, \code{height}, \code{statistic}, \code{p_value}, \code{p_norm}, \code{cutoff}, \code{type} (the fit's
 \code{nd_type}), \code{reason} and \code{note}. Where a node was not tested, the p-values are \code{NA} and
-\code{reason} says why. Under \code{n_sim = "auto"}, \code{nsim} has the replicates drawn. The pursuit and
+\code{reason} says why. Under \code{n_sim = "auto"}, \code{nsim} has the simulations drawn. The pursuit and
 unimodal tests add \code{separation}, and pursuit \code{p_gap}: see \code{\link[=sigclust]{sigclust()}}.
 }
 \description{
 \code{tidy()} and \code{as.data.frame()} list every node. \code{print()} shows the significant ones, and
-\code{summary()} all that the sequential test reached; both use the level 0.05 if the fit has none.
+\code{summary()} all that the sequential test reached; both use 0.05 if the fit's \code{alpha} is 1.
 }
 \examples{
-fit <- shc(leukaemia$expression, alpha = 0.05)
+fit <- shc(leukaemia$expression, alpha = 0.05, method = "pursuit")
 head(tidy(fit))
 summary(fit)
 }

@@ -45,7 +45,7 @@ where the sides touch, and returns the ggplot invisibly; \code{autoplot()} only 
 The table and the tree of a divisive test
 }
 \examples{
-fit <- sigclust_divisive(leukaemia$expression, nsim = 200)
+fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 tidy(fit)
 summary(fit)
 plot(fit, node = 1)

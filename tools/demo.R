@@ -1,4 +1,3 @@
 library(sigclustr)
-set.seed(1)
 cat("\nAre B-cell and T-cell leukaemia two clusters?\n\n")
-print(sigclust(leukaemia$expression, labels = leukaemia$lineage))
+print(sigclust(leukaemia$expression, labels = leukaemia$lineage, method = "pursuit"))

@@ -15,3 +15,9 @@ for (source in sources) {
   options(knitr.kable.NA = "", width = 90)
   knitr::knit(source, paste0(name, ".Rmd"), quiet = TRUE, envir = new.env())
 }
+
+# The README's picture, from its first example.
+library(sigclustr)
+fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
+picture <- autoplot(fit, groups = leukaemia$subtype)
+ggplot2::ggsave("../man/figures/leukaemia-tree.png", picture, width = 7, height = 3.6, dpi = 110)

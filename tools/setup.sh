@@ -15,7 +15,7 @@ case $1 in check | dev | site)
   programs="$programs pandoc:pandoc qpdf:qpdf"
 esac
 case $1 in dev | site) packages="$packages jsonlite lintr roxygen2" ;; esac
-[ "$1" != study ] || packages="$packages bluster diptest irlba"
+[ "$1" != study ] || packages="$packages bluster ConsensusClusterPlus diptest irlba scuttle"
 [ "$1" != site ] || packages="$packages pkgdown"
 
 have() { command -v "$1" >/dev/null 2>&1; }
@@ -43,7 +43,8 @@ missing_packages() {
 
 debian_name() {
   case "$1" in
-    Bio* | *Experiment | bluster | DelayedArray | DESeq2 | edgeR | limma) prefix=r-bioc ;;
+    Bio* | *Experiment | bluster | Consensus* | DelayedArray | DESeq2 | edgeR | limma | scuttle)
+      prefix=r-bioc ;;
     *) prefix=r-cran ;;
   esac
   echo "$prefix-$1" | tr '[:upper:]' '[:lower:]'

@@ -11,7 +11,7 @@ test_that("types are found, and neither depth nor batch splits them", {
   expect_partition(shcutree(shc(x, alpha = 0.05, counts = TRUE, batch = batch)), type)
   pairs <- sigclust_pairwise(x, type + 3 * (1:150 > 120), counts = TRUE, batch = batch)
   expect_identical(pairs$p_value < 0.01, 1:6 < 6)
-  expect_match(printed(pairs), "counts, of up to 1000 genes a test; 2 batches")
+  expect_match(printed(pairs), "counts, up to 1000 genes per test; 2 batches")
   single <- sigclust(x, counts = TRUE, n_genes = 50)
   expect_match(printed(single), "of 150 samples\n.*up to 50 genes")
   expect_identical(sigclust(x * 200, counts = TRUE)$in_args$n_genes, 5000)

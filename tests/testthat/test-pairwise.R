@@ -56,7 +56,7 @@ test_that("the table is shown as a matrix, in print and as a heat map", {
 
 test_that("a summary does not count what the replicates cannot resolve", {
   coarse <- seeded(sigclust_pairwise(x, groups, nsim = 20, center = TRUE))
-  expect_match(printed(summary(coarse)), "0 of 6 pairs.*too few replicates to tell for 5")
+  expect_match(printed(summary(coarse)), "0 of 6 pairs.*too few simulations to tell for 5")
 })
 
 test_that("an edited table is shown with its own numbers", {

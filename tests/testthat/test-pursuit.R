@@ -33,7 +33,7 @@ test_that("a split says how far apart its sides are, and whether they have a gap
   gap <- tidy(sigclust(line, method = "unimodal", labels = labels))
   expect_equal(c(found$separation, gap$separation), rep(unname(apart), 2), tolerance = 1e-5)
   expect_identical(found$p_gap, gap$p_value)
-  expect_match(printed(pursuit(line)), "projection pursuit.*there is a gap")
+  expect_match(printed(pursuit(line)), "pursuit.*there is a gap")
   expect_match(printed(pursuit(1:300 / 7)), "no gap was found")
 })
 

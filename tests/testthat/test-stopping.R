@@ -42,7 +42,7 @@ test_that("clear cases stop early, on the first of the same replicates", {
   fit <- seeded(sigclust(noise, "auto"))
   expect_lt(fit@nsim, 200)
   expect_identical(fit@simcindex, seeded(sigclust(noise, fit@nsim))@simcindex)
-  expect_match(printed(fit), paste(fit@nsim, "replicates to decide at 0.05"))
+  expect_match(printed(fit), paste(fit@nsim, "simulations to decide at 0.05"))
   two <- seeded(clusters(c(15, 15), 40, 12))
   strict <- seeded(sigclust(two, n_sim = "auto", alpha = 0.001, method = "rotation"))
   expect_identical(c(strict@nsim, strict@pval < 0.001), c(4096, 1))
@@ -71,7 +71,7 @@ test_that("trees and pairs decide as with many replicates, and say how many they
     expect_identical(fits[[3]]$p_adjusted < 0.05, 1:6 < 6)
     for (fit in fits) {
       expect_identical(range(tidy(fit)$nsim, na.rm = TRUE) >= c(8, 128), c(TRUE, TRUE))
-      expect_match(printed(summary(fit)), "as needed.*replicates")
+      expect_match(printed(summary(fit)), "as needed.*simulations")
       expect_drawable(autoplot(fit))
     }
     expect_drawable(diagnostic(fits[[1]], pty = "pvalue"))

@@ -1,0 +1,62 @@
+#' Data, labels and study designs
+#'
+#' What you can pass to the tests, and how to tell them about batches and repeated samples.
+#'
+#' @section The data:
+#' A matrix or data frame has samples in rows. It may be sparse or delayed. If a data frame has a
+#' column of unique names, they become the row names. Empty rows and columns are left out, with a
+#' message. Missing values are an error: see [filter_genes()].
+#'
+#' A container goes in as it is. `assay.type` picks an assay, and `dimred` a reduction such as PCA.
+#'
+#' | container | by default | with `counts = TRUE` |
+#' |---|---|---|
+#' | `SingleCellExperiment` | `logcounts` | `counts`, with any size factors |
+#' | `DESeqDataSet` | the first assay | `counts`, with any size factors |
+#' | `SummarizedExperiment` | `logcounts`, or the first assay | `counts`, or the first assay |
+#' | `DGEList` | `counts` | `counts`, with `lib.size` and `norm.factors` |
+#' | `ExpressionSet`, `EList` | `exprs`, `E` | the same |
+#' | Seurat | the default assay's `data` | its `counts`; for SCT, those that it was made from |
+#'
+#' Size factors take the place of each sample's total count. Where they differ by gene, as edgeR's
+#' offsets and DESeq2's normalisation factors do, each sample gets their geometric mean.
+#' `assay.type` can also name an alternative experiment of a `SingleCellExperiment`, such as
+#' `"ADT"`.
+#'
+#' A `dist` is turned into `ndim` coordinates by classical scaling. Use `method = "unimodal"` unless
+#' the distances are Euclidean: the other methods take the coordinates to be Gaussian.
+#'
+#' @section Labels:
+#' `labels`, `groups`, `batch` and `subject` may be:
+#' * a vector or factor with one value a sample, in the samples' order;
+#' * the name of a column of a data frame `x`, or of a container's sample data. Of a Seurat object,
+#'   `"ident"` gives `Idents()`;
+#' * a clustering: from this package, `kmeans()`, `cluster::pam()`, dbscan, mclust or igraph;
+#' * a table of two columns, names and labels, or a named vector of another length than the data.
+#'   These are matched by name, in any order.
+#'
+#' Every value counts as a cluster, even one that means "unassigned", such as -1, or 0 in dbscan.
+#' Leave those samples out. For [sigclust_pairwise()] it is enough to set their group to `NA`.
+#'
+#' @section Study designs:
+#' * `batch` is for plates, runs or donors that shift the data. Each batch is moved to the same mean
+#'   before a test. So two types can be told apart only if some batch has both.
+#' * `covariates` are numbers, such as tumour purity, whose linear effect is removed. If a covariate
+#'   differs between two types, that difference between the types is removed too.
+#' * `subject` is for several samples of one person, which resemble each other and would pass for
+#'   clusters. They become one sample: their mean, or their summed counts. Sizes in tables then
+#'   count subjects, and each sample gets its subject's cluster.
+#'
+#' Paired samples, such as tumour and normal, want the person as `batch`. As `subject`, the two
+#' tissues would be averaged.
+#'
+#' Subjects with far fewer samples than the others are noisier, which can fool the methods that
+#' simulate. If a subject lies in several batches, its share of each is removed as a covariate.
+#'
+#' @examples
+#' cells <- simulated_cells
+#' # Without `batch`, each type splits by its plate.
+#' max(sigclust_divisive(cells$counts, counts = TRUE)$cluster)
+#' max(sigclust_divisive(cells$counts, counts = TRUE, batch = cells$plate)$cluster)
+#' @name sigclustr-data
+NULL
