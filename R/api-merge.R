@@ -5,7 +5,8 @@
 #' but never cuts through one of your groups.
 #'
 #' Under unimodal and pursuit, a split is the clearest one that runs between the groups. Each group
-#' goes to the side where most of its samples lie, and three quarters of each side must lie there.
+#' goes whole to the side where most of its samples lie. A split counts only if that moves at most a
+#' quarter of either side's samples.
 #' The other methods test the top split of Ward's tree of the groups.
 #'
 #' Each group is then tested on its own, and a message names any that should be split further.
@@ -25,7 +26,8 @@
 #'   * `cluster`: the merged cluster that it went to.
 #'   * `p_value`: the test of the best split *within* the group. A small value means that the group
 #'     is itself two clusters. It says nothing about whether the group differs from the others.
-#'   * `note`: whether it is two clusters, or has fewer than `n_min` samples and was not tested.
+#'   * `note`: whether that p-value is below the [fwer_cutoff()] for the group's size, or the group
+#'     has fewer than `n_min` samples and was not tested within.
 #' @inherit shc references
 #' @examples
 #' # Each type has been cut in two by its plate. The merge undoes that.
@@ -77,8 +79,8 @@ test_within_groups <- function(run, groups, fit) {
   mixed <- (p < node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)) %in% TRUE
   if (any(mixed)) {
     note_input(
-      "Each of these groups is ", note_texts[["mixed"]], ": ",
-      enumerate(quoted(levels(groups)[mixed])), ". `sigclust_divisive()` can split them."
+      "There are further clusters within ", locate(which(mixed), "group", levels(groups)),
+      ". `sigclust_divisive()` can find them."
     )
   }
   if (!is.null(fit$apart)) {
@@ -95,8 +97,11 @@ warn_if_apart <- function(names) {
   if (length(names) > 0) {
     warn_input(
       "Merged, but far from the rest of the cluster: ", locate(seq_along(names), "group", names),
-      ". The test has too little evidence to split off so few samples.",
-      mend = "Look at their genes before you accept the merge. `augment()` marks them as `.apart`.",
+      ". A small group needs a wide gap to be significant.",
+      mend = paste(
+        "Look at its genes before you accept the merge; `augment()` marks it as `.apart`.",
+        "For tumours, `method = \"pursuit\"` splits off smaller groups than the default does."
+      ),
       class = "sigclustr_apart"
     )
   }

@@ -60,7 +60,8 @@ as_label_vector <- function(labels, sample_names, arg) {
 
 clustering_labels <- function(fit) {
   if (inherits(fit, "shc")) {
-    return(with(augment(fit), stats::setNames(.cluster, if (is.character(.sample)) .sample)))
+    samples <- augment(fit)
+    return(stats::setNames(samples$.cluster, if (is.character(samples$.sample)) samples$.sample))
   }
   # igraph's communities have methods that hide their fields.
   fields <- if (isS4(fit)) as.list(fit) else unclass(fit)

@@ -50,11 +50,11 @@ autoplot.sigclust_markers <- function(object, ...) {
       "Expression, in SD",
       low = colours$data, mid = "grey97", high = colours$null, limits = c(-2, 2)
     ) +
-    ggplot2::labs(caption = if (left_out) paste("The first genes of", locate(drawn, "node"))) +
+    ggplot2::labs(caption = if (left_out) paste("Top", most, "genes of", locate(drawn, "node"))) +
     plot_theme() +
     ggplot2::theme(
       axis.line = ggplot2::element_blank(), axis.ticks = ggplot2::element_blank(),
-      strip.text = ggplot2::element_text(hjust = 0)
+      strip.text = ggplot2::element_text(hjust = 0, size = 8), strip.clip = "off"
     )
 }
 
@@ -67,10 +67,10 @@ heat_cells <- function(split, genes) {
   shown <- pmin(split$sizes, shown_per_side)
   width <- rep(1 / shown, shown)
   x <- cumsum(width) - width / 2 + rep(c(-1.02, -0.98), shown)
-  sides <- strtrim(sub(" \\([^(]*$", "", split$sides), 34)
+  sides <- strtrim(sub(" \\([^(]*$", "", split$sides), 28)
   data.frame(
     x = x[col(heat)], width = width[col(heat)], value = pmin(pmax(c(heat), -2), 2),
     row = paste0(genes$node, ".", row(heat), " ", genes$gene),
-    panel = paste0("Node ", genes$node[1], "\n1: ", sides[1], "\n2: ", sides[2])
+    panel = paste0("Node ", genes$node[1], "\nSide 1: ", sides[1], "\nSide 2: ", sides[2])
   )
 }

@@ -51,8 +51,8 @@ plot.shc <- function(x, groups = NULL, use_labs = TRUE, hang = -1, fwer = TRUE, 
     ggplot2::labs(
       x = NULL, y = "Height",
       caption = paste0(
-        "Decided by ", deciding_name(rule, x$in_args$n_sim), " (cut-offs in brackets); ",
-        if (fwer) "chance of any false split " else "uncorrected, at ", format_number(rule$alpha)
+        "Shown: ", deciding_name(rule, x$in_args$n_sim), ", and its cut-off in brackets; ",
+        if (fwer) describe_error(rule$alpha) else "not corrected for the number of tests"
       )
     ) +
     tree_theme() +

@@ -5,7 +5,8 @@ split_view <- function(x, cluster, rows = seq_along(cluster)) {
   matrix(engine("picture", subsets = list(whole), exec = execution())[[1]], ncol = 2)
 }
 
-# `test` has the fields of a sigclust result, and perhaps a `view` and its `cluster_names`.
+# `test` has the fields of a sigclust result, and perhaps a `view`, its `cluster_names`, and
+# `groups` by which to colour the samples.
 split_plot <- function(test) {
   if (is.null(test$cluster)) {
     stop_input("The result has no record of its clusters.", mend = "Run the test again.")
@@ -14,6 +15,7 @@ split_plot <- function(test) {
   sizes <- tabulate(test$cluster)
   names <- paste0(test$cluster_names %||% seq_along(sizes), " (", sizes, ")")
   points <- data.frame(x = view[, 1], y = view[, 2], group = factor(test$cluster, labels = names))
+  points$colour <- test$groups %||% points$group
   limits <- if (any(points$y != 0)) range(points$y) else c(-1, 1)
   bands <- density_bands(points, limits[2] + diff(limits) * c(0.08, 0.55))
   # In an order that favours no group, and no more than can be told apart.
@@ -21,23 +23,30 @@ split_plot <- function(test) {
   crowding <- max(1, length(shown) / 200)
   palette <- if (length(sizes) == 2) c(colours$data, colours$null) else
     group_colours(length(sizes))
+  by_groups <- !is.null(test$groups)
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x)) +
     ggplot2::geom_point(
-      ggplot2::aes(y = .data$y, colour = .data$group),
-      data = points[shown, ], shape = 16, show.legend = FALSE,
+      ggplot2::aes(y = .data$y, colour = .data$colour),
+      data = points[shown, ], shape = 16,
       size = 1.8 / crowding^0.25, alpha = 0.9 / crowding^0.2
     ) +
     ggplot2::geom_ribbon(
       ggplot2::aes(ymin = .data$low, ymax = .data$high, fill = .data$group),
       data = bands, alpha = 0.85
     ) +
-    ggplot2::scale_colour_manual(NULL, values = palette, aesthetics = c("colour", "fill")) +
+    ggplot2::scale_fill_manual(NULL, values = if (by_groups) c("grey40", "grey75") else palette) +
+    ggplot2::scale_colour_manual(
+      NULL,
+      values = if (by_groups) group_colours(nlevels(test$groups)) else palette,
+      guide = if (by_groups) ggplot2::guide_legend(override.aes = list(size = 2, alpha = 1)) else
+        "none"
+    ) +
     ggplot2::scale_y_continuous(breaks = Filter(function(at) at <= limits[2], pretty(limits))) +
     ggplot2::labs(
       title = "The split", x = "Along the direction that separates the groups",
-      y = "Widest direction across it",
+      y = "Main direction of other variation",
       subtitle = paste0(
-        "Above, the samples' density; ",
+        "The curve is the samples' density; ",
         equate("p", format_empirical(test$p_emp, drawn_for(test), error = FALSE))
       )
     )

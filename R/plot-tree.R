@@ -1,12 +1,12 @@
 # Pieces that the plots of trees share.
 
-node_colour_scale <- function() {
+node_colour_scale <- function(names = node_verdicts) {
   palette <- c(
     sig = colours$null, not_sig = colours$data, no_test = "grey45", n_small = colours$faint
   )
   ggplot2::scale_colour_manual(
     "Node",
-    values = palette, labels = function(types) unname(node_verdicts[types]),
+    values = palette, labels = function(types) unname(names[types]),
     guide = ggplot2::guide_legend(order = 1)
   )
 }

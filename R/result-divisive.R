@@ -2,7 +2,8 @@
 #'
 #' @param x,object A result of [sigclust_divisive()] or [sigclust_merge()].
 #' @param groups A vector or factor with one value a sample, or the name of a column of a
-#'   container's sample data. Its make-up is drawn under each cluster.
+#'   container's sample data. Its make-up is drawn under each cluster, or it colours the samples of
+#'   a `node`.
 #' @param node A whole number: a tested node, whose split is drawn in place of the tree, as in
 #'   [plot.sigclust()].
 #' @param row.names,optional As in [as.data.frame()].
@@ -52,7 +53,7 @@ divisive_report <- function(fit, shown) {
     aligned(
       "Test" = describe_test(args, " for each split"),
       "Options" = describe_options(args),
-      "Decided by" = describe_rule(args, args$n_sim),
+      "Split if" = describe_rule(args, args$n_sim),
       "Groups" = if (!is.null(fit$groups)) paste(nrow(fit$groups), "given: see `$groups`"),
       "Clusters" = if (nodes$reason[1] %in% reasons[["no_fit"]]) "undecided" else
         describe_sizes(tabulate(fit$cluster)),

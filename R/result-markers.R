@@ -42,8 +42,8 @@ new_markers <- function(found, tree) {
 # As in "clusters 1 and 2 (76 samples)".
 side_names <- function(test, tree) {
   name <- function(rows) {
-    own <- sort(unique(tree$cluster[rows]))
-    clusters <- if (is.null(tree$names)) locate(own, "cluster") else tree$names[own]
+    own <- unique(tree$cluster[rows])
+    clusters <- tree$names[own] %||% name_clusters(own)
     paste0(
       if (sum(tree$cluster %in% own) > length(rows)) "part of ", clusters,
       " (", count_of(length(rows), unit_name(tree$origin$subject)), ")"
@@ -61,7 +61,7 @@ marker_splits <- function(x) {
 }
 
 # `lines(rows)` describes the genes of one split.
-markers_report <- function(x, lines) {
+markers_report <- function(x, lines, legend = NULL) {
   splits <- marker_splits(x)
   if (is.null(splits)) {
     return(utils::capture.output(print(as_plain_frame(x))))
@@ -70,18 +70,19 @@ markers_report <- function(x, lines) {
     sides <- stats::setNames(splits[[node]]$sides, c("Side 1", "Side 2"))
     c("", paste("Node", node), aligned(sides), lines(as_plain_frame(x)[x$node == node, ]))
   })
-  c("The genes that best tell the sides of each split apart", unlist(each))
+  c("The genes that best tell the sides of each split apart", unlist(each), legend)
 }
 
 #' @rdname plot.sigclust_markers
 #' @export
 print.sigclust_markers <- function(x, ...) {
   table <- function(rows) {
-    rounded <- function(column) if (is.double(column)) format(round(column, 2), nsmall = 2) else
-      column
-    c("", table_lines(lapply(rows[names(rows) != "node"], rounded)))
+    fractional <- vapply(rows, is.double, NA)
+    rows[fractional] <- lapply(round(rows[fractional], 2), format, nsmall = 2)
+    c("", table_lines(rows[names(rows) != "node"]))
   }
-  cat(markers_report(x, table), sep = "\n")
+  legend <- c("", "  higher: the side with more of the gene. auc: the best are near 1 or 0.")
+  cat(markers_report(x, table, legend), sep = "\n")
   invisible(x)
 }
 

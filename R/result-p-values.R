@@ -7,7 +7,10 @@ normal_error <- function(p, nsim) {
 }
 
 format_number <- function(value, digits = 3) {
-  vapply(value, function(one) format(signif(one, digits), digits = digits), "")
+  # R would write 0.0001 as 1e-04.
+  plain <- function(one) if (isTRUE(abs(one) >= 1e-4 && abs(one) < 1)) FALSE else NA
+  text <- function(one) format(one, digits = digits, scientific = plain(one))
+  vapply(signif(value, digits), text, "")
 }
 
 # The tables of the unimodal and pursuit tests were checked down to this p-value.

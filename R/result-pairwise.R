@@ -165,7 +165,9 @@ pairwise_report <- function(x, details) {
       if (details$nsim > 0) paste(", with", describe_replicates(details$nsim, details, " each"))
     ),
     aligned(
-      "Adjustment" = paste0(details$adjustment, ", within each method"),
+      "Adjustment" = paste0(
+        details$adjustment, if (length(unique(x$method)) > 1) ", within each method"
+      ),
       "Options" = describe_options(details)
     ),
     "",

@@ -62,8 +62,10 @@ print.sigclustr_summary <- function(x, ...) {
 }
 
 describe_rule <- function(rule, nsim) {
-  paste0(deciding_name(rule, nsim), "; chance of any false split ", format_number(rule$alpha))
+  paste0(deciding_name(rule, nsim), " is below the cut-off (", describe_error(rule$alpha), ")")
 }
+
+describe_error <- function(alpha) paste0("chance of any false split: ", format(100 * alpha), "%")
 
 deciding_name <- function(rule, nsim) {
   if (nsim == 0) "the p-value" else if (rule$ci_emp) "the empirical p-value" else "the normal fit"
@@ -71,6 +73,12 @@ deciding_name <- function(rule, nsim) {
 
 describe_sizes <- function(sizes) {
   paste0(length(sizes), ", of ", enumerate(sizes, most = 12), " samples")
+}
+
+name_clusters <- function(clusters) {
+  own <- sort(unique(clusters))
+  in_a_row <- length(own) > 2 && all(diff(own) == 1)
+  if (in_a_row) paste("clusters", own[1], "to", max(own)) else locate(own, "cluster")
 }
 
 table_lines <- function(table) {

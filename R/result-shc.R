@@ -72,7 +72,7 @@ shc_report <- function(fit, shown) {
       "Options" = describe_options(args),
       "Statistic" = if (args$n_sim > 0) statistic_names(args)[rule$ci_idx],
       "Tested" = paste(sum(!is.na(nodes$p_value)), "of", count_of(nrow(nodes), "node")),
-      "Decided by" = describe_rule(rule, args$n_sim),
+      "Split if" = describe_rule(rule, args$n_sim),
       "Clusters" = if (nodes$type[1] == "no_test") "undecided" else describe_sizes(sizes)
     ),
     node_report(nodes[nodes$type %in% shown, ], args$n_sim)

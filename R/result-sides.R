@@ -43,6 +43,7 @@ side_report <- function(table, significant) {
   list(
     columns = list(
       separation = or_blank(format_number(table$separation %||% numeric(), 2), table$separation),
+      p_gap = if (!is.null(kinds)) or_blank(format_empirical(table$p_gap, 0), kinds),
       sides = or_blank(kinds, kinds)
     ),
     legend = if (!is.null(table$separation)) c("", paste0("  ", names(terms), ": ", terms, "."))

@@ -39,8 +39,8 @@ single_split <- function(fit) {
 
 divisive_splits <- function(fit) {
   subject <- fit$origin$subject
-  rows <- function(node) if (is.null(subject)) fit$rows[[node]] else
-    sort(unique(as.integer(subject)[fit$rows[[node]]]))
+  row_of <- as.integer(subject %||% seq_along(fit$cluster))
+  rows <- function(node) sort(unique(row_of[fit$rows[[node]]]))
   list(
     origin = fit$origin, cluster = by_row(fit$cluster, subject),
     available = which(lengths(fit$splits) > 0), significant = which(fit$nodes$type == "sig"),

@@ -22,20 +22,8 @@ deployment_target() {
   fi
 }
 
-# The shell and Rust can be of another architecture than R, and on Windows of another compiler.
-# shellcheck disable=SC2016
-platform=$(ask_r Rscript --vanilla -e 'cat(R.version$platform)')
-case $platform in
-  aarch64-*-mingw*) target=aarch64-pc-windows-gnullvm ;;
-  *-mingw*) target=${platform%%-*}-pc-windows-gnu ;;
-  arm64-apple-darwin*) target=aarch64-apple-darwin ;;
-  *-apple-darwin*) target=${platform%%-*}-apple-darwin ;;
-  *) target="" ;;
-esac
-
-PATH=$(sh rust/toolchain.sh "$target")
-cargo --version
-rustc --version
+# As the package's configure script found them.
+{ read -r platform; read -r target; read -r PATH; } <toolchain.txt
 
 scratch="$(pwd)/.rust-build"
 trap 'rm -rf "$scratch"' EXIT

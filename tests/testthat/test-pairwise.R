@@ -47,7 +47,7 @@ test_that("the table is shown as a matrix, in print and as a heat map", {
   expect_message(as.matrix(pairs), "\"soft\"")
   expect_match(printed(pairs[1:2, ]), "100%{s} (15)", fixed = TRUE)
   # Six pairs at a resolution of 1 in 2000.
-  expect_match(printed(summary(pairs)), "< 5e-04 +< 0.003\n.*5 of 6 pairs")
+  expect_match(printed(summary(pairs)), "< 0.0005 +< 0.003\n.*5 of 6 pairs")
   expect_match(printed(pairs[c("group1", "p_value")]), "group1")
   expect_identical(class(tidy(pairs)), "data.frame")
   cells <- ggplot2::layer_data(drawn(plot(pairs)), 2)

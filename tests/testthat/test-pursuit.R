@@ -24,6 +24,12 @@ test_that("outliers and labels from the same data do not fool it, nor do stronge
   expect_gt(rate(30, function() pursuit(hidden())), 0.75)
 })
 
+test_that("a few mislabelled samples do not hide two clusters", {
+  far <- cbind(8 * (1:150 > 125), 0, 0) + spiked(150, 3)
+  expect_lt(pursuit(far, labels = 1:150 > 132)@pval, 1e-4)
+  expect_identical(pursuit(far, labels = 1:150 > 60)@pval, 1)
+})
+
 test_that("a split says how far apart its sides are, and whether they have a gap", {
   line <- c(rnorm(30), rnorm(50, 9, 2))
   sides <- split(line, rep(1:2, c(30, 50)))
@@ -42,7 +48,7 @@ test_that("trees and pairs tell a gap from sides that touch, in print and in the
   for (fit in list(divisive, shc(x, alpha = 0.05, method = "pursuit", tree = divisive))) {
     splits <- subset(tidy(fit), type == "sig")
     expect_identical(splits$p_gap[1:2] < 0.05, c(TRUE, FALSE))
-    expect_match(printed(fit), "significant +[0-9.]+ +gap\n.*touch\n.*touch: no gap")
+    expect_match(printed(fit), "significant +[0-9.]+ +< 0.0001 +gap\n.*touch\n.*touch: no gap")
     expect_setequal(ggplot2::layer_data(autoplot(fit), 1)$linetype, c("solid", "22"))
   }
   groups <- truth + (x[, 2] > 0 & truth == 2)

@@ -10,7 +10,7 @@ test_that("the result has the table's p-value and the split's own index", {
   expect_equal(fit@xcindex, naive_index(x[1:70, ], fit$cluster))
   expect_equal(fit@veigval, prcomp(x[1:70, ])$sdev[1:20]^2)
   expect_identical(c(fit@nsim, fit@pvalnorm), c(0, fit@pval))
-  expect_match(printed(summary(fit)), "unimodal.*p-value +< 1e-04")
+  expect_match(printed(summary(fit)), "unimodal.*p-value +< 0.0001")
   expect_identical(glance(fit)[c("p_se", "nsim")], data.frame(p_se = NA_real_, nsim = 0L))
   expect_identical(format_empirical(c(0.1234, 0.00123), 0), c("0.12", "0.001"))
 })
@@ -75,7 +75,7 @@ test_that("every function offers it, on data and on distances", {
   pairs <- sigclust_pairwise(x, groups, c("unimodal", "sample"), nsim = 20)
   expect_identical(pairs$p_value[1:6] < 0.01, 1:6 < 6)
   expect_identical(pairs$p_value[1], unimodal(x[1:70, ], labels = groups[1:70])@pval)
-  expect_match(printed(summary(pairs)), "unimodal .* < 1e-04 .*unimodal +5 of 6")
+  expect_match(printed(summary(pairs)), "unimodal .* < 0.0001 .*unimodal +5 of 6")
   expect_drawable(autoplot(pairs))
 })
 

@@ -1,4 +1,4 @@
-# Runs the package's build script with stand-ins for R, cargo and rustc, as on other systems.
+# Runs the package's configure and build scripts with stand-ins for R, cargo and rustc, as on other systems.
 library(testthat)
 local_edition(3)
 
@@ -35,6 +35,7 @@ build <- function(rusts, platform = "x86_64-pc-linux-gnu", cc = "gcc", env = cha
   at <- function(...) file.path(root, ...)
   dir.create(at("src", "rust"), recursive = TRUE)
   file.copy(file.path("src/rust", c("build.sh", "toolchain.sh", "Cargo.toml")), at("src", "rust"))
+  file.copy(c("configure", "configure.win"), root)
   write_program(at("R", "bin", "Rscript"), paste("printf", platform))
   write_program(at("R", "bin", "R"), sprintf('[ "$3" != CC ] || echo "%s"', cc))
   write_program(at("bin", "cygpath"), 'printf "%s\\n" "$2"')
@@ -45,10 +46,14 @@ build <- function(rusts, platform = "x86_64-pc-linux-gnu", cc = "gcc", env = cha
     PATH = paste(at(c("bin", "later")), collapse = ":"), HOME = at("home"), R_HOME = at("R"),
     sub("^~", root, env)
   )
-  run <- processx::run(
-    at("bin", "sh"), "rust/build.sh",
-    wd = at("src"), env = env, error_on_status = FALSE
-  )
+  shell <- function(script, folder) {
+    processx::run(at("bin", "sh"), script, wd = folder, env = env, error_on_status = FALSE)
+  }
+  run <- shell(if (grepl("mingw", platform)) "configure.win" else "configure", root)
+  if (run$status == 0) {
+    testthat::expect_match(run$stdout, "cargo [0-9].*rustc [0-9]")
+    stopifnot(shell("rust/build.sh", at("src"))$status == 0)
+  }
   library <- at("src", "libsigclustr.a")
   stopifnot(file.exists(library) == (run$status == 0), !dir.exists(at("src", ".rust-build")))
   if (run$status != 0) run$stderr else

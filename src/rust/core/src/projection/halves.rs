@@ -1,6 +1,7 @@
 //! The two-group cluster index of values on a line, which have mean 0 and variance 1.
 
 use std::f64::consts::FRAC_2_PI;
+use std::ops::RangeInclusive;
 
 use super::{Cut, LEAST_SIDE};
 
@@ -9,29 +10,18 @@ pub fn least_side(rank: usize) -> usize {
     LEAST_SIDE.max(rank + 2)
 }
 
-/// The cut with the smallest index, of those that leave `least` samples on each side.
-pub fn tightest(sorted: &[f32], least: usize) -> Option<Cut> {
+/// The cut with the smallest index, of those that are `allowed` and leave `least` samples on each side.
+pub fn tightest(sorted: &[f32], least: usize, allowed: &RangeInclusive<f32>) -> Option<Cut> {
     let (count, mut sum, mut best) = (sorted.len(), 0.0, None);
     for (at, &value) in sorted.iter().enumerate().take(count.saturating_sub(least)) {
         sum += f64::from(value);
         let share = explained(sum, at + 1, count);
-        if at + 1 >= least && best.is_none_or(|(most, _)| share > most) {
+        let fits = || at + 1 >= least && allowed.contains(&((value + sorted[at + 1]) / 2.0));
+        if best.is_none_or(|(most, _)| share > most) && fits() {
             best = Some((share, at));
         }
     }
     best.map(|(share, at)| Cut::after(at, sorted, strength(share, count)))
-}
-
-/// The index of the `labels` themselves. The cut is midway between their means.
-pub fn as_given(places: &[f32], labels: &[usize], least: usize) -> Option<Cut> {
-    let upper = places.iter().zip(labels).filter(|pair| *pair.1 == 1).map(|pair| *pair.0);
-    let (sum, size, count) =
-        (upper.clone().map(f64::from).sum::<f64>(), upper.count(), places.len());
-    (size.min(count - size) >= least).then(|| Cut {
-        strength: strength(explained(sum, size, count), count),
-        place: ((sum / size as f64 - sum / (count - size) as f64) / 2.0) as f32,
-        gap: 0.0,
-    })
 }
 
 /// One minus the index, from the sum and the size of either side.

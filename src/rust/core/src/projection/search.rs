@@ -7,6 +7,8 @@ use rayon::prelude::*;
 use super::axes::Axes;
 use super::valley::Knots;
 use super::{Cut, Test, halves, starts, table};
+use crate::linalg::points::Points;
+use crate::linalg::sort;
 use crate::{Result, Run};
 
 const TOPS: [usize; 7] = [1, 2, 3, 5, 8, 12, super::MOST_AXES];
@@ -121,18 +123,21 @@ impl<'a> Search<'a> {
     /// two sides.
     fn climb(&self, mut direction: Vec<f64>, run: &Run) -> Result<Option<(Vec<f64>, Cut)>> {
         let (count, rank) = (self.axes.samples(), direction.len());
-        let (mut places, mut sorted) = (self.axes.buffers(1)?, self.axes.buffers(1)?);
+        let (mut places, mut scratch) = (self.axes.buffers(1)?, self.axes.buffers(2)?);
         let mut best: Option<(Vec<f64>, Cut)> = None;
-        let fixed = rank == 1 || (self.test == Test::Pursuit && self.labels.is_some());
-        for _ in 0..if fixed { 1 } else { ROUNDS } {
+        for _ in 0..if rank == 1 { 1 } else { ROUNDS } {
             run.check()?;
             let length = direction.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
             if length == 0.0 {
                 break;
             }
             direction.iter_mut().for_each(|weight| *weight /= length);
+            // The same direction would give the same cut.
+            if best.as_ref().is_some_and(|best| best.0 == direction) {
+                break;
+            }
             self.axes.project(&direction, places.lanes_mut(0), run);
-            let cut = self.cut(places.coordinates(0), sorted.coordinates_mut(0), rank, run);
+            let cut = self.cut(places.coordinates(0), &mut scratch, rank, run);
             let Some(cut) = cut else { break };
             let above = &mut places.lanes_mut(0)[..count];
             above.iter_mut().for_each(|place| *place = f32::from(u8::from(*place > cut.place)));
@@ -145,16 +150,20 @@ impl<'a> Search<'a> {
         Ok(best)
     }
 
-    /// `sorted` is scratch space.
-    fn cut(&self, places: &[f32], sorted: &mut [f32], rank: usize, run: &Run) -> Option<Cut> {
-        if let (Test::Pursuit, Some(labels)) = (self.test, self.labels) {
-            return halves::as_given(places, labels, halves::least_side(rank));
-        }
-        sorted.copy_from_slice(places);
-        sort(sorted);
+    fn cut(
+        &self,
+        places: &[f32],
+        scratch: &mut Points<f32>,
+        rank: usize,
+        run: &Run,
+    ) -> Option<Cut> {
+        let (sorted, spare) = scratch.two_lanes_mut(0, 1);
+        let sorted = &mut sorted[..places.len()];
+        sort::into(places, sorted, &mut spare[..places.len()]);
+        let allowed = self.between_groups(places);
         match self.test {
-            Test::Unimodal => self.knots.deepest(sorted, &self.between_groups(places), run),
-            Test::Pursuit => halves::tightest(sorted, halves::least_side(rank)),
+            Test::Unimodal => self.knots.deepest(sorted, &allowed, run),
+            Test::Pursuit => halves::tightest(sorted, halves::least_side(rank), &allowed),
         }
     }
 
@@ -171,13 +180,4 @@ impl<'a> Search<'a> {
         };
         edge(0, 1.0)..=edge(1, -1.0)
     }
-}
-
-/// As integers in the same order, which compare faster.
-fn sort(values: &mut [f32]) {
-    let keys: &mut [i32] = bytemuck::cast_slice_mut(values);
-    let flip = |keys: &mut [i32]| keys.iter_mut().for_each(|key| *key ^= (*key >> 31) & i32::MAX);
-    flip(keys);
-    keys.sort_unstable();
-    flip(keys);
 }

@@ -89,10 +89,12 @@ fn the_tightest_halves_are_those_of_the_definition() {
             (count as f64).sqrt() * ((1.0 - 2.0 / std::f64::consts::PI).ln() - index.ln())
         };
         let best = (7..=count - 7).map(strength).fold(f64::MIN, f64::max);
-        assert!((halves::tightest(&line, 7).unwrap().strength - best).abs() < 1e-4);
-        let labels: Vec<usize> = (0..count).map(|at| usize::from(at >= 6)).collect();
-        assert!((halves::as_given(&line, &labels, 6).unwrap().strength - strength(6)).abs() < 1e-4);
-        assert!(halves::as_given(&line, &labels, 7).is_none());
+        let found =
+            |least, allowed| halves::tightest(&line, least, &allowed).map(|cut| cut.strength);
+        assert!((found(7, f32::MIN..=f32::MAX).unwrap() - best).abs() < 1e-4);
+        let last = line[count - 7]..=line[count - 6];
+        assert!((found(6, last.clone()).unwrap() - strength(count - 6)).abs() < 1e-4);
+        assert!(found(7, last).is_none());
     }
 }
 
