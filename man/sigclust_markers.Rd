@@ -56,6 +56,10 @@ Genes are ranked by their AUC: the chance that a sample from side 1 has more of 
 a sample from side 2. At 1 or 0 the gene parts the sides completely, and at 0.5 not at all. The
 farthest from 0.5 come first, and among equals those with the larger difference.
 
+The best genes can all be higher on one side: raise \code{n} to see the other's. For the genes of one
+cluster against all others, or of the samples that stand apart, test those as labels. That is
+\code{sigclust(x, labels = fit$cluster == 3)} or \code{labels = fit$apart}, and then \code{node = 1} here.
+
 There are no p-values. The split was chosen because these data differ across it, so any
 p-value from the same data would be far too small.
 }

@@ -101,7 +101,8 @@ field \code{groups} has a row for each of your groups:
 \item \code{cluster}: the merged cluster that it went to.
 \item \code{p_value}: the test of the best split \emph{within} the group. A small value means that the group
 is itself two clusters. It says nothing about whether the group differs from the others.
-\item \code{note}: whether it is two clusters, or has fewer than \code{n_min} samples and was not tested.
+\item \code{note}: whether that p-value is below the \code{\link[=fwer_cutoff]{fwer_cutoff()}} for the group's size, or the group
+has fewer than \code{n_min} samples and was not tested within.
 }
 }
 \description{
@@ -111,7 +112,8 @@ but never cuts through one of your groups.
 }
 \details{
 Under unimodal and pursuit, a split is the clearest one that runs between the groups. Each group
-goes to the side where most of its samples lie, and three quarters of each side must lie there.
+goes whole to the side where most of its samples lie. A split counts only if that moves at most a
+quarter of either side's samples.
 The other methods test the top split of Ward's tree of the groups.
 
 Each group is then tested on its own, and a message names any that should be split further.

@@ -25,7 +25,8 @@
 \item{x, object}{A result of \code{\link[=sigclust_divisive]{sigclust_divisive()}} or \code{\link[=sigclust_merge]{sigclust_merge()}}.}
 
 \item{groups}{A vector or factor with one value a sample, or the name of a column of a
-container's sample data. Its make-up is drawn under each cluster.}
+container's sample data. Its make-up is drawn under each cluster, or it colours the samples of
+a \code{node}.}
 
 \item{...}{Must be empty.}
 
