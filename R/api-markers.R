@@ -102,7 +102,7 @@ split_markers <- function(test, data, n, exec) {
   # Rounding must not decide between equal AUCs.
   lead <- round(all$auc - 0.5, 10)
   best <- utils::head(order(-abs(lead), -abs(difference)), n)
-  names <- (if (is.null(data$counts)) colnames(data$values) else rownames(data$counts))[best]
+  names <- (if (is.null(data$counts)) colnames(data$values) else data$counts$genes)[best]
   numbers <- if (is.logical(data$origin$genes)) which(data$origin$genes) else seq_len(data$d)
   table <- data.frame(
     node = test$number, gene = names %||% as.character(numbers[best]),

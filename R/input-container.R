@@ -10,7 +10,7 @@ container_kind <- function(x) {
 is_container <- function(x) !is.null(container_kind(x))
 
 is_stored_matrix <- function(x) {
-  isS4(x) && (methods::is(x, "Matrix") || methods::is(x, "Array")) && length(dim(x)) == 2
+  isS4(x) && inherits(x, c("Matrix", "Array", "IterableMatrix")) && length(dim(x)) == 2
 }
 
 # Which part of a container to use.
@@ -153,5 +153,5 @@ densify <- function(x, arg) {
       "Raw counts stay sparse with `counts = TRUE`."
     )
   )
-  as.matrix(x)
+  reading_stored(as.matrix(x), arg)
 }

@@ -1,6 +1,6 @@
-# Raw counts, kept sparse, with a column a sample.
+# Raw counts, and the checks that they are raw.
 
-read_counts <- function(stored, genes) {
+read_counts <- function(stored, genes, exec) {
   values <- stored$values
   if (!is_stored_matrix(values)) {
     values <- as_numeric_matrix(values, "x")
@@ -8,21 +8,18 @@ read_counts <- function(stored, genes) {
   if (any(dim(values) == 0)) {
     stop_input("`x` has no counts.", mend = "Choose the assay that has them with `assay.type`.")
   }
-  loadNamespace("Matrix")
-  counts <- if (inherits(values, "Array")) methods::as(values, "dgCMatrix") else
-    Reduce(methods::as, c("CsparseMatrix", "generalMatrix", "dMatrix"), values)
-  if (!isTRUE(stored$in_rows)) {
-    counts <- Matrix::t(counts)
-  }
-  check_sample_count(ncol(counts), 3)
-  warn_if_transposed(colnames(counts), rownames(counts), "x", "rows")
-  depths <- Matrix::colSums(counts)
-  check_counts(counts, depths)
-  depths <- effective_depths(depths, stored$size_factors)
-  counts <- keep_genes(list(values = counts, in_rows = TRUE), genes)$values
-  new_data(
-    "counts", ncol(counts), nrow(counts), colnames(counts), counts = counts, depths = unname(depths)
-  )
+  in_rows <- isTRUE(stored$in_rows)
+  n <- dim(values)[1 + in_rows]
+  d <- dim(values)[2 - in_rows]
+  names <- dimnames(values)[[1 + in_rows]]
+  gene_names <- dimnames(values)[[2 - in_rows]]
+  check_sample_count(n, 3)
+  warn_if_transposed(names, gene_names, "x", "rows", !in_rows && inherits(values, "TENxMatrix"))
+  kept <- if (is.null(genes)) seq_len(d) else read_genes(genes, gene_names, d)
+  read <- pack_values(values, in_rows, kept, exec)
+  check_counts(read, names, function() sparse_samples(values, in_rows, evenly_from(n, 200)))
+  depths <- effective_depths(stats::setNames(read$totals, names), stored$size_factors)
+  new_data("counts", n, length(kept), names, counts = read$packed, depths = unname(depths))
 }
 
 # A container's own size factors, on the scale of the `totals`.
@@ -45,9 +42,9 @@ effective_depths <- function(totals, factors) {
   depths
 }
 
-check_counts <- function(counts, depths) {
-  values <- counts@x
-  names <- colnames(counts)
+# `read` is from pack_values().
+check_counts <- function(read, names, some_samples) {
+  depths <- read$totals
   not_raw <- function(...) {
     stop_input(
       "`counts = TRUE` needs raw counts, but `x` ", ..., ".",
@@ -58,7 +55,7 @@ check_counts <- function(counts, depths) {
     broken <- which(!is.finite(depths))
     not_raw("has missing or infinite values, in ", locate(broken, "sample", names))
   }
-  if (min(values, 0) < 0) {
+  if (read$range[1] < 0) {
     not_raw("has negative values, as centred or logged data do")
   }
   if (any(depths == 0)) {
@@ -67,10 +64,10 @@ check_counts <- function(counts, depths) {
       mend = "Remove the empty samples, and check that samples are rows of a plain matrix."
     )
   }
-  some <- values[evenly_from(length(values), 1e4)]
-  if (mean(some != round(some)) > 0.01) {
-    if (max(values) < 25 && looks_logged(counts)) {
-      not_raw("looks logged: its values are fractional, and none is above ", ceiling(max(values)))
+  if (read$fractional > 0.01) {
+    largest <- read$range[2]
+    if (largest < 25 && looks_logged(some_samples())) {
+      not_raw("looks logged: its values are fractional, and none is above ", ceiling(largest))
     }
     if (max(depths) < 1.001 * min(depths)) {
       not_raw("looks normalised: its values are fractional, and every sample has the same total")
@@ -84,7 +81,7 @@ check_counts <- function(counts, depths) {
 # Of small fractional values. Logged counts repeat within a sample, or vary less than counts can, or
 # leave a gap above zero. Estimated counts do none of that.
 looks_logged <- function(counts) {
-  some <- as.matrix(counts[evenly_from(nrow(counts), 5000), evenly_from(ncol(counts), 200)])
+  some <- as.matrix(counts[evenly_from(nrow(counts), 5000), , drop = FALSE])
   fractional <- which(some != round(some))
   repeats <- duplicated(complex(real = some[fractional], imaginary = col(some)[fractional]))
   means <- rowMeans(some)
@@ -100,6 +97,6 @@ is_deep <- function(data) data$kind == "counts" && stats::median(data$depths) >=
 bulk_genes <- 5000
 
 is_bulk <- function(data) {
-  seen <- function() sort(tabulate(data$counts@i + 1L, data$d), decreasing = TRUE)[1:bulk_genes]
+  seen <- function() sort(data$counts$seen, decreasing = TRUE)[1:bulk_genes]
   is_deep(data) && (data$d <= bulk_genes || mean(seen()) >= 0.9 * data$n)
 }

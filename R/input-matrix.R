@@ -4,7 +4,7 @@
 new_data <- function(
     kind, n, d, names, # "values", "counts", sparse "logs" or "distances"; rows, features, row names
     values = NULL, means = NULL, variances = NULL, # a matrix, and its features' moments
-    counts = NULL, depths = NULL, # a sparse matrix with a column a row, and their totals
+    counts = NULL, depths = NULL, # from new_packed(), and the rows' totals
     distances = NULL, bent = FALSE, # a `dist`, and whether it may be other than Euclidean
     sample_data = NULL, # the columns that arguments can name, with a value a sample
     batch = NULL, covariates = NULL, # a factor and a matrix
@@ -42,7 +42,7 @@ read_samples <- function(x, part, exec, labels = list(), design = list(), min_sa
   }
   stored <- stored_part(x, "x", part)
   check_unused(c(genes = !is.null(design$genes) && !is.null(part$dimred)), "beside `dimred`")
-  data <- if (part$counts) read_counts(stored, design$genes) else
+  data <- if (part$counts) read_counts(stored, design$genes, exec) else
     read_values(keep_genes(stored, design$genes), part, exec, min_samples)
   warn_if_embedding(colnames(data$values), c(stored$dimred, if (data$d <= 3) design$x_words), "x")
   data["sample_data"] <- list(annotations %||% sample_data(x, data$names))

@@ -11,16 +11,17 @@ new_origin <- function(data, part = NULL, columns = NULL, genes = NULL) {
 
 # Sums that change with the data, and with the order of their samples or features.
 fingerprint <- function(data) {
-  weights <- function(count) 2 + sin(seq_len(count))
   sums <- function(values) {
-    weighted <- as.vector(values) * weights(length(values))
+    weighted <- as.vector(values) * fingerprint_weights(length(values))
     c(sum(weighted), sum(abs(weighted)))
   }
   switch(data$kind,
-    counts = list(data$d, sums(data$depths), sums(Matrix::crossprod(data$counts, weights(data$d)))),
+    counts = list(data$d, sums(data$depths), sums(data$counts$weighted)),
     values = list(data$d, sums(data$variances), sums(rowSums(widest_features(data, 16))))
   )
 }
+
+fingerprint_weights <- function(count) 2 + sin(seq_len(count))
 
 widest_features <- function(data, most) {
   data$values[, utils::head(order(-data$variances), most), drop = FALSE]
@@ -55,16 +56,18 @@ read_again <- function(x, origin, cluster, part, exec) {
 # A container's sparse logs are too large to be made dense.
 read_unseen_genes <- function(x, part, subject, exec) {
   stored <- suppressWarnings(suppressMessages(stored_part(x, "x", part)))
-  sparse <- isTRUE(stored$in_rows) && inherits(stored$values, "dgCMatrix")
+  sparse <- isTRUE(stored$in_rows) &&
+    (inherits(stored$values, "dgCMatrix") || is_on_disk(stored$values))
   if (!sparse || part$counts || !is.null(subject)) {
     return(read_samples(x, part, exec, design = list(subject = subject)))
   }
   logs <- stored_part(x, "x", part)$values
+  read <- pack_values(logs, TRUE, seq_len(nrow(logs)), exec)
+  check_finite(cbind(stats::setNames(read$totals, colnames(logs))), "x")
   some <- t(as.matrix(logs[, evenly_from(ncol(logs), 50), drop = FALSE]))
-  check_finite(cbind(Matrix::colSums(logs)), "x")
   warn_about_values(some, engine("moments", x = some, exec = exec), "x", stored$assay)
   n <- ncol(logs)
-  new_data("logs", n, nrow(logs), colnames(logs), counts = logs, depths = rep(1, n))
+  new_data("logs", n, nrow(logs), colnames(logs), counts = read$packed, depths = rep(1, n))
 }
 
 stop_other_data <- function() {

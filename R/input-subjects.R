@@ -12,13 +12,25 @@ pool_subjects <- function(data, subject, exec) {
     data <- pool_batches(data, means(diag(nlevels(data$batch))[data$batch, , drop = FALSE]))
   }
   if (data$kind == "counts") {
-    data$counts <- data$counts %*% Matrix::sparseMatrix(seq_len(data$n), as.integer(subject), x = 1)
+    data$counts <- pool_counts(data, subject, exec)
     data$depths <- c(rowsum(data$depths, subject))
   } else {
     data$values <- means(data$values)
     data <- with_fields(data, engine("moments", x = data$values, exec = exec))
   }
   with_fields(data, list(n = nlevels(subject), names = levels(subject), subject = subject))
+}
+
+pool_counts <- function(data, subject, exec) {
+  members <- Matrix::sparseMatrix(seq_len(data$n), as.integer(subject), x = 1)
+  # A block at a time, as all the cells of an atlas would not fit.
+  blocks <- split(seq_len(data$n), as.integer(data$counts$starts[-1] / (2 * block_entries)))
+  add <- function(sums, samples) {
+    own <- unpack_samples(data, samples) %*% members[samples, , drop = FALSE]
+    if (is.null(sums)) own else sums + own
+  }
+  sums <- `dimnames<-`(Reduce(add, blocks, NULL), list(data$counts$genes, NULL))
+  pack_values(sums, TRUE, seq_len(data$d), exec)$packed
 }
 
 # A subject's batch is its main one. Where it has others, its `shares` of them become covariates.

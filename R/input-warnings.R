@@ -98,7 +98,7 @@ gene_families <- c(
   "HLA[-.][A-Z]+[0-9]?", "FAM[0-9]+[A-Z]", "MMP[0-9]+", "HOX[A-D][0-9]+", "SERPIN[A-I][0-9]+"
 )
 
-warn_if_transposed <- function(samples, features, arg, samples_are) {
+warn_if_transposed <- function(samples, features, arg, samples_are, from_10x = FALSE) {
   some <- function(names, most) valid_text(names[evenly_from(length(names), most)])
   mostly <- function(names, pattern) {
     length(names) > 0 && mean(grepl(pattern, some(names, 50), perl = TRUE)) > 0.5
@@ -112,6 +112,8 @@ warn_if_transposed <- function(samples, features, arg, samples_are) {
     paste("samples have the names of genes, such as", quoted(samples[1]))
   } else if (mostly(features, sample_ids)) {
     paste("features have the names of samples, such as", quoted(features[1]))
+  } else if (from_10x) {
+    "rows are likely to be genes, as in every 10x file"
   }
   if (!is.null(cause)) {
     warn_input(

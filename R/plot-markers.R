@@ -7,7 +7,7 @@ marker_heat <- function(test, data, genes) {
   side <- rep(1:2, lengths(shown))
   shown <- unlist(shown)
   values <- if (is.null(data$counts)) data$values[shown, genes, drop = FALSE] else
-    t(as.matrix(data$counts[, shown, drop = FALSE][genes, , drop = FALSE]))
+    t(as.matrix(unpack_samples(data, shown)[genes, , drop = FALSE]))
   if (data$kind == "counts") {
     values <- log2(1 + values * stats::median(data$depths[test$samples]) / data$depths[shown])
   }

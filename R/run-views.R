@@ -30,11 +30,8 @@ views_range <- function(task, skip, count, exec) {
 as_subset <- function(test, data, cut = FALSE) {
   rows <- test$rows
   stored <- if (!is.null(data$counts)) {
-    counts <- if (cut) data$counts[, rows, drop = FALSE] else data$counts
-    list(
-      starts = counts@p, genes = counts@i, values = counts@x, features = data$d,
-      depths = if (cut) data$depths[rows] else data$depths
-    )
+    packed <- if (cut) cut_packed(data$counts, rows) else data$counts[c("blocks", "starts")]
+    c(packed, list(features = data$d, depths = if (cut) data$depths[rows] else data$depths))
   } else {
     list(x = if (cut) test$x[rows, , drop = FALSE] else test$x)
   }

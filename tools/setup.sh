@@ -7,7 +7,7 @@ packages="cli generics ggplot2 Matrix parallelly rlang"
 programs="cc:build-essential make:make xz:xz-utils"
 if [ "$1" != run ]; then
   packages="$packages callr testthat tibble readr withr batchtools cluster SeuratObject"
-  packages="$packages DESeq2 edgeR igraph limma"
+  packages="$packages DESeq2 edgeR HDF5Array igraph limma"
   packages="$packages Biobase BiocParallel DelayedArray SingleCellExperiment SummarizedExperiment"
 fi
 case $1 in check | dev | site)
@@ -15,7 +15,7 @@ case $1 in check | dev | site)
   programs="$programs pandoc:pandoc qpdf:qpdf"
 esac
 case $1 in dev | site) packages="$packages jsonlite lintr roxygen2" ;; esac
-[ "$1" != study ] || packages="$packages bluster ConsensusClusterPlus diptest irlba scuttle"
+[ "$1" != study ] || packages="$packages bluster ConsensusClusterPlus diptest irlba scran scuttle"
 [ "$1" != site ] || packages="$packages pkgdown"
 
 have() { command -v "$1" >/dev/null 2>&1; }
@@ -43,7 +43,8 @@ missing_packages() {
 
 debian_name() {
   case "$1" in
-    Bio* | *Experiment | bluster | Consensus* | DelayedArray | DESeq2 | edgeR | limma | scuttle)
+    Bio* | *Experiment | bluster | Consensus* | DelayedArray | DESeq2 | edgeR | HDF5Array | \
+      limma | scran | scuttle)
       prefix=r-bioc ;;
     *) prefix=r-cran ;;
   esac

@@ -28,17 +28,28 @@ bulk_counts <- function(log_fold = 0, n = 60, genes = 5000) {
   matrix(rnbinom(n * genes, mu = means, size = rep(1 / runif(genes, 0.1, 0.4), each = n)), n)
 }
 
-# Genes by cells, about 5% filled. A cell's counts are a multinomial draw, made without any zeros.
-many_cells <- function(type, genes = 20000) {
-  rates <- t(group_factors(seq_len(max(type)), genes, 1.5, 0.1)) * exp(rnorm(genes, sd = 1.7))
+# The rates of the genes, with a column for each type.
+type_rates <- function(types, genes) {
+  t(group_factors(seq_len(types), genes, 1.5, 0.1)) * exp(rnorm(genes, sd = 1.7))
+}
+
+# Genes by cells, about 5% filled at this `depth`. A cell's counts are a multinomial draw, made
+# without any zeros. `rates` has a column for each `kind`.
+many_cells <- function(kind, genes = 20000, rates = type_rates(max(kind), genes), depth = 1500) {
   edges <- apply(rates, 2, function(rate) cumsum(rate) / sum(rate), simplify = FALSE)
-  cells <- lapply(type, function(own) {
-    rle(findInterval(sort(runif(1500 * 10^runif(1, -0.3, 0.3))), edges[[own]]))
+  cells <- lapply(kind, function(own) {
+    rle(findInterval(sort(runif(depth * 10^runif(1, -0.3, 0.3))), edges[[own]]))
   })
   rows <- lapply(cells, `[[`, "values")
   methods::new(
     methods::getClass("dgCMatrix", where = loadNamespace("Matrix")),
-    i = unlist(rows), p = c(0L, cumsum(lengths(rows))), Dim = c(as.integer(genes), length(type)),
+    i = unlist(rows), p = c(0L, cumsum(lengths(rows))), Dim = c(nrow(rates), length(kind)),
     x = as.numeric(unlist(lapply(cells, `[[`, "lengths")))
   )
+}
+
+# A column for each type in the first batch, then for each in the second, and so on.
+batch_rates <- function(types, batches, genes = 20000) {
+  type_rates(types, genes)[, rep(seq_len(types), batches)] *
+    t(group_factors(rep(seq_len(batches), each = types), genes, 0.4))
 }

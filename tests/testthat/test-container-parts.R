@@ -98,7 +98,7 @@ test_that("a container's size factors are its depths", {
   }
   for (container in containers) {
     stored <- stored_part(container, "x", container_part(counts = TRUE))
-    expect_message(data <- read_counts(stored, NULL), "size factors")
+    expect_message(data <- read_counts(stored, NULL, execution()), "size factors")
     expect_equal(data$depths / sum(counts), sizes / sum(sizes))
     expect_gt(tested(container, genes = others)$p_value, 0.01)
   }

@@ -51,6 +51,7 @@ test_that("the tree prints and plots", {
   expect_match(printed(summary(fit)), "Clusters +3, of.*not significant")
   plot <- drawn(plot(fit, groups = replace(truth, 1, NA)))
   expect_identical(nrow(ggplot2::layer_data(plot, 2)), 4L)
-  expect_identical(nrow(ggplot2::layer_data(plot, 4)), 5L)
+  expect_identical(nrow(ggplot2::layer_data(plot, 3)), 5L)
+  expect_match(ggplot2::layer_data(plot, 4)$label, "^Node [123]\np")
   expect_drawable(autoplot(seeded(sigclust_divisive(spiked(20, 30), nsim = 20))))
 })

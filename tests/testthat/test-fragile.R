@@ -8,7 +8,7 @@ test_that("a rejection that rests on an inflated noise level is never silent", {
     outcomes <- replicate(30, {
       x <- scale(sqrt(0.7) * spiked(60, 200) + sqrt(0.3) * rnorm(60), scale = FALSE)
       warnings <- capture_warnings(rejected <- eval(call))
-      c(rejected, rejected && !any(grepl("only because the noise level", warnings)))
+      c(rejected, rejected && !any(grepl("only because the estimate of the noise", warnings)))
     })
     expect_gt(sum(outcomes[1, ]), 8)
     expect_lt(sum(outcomes[2, ]), 3)

@@ -1,6 +1,7 @@
 //! The bindings between R and `sigclustr-core`: they convert and poll, and hold no mathematics.
 
 mod bridge;
+mod counts;
 mod data;
 mod jobs;
 mod nodes;
@@ -24,6 +25,7 @@ fn engine_call(task: &str, request: List) -> List {
         "coordinates" => data::coordinates,
         "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),
         "corrected" => nodes::corrected,
+        "cut" => counts::cut,
         "distances" => data::distances,
         "doubts" => nodes::doubts,
         "draw" => jobs::draw,
@@ -33,6 +35,7 @@ fn engine_call(task: &str, request: List) -> List {
         "moments" => data::moments,
         "neighbours" => repro::neighbours,
         "nodes" => nodes::test,
+        "pack" => counts::pack,
         "permute" => repro::permute,
         "picture" => nodes::picture,
         "quality" => repro::quality,
@@ -40,6 +43,7 @@ fn engine_call(task: &str, request: List) -> List {
         "searched_axes" => nodes::searched_axes,
         "simulate" => jobs::simulate,
         "tree_scatter" => data::tree_scatter,
+        "unpack" => counts::unpack,
         _ => |_| Err(request::malformed("task")),
     };
     bridge::respond(request, handler)

@@ -4,6 +4,7 @@ use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::linalg::points::Points;
 use sigclustr_core::markers::{self, Marker, Values};
 use sigclustr_core::prepare::counts::{Choice, Counts};
+use sigclustr_core::prepare::packed::Cell;
 use sigclustr_core::prepare::{Data, Design, Prepared, mismatch, replicates};
 use sigclustr_core::projection::{
     Clusters, Ladder, MOST_AXES, Outcome, Shortage, Test, apart, picture,
@@ -11,10 +12,11 @@ use sigclustr_core::projection::{
 use sigclustr_core::{Result, Run, node};
 
 use crate::bridge::{columns, execute, positions};
+use crate::counts::read_cells;
 use crate::request::{Matrix, Request, malformed};
 use crate::subsets::{by_subset, in_parallel};
 
-/// The `rows` of a matrix `x`, or those columns of sparse counts, and what is known of them.
+/// The `rows` of a matrix `x`, or those cells of packed counts, and what is known of them.
 struct Subset<'a> {
     stored: Stored<'a>,
     rows: Vec<usize>,
@@ -28,19 +30,19 @@ struct Subset<'a> {
 
 enum Stored<'a> {
     Measured(Matrix<'a>),
-    Counted(Counts<'a>),
+    Counted { cells: Vec<Cell<'a>>, depths: Vec<f64>, features: usize },
 }
 
 impl<'a> Subset<'a> {
     fn read(subset: &'a Request) -> Result<Self> {
-        let (stored, limit) = match subset.optional("depths", Request::numbers)? {
-            Some(depths) => {
-                let (starts, genes) = (subset.integers("starts")?, subset.integers("genes")?);
-                let (values, features) = (subset.numbers("values")?, subset.count("features")?);
-                let counts = Counts { starts, genes, values, features, depths, cells: &[] };
-                (Stored::Counted(counts), depths.len())
-            }
-            None => subset.matrix("x").map(|x| (Stored::Measured(x), x.height))?,
+        let (stored, rows) = if let Some(depths) = subset.optional("depths", Request::numbers)? {
+            let rows = subset.indices("rows", depths.len())?;
+            let (cells, features) = (read_cells(subset)?, subset.count("features")?);
+            let depths = rows.iter().map(|&row| depths[row]).collect();
+            (Stored::Counted { cells, depths, features }, rows)
+        } else {
+            let x = subset.matrix("x")?;
+            (Stored::Measured(x), subset.indices("rows", x.height)?)
         };
         let clusters = match subset.optional("cluster", Request::labels)? {
             Some(labels) => Clusters::Given(labels),
@@ -48,7 +50,6 @@ impl<'a> Subset<'a> {
                 .optional("groups", Request::labels)?
                 .map_or(Clusters::Unknown, Clusters::Groups),
         };
-        let rows = subset.indices("rows", limit)?;
         let batch =
             subset.optional("batch", Request::codes)?.unwrap_or_else(|| vec![0; rows.len()]);
         let covariates = subset.optional("covariates", Request::matrix)?;
@@ -63,9 +64,11 @@ impl<'a> Subset<'a> {
     }
 
     fn data(&self, genes: Choice) -> Data<'_> {
-        match self.stored {
+        match &self.stored {
             Stored::Measured(x) => Data::Measured(x.samples(&self.rows)),
-            Stored::Counted(counts) => Data::Counted(Counts { cells: &self.rows, ..counts }, genes),
+            Stored::Counted { cells, depths, features } => {
+                Data::Counted(Counts { cells, depths, features: *features }, genes)
+            }
         }
     }
 
@@ -195,11 +198,11 @@ pub fn corrected(request: &Request) -> Result<Robj> {
 pub fn markers(request: &Request) -> Result<Robj> {
     let part = request.part("subset")?;
     let (subset, sides) = (Subset::read(&part)?, part.labels("cluster")?);
-    let values = match subset.stored {
+    let values = match &subset.stored {
         Stored::Measured(x) => Values::Dense(x.samples(&subset.rows)),
-        Stored::Counted(counts) => {
+        Stored::Counted { cells, depths, features } => {
             let kind = if request.flag("raw")? { Values::Counted } else { Values::Sparse };
-            kind(Counts { cells: &subset.rows, ..counts })
+            kind(Counts { cells, depths, features: *features })
         }
     };
     let found = execute(request, |run| markers::of_split(values, &subset.design(), &sides, run))?;

@@ -1,5 +1,6 @@
 //! Reads the named lists that R sends. R has checked the user's input; a failure here is a bug.
 
+use extendr_api::AsTypedSlice;
 use extendr_api::prelude::{Attributes, Conversions, Function, List, Rinternals, Robj};
 use sigclustr_core::{Error, Result, Samples, Seed};
 
@@ -76,6 +77,10 @@ impl Request {
 
     pub fn integers(&self, name: &str) -> Result<&[i32]> {
         self.read(name, |value| value.as_integer_slice())
+    }
+
+    pub fn raw_vectors(&self, name: &str) -> Result<Vec<&[u8]>> {
+        self.read(name, |value| value.as_list()?.values().map(|raw| raw.as_typed_slice()).collect())
     }
 
     /// R's positions, which start at 1, as indices below `limit`.

@@ -4,13 +4,16 @@
 //! for the difference, and of their ranks for the AUC. Each is thus a weighted sum over the samples,
 //! to which zeros add nothing.
 
+use std::iter::Peekable;
 use std::ops::Range;
+
+use rayon::prelude::*;
 
 use crate::prepare::Design;
 use crate::prepare::counts::Counts;
 use crate::{Result, Run, Samples};
 
-/// The genes that one task gathers from sparse data.
+/// The genes that are gathered at a time.
 const BLOCK: usize = 256;
 
 #[derive(Clone, Copy)]
@@ -45,33 +48,44 @@ pub fn of_split(
         Values::Counted(counts) => (counts.features, Some(counts.median_depth())),
     };
     let scale = |value: f64| depth.map_or(value, |depth| (1.0 + depth * value).log2());
-    let blocks = run.map(genes.div_ceil(BLOCK), |(), block| {
-        let genes = gather(values, block * BLOCK..genes.min((block + 1) * BLOCK), design);
+    let mut unread: Vec<_> = match values {
+        Values::Dense(_) => Vec::new(),
+        Values::Sparse(counts) | Values::Counted(counts) => {
+            counts.cells.iter().map(|cell| cell.counts().peekable()).collect()
+        }
+    };
+    let mut markers = Vec::with_capacity(genes);
+    for first in (0..genes).step_by(BLOCK) {
+        let block = gather(values, &mut unread, first..genes.min(first + BLOCK), design);
         let marker = |entries| run.check().map(|()| weights.marker(entries, scale));
-        genes.into_iter().map(marker).collect::<Result<Vec<_>>>()
-    })?;
-    Ok(Some(blocks.into_iter().flatten().collect()))
+        markers.extend(block.into_par_iter().map(marker).collect::<Result<Vec<_>>>()?);
+    }
+    Ok(Some(markers))
 }
 
-/// Counts come as shares of their sample's depth.
-fn gather(values: Values<'_>, genes: Range<usize>, design: &Design) -> Vec<Entries> {
+/// Takes these genes off the front of each sparse sample's `unread` ones. Counts come as shares of
+/// their sample's depth.
+fn gather(
+    values: Values<'_>,
+    unread: &mut [Peekable<impl Iterator<Item = (usize, f64)>>],
+    genes: Range<usize>,
+    design: &Design,
+) -> Vec<Entries> {
     let mut gathered = vec![Entries::new(); genes.len()];
     for &sample in design.members.iter().flatten() {
         let mut add = |gene: usize, value: f64| {
             gathered[gene - genes.start].extend((value != 0.0).then_some((value, sample as u32)));
         };
-        let (counts, depth) = match values {
+        let depth = match values {
             Values::Dense(samples) => {
                 genes.clone().for_each(|gene| add(gene, samples.get(sample, gene)));
                 continue;
             }
-            Values::Sparse(counts) => (counts, 1.0),
-            Values::Counted(counts) => (counts, counts.depths[counts.cells[sample]]),
+            Values::Sparse(_) => 1.0,
+            Values::Counted(counts) => counts.depths[sample],
         };
-        let (own, values) = counts.entries(sample);
-        let position = |gene: usize| own.partition_point(|&other| (other as usize) < gene);
-        for at in position(genes.start)..position(genes.end) {
-            add(own[at] as usize, values[at] / depth);
+        while let Some((gene, value)) = unread[sample].next_if(|entry| entry.0 < genes.end) {
+            add(gene, value / depth);
         }
     }
     gathered

@@ -4,11 +4,14 @@
 //! leading components are the [`View`]. What was removed for the batches is kept as [`Batches`].
 
 mod batches;
+pub mod block;
 pub mod counts;
 pub mod depth;
 mod design;
+mod genes;
 mod measurements;
 pub mod mismatch;
+pub mod packed;
 pub mod replicates;
 mod ties;
 

@@ -1,6 +1,7 @@
 //! Repeated samples and rounded values, which would pass for peaks with valleys between them.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
 use rand::RngExt;
 
@@ -36,7 +37,7 @@ pub fn originals(samples: Samples<'_>, run: &Run) -> Result<Vec<usize>> {
     Ok(firsts)
 }
 
-pub fn mix(key: u64, bits: u64) -> u64 {
+fn mix(key: u64, bits: u64) -> u64 {
     (key.rotate_left(23) ^ bits).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
@@ -59,7 +60,7 @@ pub fn by_chance(originals: &[usize], samples: Samples<'_>, run: &Run) -> Result
     Ok(true)
 }
 
-pub fn first_with_key(keys: &[u64]) -> Vec<usize> {
+pub fn first_with_key<K: Hash + Eq>(keys: &[K]) -> Vec<usize> {
     let mut seen = HashMap::with_capacity(keys.len());
     keys.iter().enumerate().map(|(sample, key)| *seen.entry(key).or_insert(sample)).collect()
 }

@@ -8,6 +8,7 @@ use sigclustr_core::prepare::Design;
 use sigclustr_core::prepare::counts::{Choice, Counts, Logs};
 use sigclustr_core::prepare::depth::{Position, Shortfall};
 use sigclustr_core::prepare::mismatch::{Doubt, doubts};
+use sigclustr_core::prepare::packed::{Cell, pack};
 
 use crate::common::{run, uniforms};
 
@@ -80,15 +81,12 @@ fn logs_and_the_choice_of_genes_follow_their_formulas() {
         let seen = gene >= 3 || cell < 4;
         f64::from(seen) * (noise[cell * genes + gene].powi(3) * (2 + gene * 7 % 23) as f64).round()
     };
-    let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
-    for cell in 0..cells {
-        for gene in (0..genes).filter(|&gene| count(cell, gene) > 0.0) {
-            rows.push(gene as i32);
-            values.push(count(cell, gene));
-        }
-        starts.push(rows.len() as i32);
-    }
-    let all: Vec<usize> = (0..cells).collect();
+    let packed = |cell: usize| {
+        let mut bytes = Vec::new();
+        pack(&(0..genes).map(|gene| (gene, count(cell, gene))).collect::<Vec<_>>(), &mut bytes);
+        bytes
+    };
+    let bytes: Vec<Vec<u8>> = (0..cells).map(packed).collect();
     let depths: Vec<f64> = (0..cells).map(|cell| [100.0, 300.0, 300.0, 1200.0][cell % 4]).collect();
     let size = |cell: usize| depths[cell] / 300.0;
     let log = |count: f64, cell: usize| (count.max(0.0) / size(cell)).ln_1p();
@@ -107,16 +105,8 @@ fn logs_and_the_choice_of_genes_follow_their_formulas() {
     best.truncate(20);
     best.sort_unstable();
 
-    let (genes_of, features) = (&rows, genes);
-    let counts = Counts {
-        starts: &starts,
-        genes: genes_of,
-        values: &values,
-        features,
-        depths: &depths,
-        cells: &all,
-    };
-    let logs = Logs::new(counts, &design);
+    let all: Vec<Cell<'_>> = bytes.iter().map(|bytes| Cell(bytes)).collect();
+    let logs = Logs::new(Counts { cells: &all, depths: &depths, features: genes }, &design);
     let chosen = |wanted, shallow| logs.variable_genes(Choice { wanted, shallow }, &run()).unwrap();
     assert_eq!(chosen(99, true)[0].index, 3);
     for (gene, &index) in chosen(20, true).iter().zip(&best) {
