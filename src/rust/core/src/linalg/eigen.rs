@@ -14,7 +14,12 @@ use crate::{Error, Result, Run};
 const SLOW_ORDER: usize = 600;
 
 /// Reads the upper triangle. Eigenvalues that are negative or lost in rounding become zero.
-pub fn values(mut square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
+pub fn values(square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
+    largest_values(square, usize::MAX, run)
+}
+
+/// Like [`values`], but only the `most` largest.
+pub fn largest_values(mut square: Points<f64>, most: usize, run: &Run) -> Result<Vec<f64>> {
     let scale = divide_by_trace(&mut square);
     gram::mirror(&mut square);
     let (diagonal, beside) = if square.count() < SLOW_ORDER {
@@ -26,7 +31,7 @@ pub fn values(mut square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
     if !diagonal.iter().chain(&beside).all(|value| value.is_finite()) {
         return Err(not_converged(()));
     }
-    Ok(descending(of_tridiagonal(&diagonal, &beside, run)?, scale))
+    Ok(descending(of_tridiagonal(&diagonal, &beside, most, run)?, scale))
 }
 
 /// The diagonal and the entries beside it.
@@ -43,12 +48,13 @@ fn tridiagonal(mut square: Points<f64>) -> (Vec<f64>, Vec<f64>) {
 
 /// By bisection, which unlike faer's QR iteration runs on all lanes and threads. Negative
 /// eigenvalues come out as zero.
-fn of_tridiagonal(diagonal: &[f64], beside: &[f64], run: &Run) -> Result<Vec<f64>> {
+fn of_tridiagonal(diagonal: &[f64], beside: &[f64], most: usize, run: &Run) -> Result<Vec<f64>> {
     let largest = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
     let bound = largest(diagonal) + 2.0 * largest(beside);
     let squares = beside.iter().map(|value| (value * value).max(f64::MIN_POSITIVE));
     let rows: Vec<_> = diagonal.iter().copied().zip([0.0].into_iter().chain(squares)).collect();
-    let groups = run.map(rows.len().div_ceil(LANES), |(), group| {
+    let skipped = rows.len().saturating_sub(most);
+    let groups = run.map((rows.len() - skipped).div_ceil(LANES), |(), group| {
         let (mut values, mut step) = ([0.0; LANES], bound);
         for _ in 0..f64::MANTISSA_DIGITS + 2 {
             step /= 2.0;
@@ -56,13 +62,13 @@ fn of_tridiagonal(diagonal: &[f64], beside: &[f64], run: &Run) -> Result<Vec<f64
                 #[inline(always)]
                 || count_below(&rows, values.map(|value| value + step)),
             );
-            for lane in (0..LANES).filter(|&lane| below[lane] <= group * LANES + lane) {
+            for lane in (0..LANES).filter(|&lane| below[lane] <= skipped + group * LANES + lane) {
                 values[lane] += step;
             }
         }
         Ok(values)
     })?;
-    Ok(groups.as_flattened()[..rows.len()].to_vec())
+    Ok(groups.as_flattened()[..rows.len() - skipped].to_vec())
 }
 
 /// Sturm's count of the eigenvalues below each limit. `rows` has the diagonal, and the squares

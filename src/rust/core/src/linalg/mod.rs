@@ -3,6 +3,7 @@
 mod band;
 pub(crate) mod eigen;
 pub(crate) mod elementary;
+pub mod factored;
 pub(crate) mod gram;
 pub mod points;
 pub(crate) mod profiles;

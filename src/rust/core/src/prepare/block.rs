@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::packed;
+use super::packed::Packer;
 use crate::runtime::memory;
 use crate::{Result, Run};
 
@@ -31,6 +31,7 @@ pub struct Block {
     /// Of the values other than zero: how many there are, and how many are fractional.
     pub entries: usize,
     pub fractional: usize,
+    /// The range of the values and zero.
     pub least: f64,
     pub largest: f64,
 }
@@ -56,42 +57,48 @@ impl Block {
         weights: &[f64],
     ) -> Result<Self> {
         let mut block = Self { seen: memory::zeros(weights.len())?, ..Self::default() };
-        let (mut kept, mut bytes) = (Vec::new(), Vec::new());
+        let mut packer = Packer::default();
         for cell in cells {
             let own = starts[cell] as usize..starts[cell + 1] as usize;
-            kept.clear();
-            kept.extend(
-                genes[own.clone()].iter().zip(&values[own]).map(|(&g, &x)| (g as usize, x)),
-            );
-            if !kept.is_sorted_by_key(|entry| entry.0) {
-                kept.sort_by_key(|entry| entry.0);
+            let entries =
+                genes[own.clone()].iter().copied().zip(values[own.clone()].iter().copied());
+            if genes[own].is_sorted() {
+                block.add(entries, &mut packer, places, weights)?;
+            } else {
+                let mut entries: Vec<_> = entries.collect();
+                entries.sort_by_key(|entry| entry.0);
+                block.add(entries.into_iter(), &mut packer, places, weights)?;
             }
-            let (mut total, mut weighted) = (0.0, 0.0);
-            kept.retain_mut(|(gene, value)| {
-                total += *value;
-                block.note(*value);
-                let Some(place) = places[*gene] else { return false };
-                *gene = place;
-                weighted += weights[place] * *value;
-                block.seen[place] += i32::from(*value != 0.0);
-                true
-            });
-            bytes.clear();
-            packed::pack(&kept, &mut bytes);
-            memory::extend(&mut block.bytes, &bytes)?;
-            block.lengths.push(bytes.len() as f64);
-            block.totals.push(total);
-            block.weighted.push(weighted);
         }
         Ok(block)
     }
 
-    #[inline(always)]
-    fn note(&mut self, value: f64) {
-        self.entries += usize::from(value != 0.0);
-        self.fractional += usize::from(value as i64 as f64 != value);
-        if value < self.least || value > self.largest {
-            (self.least, self.largest) = (self.least.min(value), self.largest.max(value));
+    fn add(
+        &mut self,
+        cell: impl Iterator<Item = (i32, f64)>,
+        packer: &mut Packer,
+        places: &[Option<usize>],
+        weights: &[f64],
+    ) -> Result<()> {
+        let (mut total, mut weighted, before) = (0.0, 0.0, self.bytes.len());
+        for (gene, value) in cell.filter(|entry| entry.1 != 0.0) {
+            total += value;
+            self.entries += 1;
+            // Most are small counts, of which there is nothing new to note.
+            if f64::from(value as u8) != value || value > self.largest {
+                self.fractional += usize::from(value.round() != value);
+                (self.least, self.largest) = (self.least.min(value), self.largest.max(value));
+            }
+            if let Some(place) = places[gene as usize] {
+                weighted += weights[place] * value;
+                self.seen[place] += 1;
+                packer.push(place, value);
+            }
         }
+        packer.finish(&mut self.bytes)?;
+        self.lengths.push((self.bytes.len() - before) as f64);
+        self.totals.push(total);
+        self.weighted.push(weighted);
+        Ok(())
     }
 }

@@ -1,17 +1,16 @@
 //! From sparse counts to components.
 //!
 //! A count becomes log(1 + count / size), where a cell's size is its depth over the node's median
-//! depth. Only the genes that are kept are ever dense, and in single precision.
+//! depth. The logs are in single precision, and a node of many cells never makes them dense.
 
 use rand::RngExt;
-use rayon::prelude::*;
 
-use super::depth::{Position, Shortfall};
+use super::depth::{KNOTS, Position, shortfalls};
 use super::packed::Cell;
 use super::{Design, Reduced, Source, ties};
 use crate::linalg::elementary::ln;
-use crate::linalg::points::{Points, Shape};
-use crate::spectrum::leading::Components;
+use crate::linalg::factored::{Entry, Factored};
+use crate::spectrum::leading::{Components, EXACT_ORDER};
 use crate::{Result, Run, Seed};
 
 /// A gene's steps from one count to the next can show in a projection that is mostly that gene: if
@@ -58,9 +57,23 @@ pub(super) fn reduce<'a>(
 ) -> Result<Reduced<'a>> {
     let logs = Logs::new(counts, design);
     let genes = logs.variable_genes(choice, run)?;
-    let mut values = logs.of_genes(&genes, run)?;
-    let effects = design.remove(&mut values, run)?;
-    let mut components = Components::of_centred(&values, 1.0, axes, run)?;
+    let mut matrix = logs.of_genes(&genes, run)?;
+    let (mut components, effects, source) =
+        if (EXACT_ORDER + 1..matrix.count()).contains(&genes.len()) {
+            let effects = design.remove_factored(&mut matrix, run)?;
+            let (squares, uncentred) = matrix.squares(run)?;
+            // Where the design explains everything, only rounding errors would be tested.
+            let components = if squares > f64::from(100.0 * f32::EPSILON).powi(2) * uncentred {
+                Components::of_factored(&matrix, axes, run)
+            } else {
+                Components::none(matrix.count())
+            };
+            (components?, effects, Source::SparseLogs { matrix, squares })
+        } else {
+            let mut values = matrix.dense(run)?;
+            let effects = design.remove(&mut values, run)?;
+            (Components::of_centred(&values, 1.0, axes, run)?, effects, Source::Logs(values))
+        };
     for (place, &gene) in genes.iter().enumerate() {
         if components.weight(place) > DOMINANT_GENE {
             components.shift(place, &logs.spread_steps(gene));
@@ -68,7 +81,7 @@ pub(super) fn reduce<'a>(
     }
     let depths = counts.depths.iter().map(|depth| depth.to_bits());
     let originals = ties::first_with_key(&depths.zip(counts.cells).collect::<Vec<_>>());
-    Ok(Reduced { components, effects, originals, source: Source::Logs(values) })
+    Ok(Reduced { components, effects, originals, source })
 }
 
 pub struct Logs<'a> {
@@ -83,59 +96,59 @@ impl<'a> Logs<'a> {
         Self { counts, design, sizes: counts.depths.iter().map(|depth| depth / median).collect() }
     }
 
-    /// One point a cell: the scaled logs of these genes, with the shortfall that is due to its depth
-    /// made up.
-    pub fn of_genes(&self, genes: &[Gene], run: &Run) -> Result<Points<f32>> {
-        let mut points = self.dense(genes, run)?;
-        let rates_in = |cells: &Vec<usize>| -> Vec<Position> {
-            let mut totals = vec![0.0; genes.len()];
-            for &cell in cells {
-                let pairs = totals.iter_mut().zip(points.coordinates(cell));
-                pairs.for_each(|(total, &count)| *total += f64::from(count));
-            }
+    /// The scaled logs of these genes, with the shortfall that is due to each cell's depth made up.
+    pub fn of_genes(&self, genes: &[Gene], run: &Run) -> Result<Factored> {
+        let mut matrix = self.counts_of(genes, run)?;
+        let rates = run.map(self.design.members.len(), |(), batch| {
+            let cells = &self.design.members[batch];
             let size: f64 = cells.iter().map(|&cell| self.sizes[cell]).sum();
-            totals.into_iter().map(|total| Position::of(total / size)).collect()
+            let totals = matrix.weighted_sum(cells.iter().map(|&cell| (cell, 1.0)));
+            Ok(totals.into_iter().map(|total| Position::of(total / size)).collect::<Vec<_>>())
+        })?;
+        let take_logs = |cell: usize, entries: &mut [Entry]| {
+            let size = self.sizes[cell] as f32;
+            run.simd.run(
+                #[inline(always)]
+                || entries.iter_mut().for_each(|entry| entry.1 = ln(1.0 + entry.1 / size)),
+            );
+            entries.iter_mut().for_each(|entry| entry.1 *= genes[entry.0 as usize].scale);
         };
-        let rates: Vec<_> = self.design.members.par_iter().map(rates_in).collect();
-        let stride = points.stride();
-        points.par_blocks(64).try_for_each(|(first, block)| {
-            for (cell, values) in (first..).zip(block.chunks_exact_mut(stride)) {
-                let size = self.sizes[cell];
-                run.simd.run(
-                    #[inline(always)]
-                    || values.iter_mut().for_each(|value| *value = ln(1.0 + *value / size as f32)),
-                );
-                let shortfall = Shortfall::at_size(size);
-                let rates = rates[self.design.batch[cell]].iter().zip(genes);
-                for (value, (&rate, gene)) in values.iter_mut().zip(rates) {
-                    *value = (*value + shortfall.at_rate(rate)) * gene.scale;
+        matrix.update(take_logs, run)?;
+        // A cell's shortfall lies between those of two knots of the size, which its batch shares.
+        let sides: Vec<_> = self.sizes.iter().map(|&size| Position::of(size).sides()).collect();
+        let mut rows = vec![[None; KNOTS]; rates.len()];
+        for (&batch, sides) in self.design.batch.iter().zip(&sides) {
+            for &(knot, _) in sides {
+                if rows[batch][knot].is_none() {
+                    let row =
+                        shortfalls(knot, &rates[batch]).zip(genes).map(|(x, gene)| x * gene.scale);
+                    rows[batch][knot] = Some(matrix.add_row(row)?);
                 }
             }
-            run.check()
-        })?;
-        Ok(points)
+        }
+        for side in [0, 1] {
+            matrix.add_term(|cell| {
+                let (knot, share) = sides[cell][side];
+                (rows[self.design.batch[cell]][knot].unwrap_or_default(), share)
+            });
+        }
+        Ok(matrix)
     }
 
-    fn dense(&self, genes: &[Gene], run: &Run) -> Result<Points<f32>> {
-        // Other genes go to a spare place at the end, which saves a branch.
-        let mut places = vec![genes.len() as u32; self.counts.features];
+    fn counts_of(&self, genes: &[Gene], run: &Run) -> Result<Factored> {
+        const UNUSED: u32 = u32::MAX;
+        let mut places = vec![UNUSED; self.counts.features];
         genes.iter().zip(0..).for_each(|(gene, place)| places[gene.index] = place);
-        let mut points = Points::zeros(Shape::full(self.sizes.len(), genes.len()))?;
-        let stride = points.stride();
-        points.par_blocks(64).try_for_each(|(first, block)| {
-            let (mut row, mut levels) = (vec![0.0; genes.len() + 1], Vec::new());
-            for (cell, slots) in (first..).zip(block.chunks_exact_mut(stride)) {
-                row.fill(0.0);
-                levels.clear();
-                levels.extend(self.counts.cells[cell].levels().map(|count| count as f32));
-                for (gene, level) in self.counts.cells[cell].entries() {
-                    row[places[gene] as usize] = levels[level];
-                }
-                slots[..genes.len()].copy_from_slice(&row[..genes.len()]);
-            }
-            run.check()
-        })?;
-        Ok(points)
+        let write = |levels: &mut Vec<f32>, cell: usize, room: &mut [Entry]| {
+            levels.clear();
+            levels.extend(self.counts.cells[cell].levels().map(|count| count as f32));
+            // Always write, and advance only for a chosen gene: a branch would be unpredictable.
+            self.counts.cells[cell].entries().fold(0, |used, (gene, level)| {
+                room[used] = (places[gene], levels[level]);
+                used + usize::from((places[gene] != UNUSED) & (level > 0))
+            })
+        };
+        Factored::new(self.sizes.len(), genes.len(), write, run)
     }
 
     /// For each cell, a shift that spreads its log halfway to those of the next counts. The steps

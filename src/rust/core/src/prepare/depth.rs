@@ -11,7 +11,7 @@ const DISPERSION: f64 = 0.01;
 /// The table has sizes and rates from e^-REACH to e^REACH, in steps of e^STEP.
 const REACH: f64 = 16.0;
 const STEP: f64 = 0.25;
-const KNOTS: usize = (2.0 * REACH / STEP) as usize + 1;
+pub(super) const KNOTS: usize = (2.0 * REACH / STEP) as usize + 1;
 
 /// A size or a rate, as a knot and the share of the way to the next.
 #[derive(Clone, Copy)]
@@ -22,23 +22,17 @@ impl Position {
         let at = ((value.ln() + REACH) / STEP).clamp(0.0, (KNOTS - 2) as f64);
         Self(at as u32, at.fract() as f32)
     }
+
+    /// The knots on either side, and their weights.
+    pub fn sides(self) -> [(usize, f32); 2] {
+        [(self.0 as usize, 1.0 - self.1), (self.0 as usize + 1, self.1)]
+    }
 }
 
-/// The shortfall of a cell of one size, at each knot of the rate.
-pub struct Shortfall([f32; KNOTS]);
-
-impl Shortfall {
-    pub fn at_size(size: f64) -> Self {
-        let Position(knot, share) = Position::of(size);
-        let (low, high) = (row(knot as usize), row(knot as usize + 1));
-        Self(std::array::from_fn(|rate| low[rate] + share * (high[rate] - low[rate])))
-    }
-
-    #[inline(always)]
-    pub fn at_rate(&self, Position(knot, share): Position) -> f32 {
-        let (low, high) = (self.0[knot as usize], self.0[knot as usize + 1]);
-        low + share * (high - low)
-    }
+/// The shortfall at one knot of the size, for each of the `rates`.
+pub fn shortfalls(knot: usize, rates: &[Position]) -> impl Iterator<Item = f32> {
+    let row = row(knot);
+    rates.iter().map(move |rate| rate.sides().iter().map(|&(knot, share)| share * row[knot]).sum())
 }
 
 /// Each is computed when it is first needed.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::linalg::factored::Factored;
 use crate::linalg::points::{Points, Shape};
 use crate::linalg::simd::{add_scaled, add_scaled_unpadded, dot_unpadded};
 use crate::{Real, Result, Run, Samples};
@@ -115,6 +116,33 @@ impl Design {
         let rounding = (100.0 * T::epsilon().wide()).powi(2) * explained;
         if explained > 0.0 && points.squares() < rounding {
             points.storage_mut().fill(T::zero());
+        }
+        Ok(effects)
+    }
+
+    /// As [`Design::remove`].
+    pub fn remove_factored(&self, matrix: &mut Factored, run: &Run) -> Result<Points<f64>> {
+        let mut effects = Points::zeros(Shape::full(self.members.len(), matrix.width()))?;
+        let means = run.map(self.members.len(), |(), batch| {
+            let samples = &self.members[batch];
+            Ok(matrix.weighted_sum(samples.iter().map(|&at| (at, 1.0 / samples.len() as f64))))
+        })?;
+        let add_row =
+            |matrix: &mut Factored, row: &[f64]| matrix.add_row(row.iter().map(|&x| x as f32));
+        let mut rows = Vec::new();
+        for (batch, mean) in means.iter().enumerate() {
+            effects.lanes_mut(batch).copy_from_slice(mean);
+            rows.push(add_row(matrix, mean)?);
+        }
+        matrix.add_term(|sample| (rows[self.batch[sample]], -1.0));
+        for Covariate { values, batch_means } in &self.covariates {
+            run.check()?;
+            let slopes = matrix.weighted_sum(values.iter().copied().enumerate());
+            let row = add_row(matrix, &slopes)?;
+            matrix.add_term(|sample| (row, -values[sample] as f32));
+            for (batch, mean) in batch_means.iter().enumerate() {
+                add_scaled(effects.lanes_mut(batch), -mean, &slopes);
+            }
         }
         Ok(effects)
     }

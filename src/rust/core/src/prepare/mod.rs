@@ -19,6 +19,7 @@ pub use batches::Batches;
 pub use design::Design;
 
 use self::counts::{Choice, Counts};
+use crate::linalg::factored::Factored;
 use crate::linalg::points::Points;
 use crate::linalg::simd::dot;
 use crate::spectrum::leading::Components;
@@ -56,6 +57,7 @@ enum Source<'a> {
     Samples(Samples<'a>),
     Corrected(Points<f64>),
     Logs(Points<f32>),
+    SparseLogs { matrix: Factored, squares: f64 },
 }
 
 /// What either kind of data yields.
@@ -96,12 +98,20 @@ impl<'a> Prepared<'a> {
             Source::Samples(samples) => cluster_index(*samples, labels, 0.0),
             Source::Corrected(points) => index_of_centred(points, labels),
             Source::Logs(points) => index_of_centred(points, labels),
+            Source::SparseLogs { matrix, squares } => {
+                let first = (0..labels.len()).filter(|&sample| labels[sample] == 0);
+                index_of_sum(&matrix.weighted_sum(first.map(|at| (at, 1.0))), *squares, labels)
+            }
         }
     }
 }
 
 fn index_of_centred<T: Real>(points: &Points<T>, labels: &[usize]) -> f64 {
-    let sum = points.sum_where(|sample| labels[sample] == 0);
+    index_of_sum(&points.sum_where(|sample| labels[sample] == 0), points.squares(), labels)
+}
+
+/// From the `sum` of the first cluster of centred data, and the `squares` of all.
+fn index_of_sum<T: Real>(sum: &[T], squares: f64, labels: &[usize]) -> f64 {
     let size = labels.iter().filter(|&&label| label == 0).count() as f64;
-    1.0 - dot(&sum, &sum) * (1.0 / size + 1.0 / (labels.len() as f64 - size)) / points.squares()
+    1.0 - dot(sum, sum) * (1.0 / size + 1.0 / (labels.len() as f64 - size)) / squares
 }

@@ -5,6 +5,9 @@
 
 use std::hash::{Hash, Hasher};
 
+use crate::Result;
+use crate::runtime::memory;
+
 /// Whole numbers below this fit into an entry. This code itself stands for the next other value.
 const OTHER: usize = 15;
 const CODE_BITS: u32 = 4;
@@ -16,29 +19,42 @@ const HEADER: usize = size_of::<u32>();
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Cell<'a>(pub &'a [u8]);
 
-/// Appends a cell to `bytes`. Its genes must be in ascending order.
-pub fn pack(counts: &[(usize, f64)], bytes: &mut Vec<u8>) {
-    let (start, mut previous, mut others) = (bytes.len(), 0, Vec::new());
-    bytes.extend([0; HEADER]);
-    let mut push = |step: usize, code: usize| {
-        bytes.extend_from_slice(&((step << CODE_BITS | code) as u16).to_le_bytes());
-    };
-    for &(gene, count) in counts.iter().filter(|entry| entry.1 != 0.0) {
-        while gene - previous > LONGEST_STEP {
-            push(LONGEST_STEP, 0);
-            previous += LONGEST_STEP;
+/// Writes one cell after another.
+#[derive(Default)]
+pub struct Packer {
+    entries: Vec<[u8; 2]>,
+    others: Vec<[u8; 8]>,
+    previous: usize,
+}
+
+impl Packer {
+    /// Genes must come in ascending order, and the count must not be zero.
+    #[inline(always)]
+    pub fn push(&mut self, gene: usize, count: f64) {
+        let entry = |step: usize, code: usize| ((step << CODE_BITS | code) as u16).to_le_bytes();
+        let mut step = gene - std::mem::replace(&mut self.previous, gene);
+        while step > LONGEST_STEP {
+            self.entries.push(entry(LONGEST_STEP, 0));
+            step -= LONGEST_STEP;
         }
-        let small = (count as u8).min(OTHER as u8);
-        let code = if f64::from(small) == count { usize::from(small) } else { OTHER };
-        push(gene - previous, code);
-        previous = gene;
-        if code == OTHER {
-            others.extend(count.to_le_bytes());
+        let mut code = usize::from(count as u8);
+        if code >= OTHER || code as f64 != count {
+            code = OTHER;
+            self.others.push(count.to_le_bytes());
         }
+        self.entries.push(entry(step, code));
     }
-    let entries = (bytes.len() - start - HEADER) as u32 / 2;
-    bytes[start..][..HEADER].copy_from_slice(&entries.to_le_bytes());
-    bytes.extend(others);
+
+    /// Appends the cell to `bytes`, and begins the next.
+    pub fn finish(&mut self, bytes: &mut Vec<u8>) -> Result<()> {
+        memory::extend(bytes, &(self.entries.len() as u32).to_le_bytes())?;
+        memory::extend(bytes, self.entries.as_flattened())?;
+        memory::extend(bytes, self.others.as_flattened())?;
+        self.entries.clear();
+        self.others.clear();
+        self.previous = 0;
+        Ok(())
+    }
 }
 
 impl<'a> Cell<'a> {
@@ -77,7 +93,7 @@ impl<'a> Cell<'a> {
         })
     }
 
-    /// What was packed, less any zeros.
+    /// What was packed.
     pub fn counts(self) -> impl Iterator<Item = (usize, f64)> + Send + 'a {
         let seen = self.entries().filter(|entry| entry.1 > 0);
         seen.map(move |(gene, level)| (gene, self.level(level)))
@@ -93,17 +109,20 @@ impl Hash for Cell<'_> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Cell, pack};
+    use super::{Cell, Packer};
 
     #[test]
-    fn cells_come_back_as_they_were_less_their_zeros() {
-        let values = [1.0, 14.0, 15.0, 0.0, 16.0, 0.5, -2.0, 255.0, 1e300, 3.0];
+    fn cells_come_back_as_they_were() {
+        let values = [1.0, 14.0, 15.0, 16.0, 0.5, -2.0, 255.0, 1e300, 3.0];
         for step in [1, 4095, 4096, 8190, 1_000_000] {
             let counts: Vec<_> = (0..).step_by(step).zip(values).collect();
-            let mut bytes = vec![9];
-            pack(&counts, &mut bytes);
-            let seen = counts.iter().copied().filter(|entry| entry.1 != 0.0);
-            assert!(Cell(&bytes[1..]).counts().eq(seen));
+            let (mut packer, mut bytes) = (Packer::default(), Vec::new());
+            for _ in 0..2 {
+                bytes.clear();
+                counts.iter().for_each(|&(gene, count)| packer.push(gene, count));
+                packer.finish(&mut bytes).unwrap();
+                assert!(Cell(&bytes).counts().eq(counts.iter().copied()));
+            }
         }
     }
 }

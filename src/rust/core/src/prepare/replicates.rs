@@ -31,7 +31,7 @@ pub fn in_data(data: Data<'_>, design: &Design, run: &Run) -> Result<Option<usiz
         Data::Counted(counts, choice) => {
             let logs = Logs::new(counts, design);
             let genes = logs.variable_genes(choice, run)?;
-            in_points(logs.of_genes(&genes, run)?, design, run)
+            in_points(logs.of_genes(&genes, run)?.dense(run)?, design, run)
         }
     }
 }

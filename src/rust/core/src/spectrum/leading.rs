@@ -4,13 +4,13 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 use rayon::prelude::*;
 
+use crate::linalg::factored::{BLOCK, Factored};
 use crate::linalg::points::{Points, Shape};
 use crate::linalg::{eigen, gram};
 use crate::{Real, Result, Run, Samples, Seed};
 
 /// Up to this order, decomposing the smaller product outright is the quicker way.
 pub const EXACT_ORDER: usize = 400;
-const BLOCK: usize = 24;
 const MOST_BLOCKS: usize = 12;
 /// The iteration ends once a block raises no wanted eigenvalue by this share.
 const TOLERANCE: f64 = 2e-3;
@@ -43,8 +43,7 @@ impl Components {
         run: &Run,
     ) -> Result<Self> {
         if points.width() == 0 {
-            let scores = Points::zeros(Shape::full(0, points.count()))?;
-            return Ok(Self { scores, loadings: Points::default(), variances: Vec::new() });
+            return Self::none(points.count());
         }
         let by_samples = points.count() <= points.width();
         // Its rows are the smaller side.
@@ -53,12 +52,40 @@ impl Components {
             let square = gram::of_smaller_side(points, run)?;
             eigen::leading(converted(square.matrix(), |_| 1.0)?, wanted, run)?
         } else {
-            krylov(wide, wanted, run)?
+            let square_times =
+                |block: &_| product(wide, &product(wide.transpose(), block, run)?, run);
+            krylov(wide.nrows(), square_times, wanted, run)?
         };
+        let across = |near: &_| product(wide.transpose(), near, run);
+        Self::of_eigenvectors::<T>(&values, &vectors, across, by_samples, unit)
+    }
+
+    /// Of a centred matrix with more samples than features, and over [`EXACT_ORDER`] of those.
+    pub fn of_factored(matrix: &Factored, wanted: usize, run: &Run) -> Result<Self> {
+        let square_times = |block: &_| matrix.square_times(block, run);
+        let (values, vectors) = krylov(matrix.width(), square_times, wanted, run)?;
+        Self::of_eigenvectors(&values, &vectors, |near| matrix.times(near, run), false, 1.0)
+    }
+
+    pub fn none(samples: usize) -> Result<Self> {
+        let scores = Points::zeros(Shape::full(0, samples))?;
+        Ok(Self { scores, loadings: Points::default(), variances: Vec::new() })
+    }
+
+    /// The `vectors` are of the samples or of the features. `across` takes them to the other side.
+    fn of_eigenvectors<T: Real>(
+        values: &[f64],
+        vectors: &Mat<f64>,
+        across: impl Fn(&Points<T>) -> Result<Points<T>>,
+        by_samples: bool,
+        unit: f64,
+    ) -> Result<Self> {
         let rounding = values[0] * if T::SINGLE { 1e-6 } else { 1e-13 };
         let kept = values[..vectors.ncols()].partition_point(|&value| value > rounding);
         let near = vectors.subcols(0, kept);
-        let far = product(wide.transpose(), &converted(near, |_| 1.0)?, run)?;
+        let far = across(&converted(near, |_| 1.0)?)?;
+        let (count, width) =
+            if by_samples { (near.nrows(), far.width()) } else { (far.width(), near.nrows()) };
         // Each is turned so that its largest loading is positive, which the samples' order leaves.
         let sign = |axis: usize| {
             let loading = |feature: usize| {
@@ -68,8 +95,7 @@ impl Components {
                     near[(feature, axis)]
                 }
             };
-            let largest =
-                (0..points.width()).map(loading).max_by(|a, b| a.abs().total_cmp(&b.abs()));
+            let largest = (0..width).map(loading).max_by(|a, b| a.abs().total_cmp(&b.abs()));
             largest.unwrap_or(1.0).signum()
         };
         let signs: Vec<f64> = (0..kept).map(sign).collect();
@@ -80,7 +106,7 @@ impl Components {
             let scores = converted(far.matrix(), |axis| signs[axis] * unit)?;
             (scores, converted(near, |axis| signs[axis])?)
         };
-        let variance = |value: &f64| value * unit * unit / (points.count() - 1) as f64;
+        let variance = |value: &f64| value * unit * unit / (count - 1) as f64;
         Ok(Self { scores, loadings, variances: values[..kept].iter().map(variance).collect() })
     }
 
@@ -129,10 +155,14 @@ fn product<T: Real>(left: MatRef<'_, T>, right: &Points<T>, run: &Run) -> Result
     Ok(out)
 }
 
-/// Block Lanczos on `wide` times its transpose. Eigenvalues that stand out converge at once; those
+/// Block Lanczos on a square of this `order`. Eigenvalues that stand out converge at once; those
 /// of the noise, whose vectors mean nothing, only roughly.
-fn krylov<T: Real>(wide: MatRef<'_, T>, wanted: usize, run: &Run) -> Result<(Vec<f64>, Mat<f64>)> {
-    let order = wide.nrows();
+fn krylov<T: Real>(
+    order: usize,
+    square_times: impl Fn(&Points<T>) -> Result<Points<T>>,
+    wanted: usize,
+    run: &Run,
+) -> Result<(Vec<f64>, Mat<f64>)> {
     let mut start = vec![0.0; order * BLOCK];
     Seed::fixed(0).stream(0).normals.fill(&mut start, run.simd);
     let mut next = Mat::from_fn(order, BLOCK, |row, column| f64::from(start[column * order + row]));
@@ -148,12 +178,11 @@ fn krylov<T: Real>(wide: MatRef<'_, T>, wanted: usize, run: &Run) -> Result<(Vec
         let (known, size) = (basis.ncols(), basis.ncols() + BLOCK);
         crate::runtime::memory::reserve_columns(&mut basis, size)?;
         basis.resize_with(order, size, |row, column| next[(row, column - known)]);
-        let across = product(wide.transpose(), &converted(next.as_ref(), |_| 1.0)?, run)?;
-        let image = product(wide, &across, run)?;
+        let image = square_times(&converted(next.as_ref(), |_| 1.0)?)?;
         next = Mat::from_fn(order, BLOCK, |row, column| image.coordinates(column)[row].wide());
         reduced.submatrix_mut(0, known, size, BLOCK).copy_from(basis.transpose() * &next);
         let square = || converted(reduced.submatrix(0, 0, size, size), |_| 1.0);
-        let values = eigen::values(square()?, run)?;
+        let values = eigen::largest_values(square()?, wanted, run)?;
         let settled =
             |(now, before): (&f64, &f64)| now - before <= TOLERANCE * now + 1e-6 * values[0];
         if size == BLOCK * MOST_BLOCKS || values.iter().zip(&previous).all(settled) {

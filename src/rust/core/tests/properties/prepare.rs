@@ -3,12 +3,13 @@
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
 use sigclustr_core::Samples;
+use sigclustr_core::linalg::factored::{Entry, Factored};
 use sigclustr_core::linalg::points::Points;
 use sigclustr_core::prepare::Design;
 use sigclustr_core::prepare::counts::{Choice, Counts, Logs};
-use sigclustr_core::prepare::depth::{Position, Shortfall};
+use sigclustr_core::prepare::depth::{Position, shortfalls};
 use sigclustr_core::prepare::mismatch::{Doubt, doubts};
-use sigclustr_core::prepare::packed::{Cell, pack};
+use sigclustr_core::prepare::packed::{Cell, Packer};
 
 use crate::common::{run, uniforms};
 
@@ -27,7 +28,9 @@ fn naive_shortfall(size: f64, rate: f64) -> f64 {
 fn the_shortfall_is_that_of_a_negative_binomial() {
     for size in [0.003, 0.2, 1.0, 1.7, 30.0] {
         for rate in [0.0, 0.004, 0.3, 1.0, 6.0, 200.0] {
-            let found = f64::from(Shortfall::at_size(size).at_rate(Position::of(rate)));
+            let at = |knot| shortfalls(knot, &[Position::of(rate)]).sum::<f32>();
+            let sides = Position::of(size).sides().map(|(knot, share)| share * at(knot));
+            let found = f64::from(sides[0] + sides[1]);
             let exact = naive_shortfall(size, rate);
             assert!(
                 (found - exact).abs() < 1e-6 + 0.02 * exact,
@@ -73,6 +76,41 @@ fn a_design_is_removed_as_by_least_squares() {
 }
 
 #[test]
+fn a_sparse_matrix_less_its_design_multiplies_as_the_dense_one() {
+    let (count, width) = (700, 37);
+    let ((design, model), values) = (study(count), uniforms(count * width, 2));
+    let value = |i: usize, j: usize| (values[width * i + j] - 0.7).max(0.0);
+    let write = |(): &mut (), sample: usize, room: &mut [Entry]| {
+        let seen = (0..width).filter(|&at| value(sample, at) > 0.0);
+        room.iter_mut().zip(seen).fold(0, |used, (slot, at)| {
+            *slot = (at as u32, value(sample, at) as f32);
+            used + 1
+        })
+    };
+    let mut matrix = Factored::new(count, width, write, &run()).unwrap();
+    let effects = design.remove_factored(&mut matrix, &run()).unwrap();
+    let mut dense = Points::from_fn(count, width, value).unwrap();
+    assert!(
+        (effects.matrix() - design.remove(&mut dense, &run()).unwrap().matrix()).norm_max() < 1e-6
+    );
+
+    let (residuals, _) = regress(&Mat::from_fn(count, width, value), &model);
+    let vectors = Points::from_fn(20, width, |i, j| values[20 * j + i] as f32).unwrap();
+    let wide = |points: Points<f32>| {
+        Mat::from_fn(points.width(), points.count(), |i, j| f64::from(points.coordinates(j)[i]))
+    };
+    let product = &residuals * Mat::from_fn(width, 20, |j, i| values[20 * j + i]);
+    for (found, exact) in [
+        (matrix.dense(&run()), residuals.transpose().to_owned()),
+        (matrix.times(&vectors, &run()), product.clone()),
+        (matrix.square_times(&vectors, &run()), residuals.transpose() * &product),
+    ] {
+        assert!((wide(found.unwrap()) - &exact).norm_max() < 1e-5 * exact.norm_max());
+    }
+    assert!((matrix.squares(&run()).unwrap().0 / residuals.squared_norm_l2() - 1.0).abs() < 1e-6);
+}
+
+#[test]
 fn logs_and_the_choice_of_genes_follow_their_formulas() {
     let (cells, genes) = (40, 60);
     let ((design, model), noise) = (study(cells), uniforms(cells * genes, 4));
@@ -82,8 +120,11 @@ fn logs_and_the_choice_of_genes_follow_their_formulas() {
         f64::from(seen) * (noise[cell * genes + gene].powi(3) * (2 + gene * 7 % 23) as f64).round()
     };
     let packed = |cell: usize| {
-        let mut bytes = Vec::new();
-        pack(&(0..genes).map(|gene| (gene, count(cell, gene))).collect::<Vec<_>>(), &mut bytes);
+        let (mut packer, mut bytes) = (Packer::default(), Vec::new());
+        for gene in (0..genes).filter(|&gene| count(cell, gene) > 0.0) {
+            packer.push(gene, count(cell, gene));
+        }
+        packer.finish(&mut bytes).unwrap();
         bytes
     };
     let bytes: Vec<Vec<u8>> = (0..cells).map(packed).collect();
@@ -113,7 +154,7 @@ fn logs_and_the_choice_of_genes_follow_their_formulas() {
         let scale = (0.1 * cells as f64 / counting(index)).sqrt().min(1.0);
         assert!(gene.index == index && (f64::from(gene.scale) - scale).abs() < 1e-5);
     }
-    let found = logs.of_genes(&chosen(20, false), &run()).unwrap();
+    let found = logs.of_genes(&chosen(20, false), &run()).unwrap().dense(&run()).unwrap();
     for (cell, place) in (0..cells).zip((0..20).cycle()) {
         let total: f64 = batch(cell).map(|other| count(other, best[place])).sum();
         let shortfall = naive_shortfall(size(cell), total / batch(cell).map(size).sum::<f64>());
