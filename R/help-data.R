@@ -26,6 +26,14 @@
 #' A `dist` is turned into `ndim` coordinates by classical scaling. Use `method = "unimodal"` unless
 #' the distances are Euclidean: the other methods take the coordinates to be Gaussian.
 #'
+#' @section Counts on disk:
+#' With `counts = TRUE`, a `DelayedArray` or a BPCells matrix is read a block at a time. Only a
+#' compact copy is kept, at about two bytes for each count above zero. The result is the same as
+#' from memory. `progress = TRUE` shows how far the reading has come.
+#'
+#' Such files have cells in columns. Put the matrix into a `SingleCellExperiment` or a Seurat
+#' object, or pass `t(x)`, which copies nothing.
+#'
 #' @section Labels:
 #' `labels`, `groups`, `batch` and `subject` may be:
 #' * a vector or factor with one value a sample, in the samples' order;

@@ -35,8 +35,17 @@ review_copies <- function(run, tests) {
 view_memory <- function(n, d, settings, data) {
   tables <- d * (128 * (4 + NCOL(data$covariates)) + 16 * nlevels(data$batch))
   single <- min(n, d) > engine("constants")$exact_order && is.null(data$batch %||% data$covariates)
-  copy <- if (settings$counts) 4 * min(d, settings$n_genes) else d * (if (single) 4 else 8)
-  list(fit = n * (copy + 900) + tables + 3000 * min(n, d) + 3e7, search = 0, gram = 0)
+  copy <- if (settings$counts) logs_memory(n, min(d, settings$n_genes), data) else
+    n * d * (if (single) 4 else 8)
+  list(fit = copy + 900 * n + tables + 3000 * min(n, d) + 3e7, search = 0, gram = 0)
+}
+
+# The entries of the commonest genes, and a dense copy unless there are many cells. A batch adds up
+# to about twenty dense rows.
+logs_memory <- function(n, genes, data) {
+  entries <- sum(as.numeric(sort(data$counts$seen, decreasing = TRUE)[seq_len(genes)]))
+  dense <- if (genes > engine("constants")$exact_order) min(n, genes) else n
+  8 * entries + 4 * genes * (dense + min(3 * n, 20 * max(nlevels(data$batch), 1)))
 }
 
 projection_method <- function(label) {

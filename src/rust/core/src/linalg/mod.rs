@@ -11,4 +11,4 @@ pub(crate) mod rank;
 pub(crate) mod real;
 pub(crate) mod samples;
 pub(crate) mod simd;
-pub(crate) mod sort;
+pub mod sort;

@@ -101,6 +101,12 @@ impl<T: Real> Points<T> {
         &mut self.values[self.start + point * self.stride..][..padded(self.shape.used(point))]
     }
 
+    /// Of a full shape.
+    pub fn lanes_of_all(&mut self) -> impl Iterator<Item = &mut [T]> {
+        let (stride, len) = (self.stride, padded(self.shape.width));
+        self.storage_mut().chunks_exact_mut(stride).map(move |point| &mut point[..len])
+    }
+
     /// Of two different points of a full shape.
     #[inline(always)]
     pub fn two_lanes_mut(&mut self, a: usize, b: usize) -> (&mut [T], &mut [T]) {

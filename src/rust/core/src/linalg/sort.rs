@@ -1,55 +1,101 @@
-//! Sorting of single-precision values, which is most of a search among many samples.
+//! Values that are sorted only where they are read. A full sort would be most of a search among
+//! many samples.
 
-/// From this length on, three passes by digits beat a sort by comparisons.
-const LONG: usize = 1000;
-const DIGIT_BITS: usize = 11;
+use std::ops::Range;
 
-/// Writes the `values` to `sorted`, ascending. All three have one length.
-pub fn into(values: &[f32], sorted: &mut [f32], spare: &mut [f32]) {
-    let (keys, spare): (&mut [u32], &mut [u32]) =
-        (bytemuck::cast_slice_mut(sorted), bytemuck::cast_slice_mut(spare));
-    // Whole numbers in the same order as the values, and back.
-    let key = |bits: u32| bits ^ ((bits as i32 >> 31) as u32 | 1 << 31);
-    let bits = |key: u32| key ^ ((!key as i32 >> 31) as u32 | 1 << 31);
-    spare.iter_mut().zip(values).for_each(|(slot, value)| *slot = key(value.to_bits()));
-    if values.len() < LONG {
-        spare.sort_unstable();
-        keys.copy_from_slice(spare);
-    } else {
-        by_digits(spare, keys);
-    }
-    keys.iter_mut().for_each(|key| *key = bits(*key));
+use crate::runtime::memory;
+use crate::{Real, Result};
+
+/// Fewer values are one bin.
+const LONG: usize = 512;
+const MOST_BINS: usize = 4096;
+/// The bins cover values up to this size, and the outer two take the rest. That suits values of
+/// variance 1; for others it is only slower.
+const REACH: f32 = 4.0;
+
+pub struct Ranked {
+    /// Bin after bin.
+    values: Vec<f32>,
+    /// Room for each value's bin.
+    bins: Vec<u16>,
+    /// Where each bin ends.
+    ends: Vec<usize>,
+    is_sorted: Vec<bool>,
 }
 
-/// The lowest digit first, to and fro. The result ends in `to`.
-fn by_digits<'a>(mut from: &'a mut [u32], mut to: &'a mut [u32]) {
-    let digit = |key: u32, place: usize| (key as usize >> (place * DIGIT_BITS)) % (1 << DIGIT_BITS);
-    let mut counts = [[0_u32; 1 << DIGIT_BITS]; 3];
-    for &key in from.iter() {
-        (0..3).for_each(|place| counts[place][digit(key, place)] += 1);
+impl Ranked {
+    pub fn with_room(count: usize) -> Result<Self> {
+        let bins = if count < LONG { 1 } else { (count / 4).min(MOST_BINS) };
+        Ok(Self {
+            values: memory::zeros(count)?,
+            bins: memory::zeros(count)?,
+            ends: vec![count; bins],
+            is_sorted: vec![false; bins],
+        })
     }
-    for (place, next) in counts.iter_mut().enumerate() {
-        next.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
-        for &key in from.iter() {
-            let slot = &mut next[digit(key, place)];
-            to[*slot as usize] = key;
-            *slot += 1;
+
+    /// Takes as many `values` as it has room for.
+    pub fn fill(&mut self, values: &[f32]) {
+        let (next, slots) = (&mut self.ends[..], &mut self.values[..]);
+        self.is_sorted.fill(false);
+        if next.len() == 1 {
+            return slots.copy_from_slice(values);
         }
-        (from, to) = (to, from);
+        // Adding this rounds to a whole number, and leaves that number in the lowest bits.
+        const ROUNDER: f32 = (1 << 23) as f32;
+        let scale = (next.len() - 1) as f32 / (2.0 * REACH);
+        for (bin, value) in self.bins.iter_mut().zip(values) {
+            *bin =
+                ((value.larger(-REACH).smaller(REACH) + REACH) * scale + ROUNDER).to_bits() as u16;
+        }
+        next.fill(0);
+        self.bins.iter().for_each(|&bin| next[usize::from(bin)] += 1);
+        next.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
+        for (&bin, &value) in self.bins.iter().zip(values) {
+            let next = &mut next[usize::from(bin)];
+            slots[*next] = value;
+            *next += 1;
+        }
     }
+
+    /// The values of these ranks, ascending.
+    pub fn at(&mut self, ranks: Range<usize>) -> &[f32] {
+        let mut bin = self.ends.partition_point(|&end| end <= ranks.start);
+        let mut start = bin.checked_sub(1).map_or(0, |before| self.ends[before]);
+        while start < ranks.end {
+            if !std::mem::replace(&mut self.is_sorted[bin], true) {
+                sort(&mut self.values[start..self.ends[bin]]);
+            }
+            (start, bin) = (self.ends[bin], bin + 1);
+        }
+        &self.values[ranks]
+    }
+}
+
+/// As whole numbers in the same order, which compare faster.
+fn sort(values: &mut [f32]) {
+    let keys: &mut [i32] = bytemuck::cast_slice_mut(values);
+    let flip = |key: &mut i32| *key ^= (*key >> 31) & i32::MAX;
+    keys.iter_mut().for_each(flip);
+    keys.sort_unstable();
+    keys.iter_mut().for_each(flip);
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
-    fn both_ways_agree_with_the_standard_sort() {
-        for count in [0, 1, 999, 1000, 5000] {
-            let value = |at: i32| ((at % 700) as f32).sin() * 10_f32.powi(at % 7 * 9 - 30);
+    fn any_ranks_are_those_of_the_standard_sort() {
+        for count in [1, 511, 512, 20_000] {
+            let value = |at: usize| ((at % 700) as f32).sin() * 10_f32.powi(at as i32 % 7 - 3);
             let mut values: Vec<f32> = (0..count).map(value).collect();
-            let (mut sorted, mut spare) = (values.clone(), values.clone());
-            super::into(&values, &mut sorted, &mut spare);
+            let mut ranked = super::Ranked::with_room(count).unwrap();
+            ranked.fill(&vec![1.0; count]);
+            ranked.at(0..count);
+            ranked.fill(&values);
             values.sort_by(f32::total_cmp);
-            assert_eq!(sorted, values);
+            for ranks in [count - 1..count, count / 3..count / 2, 0..1, 0..count] {
+                assert_eq!(ranked.at(ranks.clone()), &values[ranks]);
+            }
         }
     }
 }

@@ -43,7 +43,12 @@ pub fn in_distances(distances: &[f64], count: usize, run: &Run) -> Result<Option
 
 fn in_points<T: Real>(mut points: Points<T>, design: &Design, run: &Run) -> Result<Option<usize>> {
     design.remove(&mut points, run)?;
-    let product = |a: usize, b: usize| dot(points.lanes(a), points.lanes(b));
+    let product = |a: usize, b: usize| {
+        run.simd.run(
+            #[inline(always)]
+            || dot(points.lanes(a), points.lanes(b)),
+        )
+    };
     let squares: Vec<f64> = (0..points.count()).map(|a| product(a, a)).collect();
     let distance = |a, b| (squares[a] + squares[b] - 2.0 * product(a, b)).max(0.0).sqrt();
     group_size(points.count(), distance, points.width() >= FEATURES_FOR_COPIES, run)

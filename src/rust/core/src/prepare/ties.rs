@@ -50,8 +50,8 @@ pub fn by_chance(originals: &[usize], samples: Samples<'_>, run: &Run) -> Result
     let mut grid = 1.0;
     for feature in 0..samples.features() {
         run.check()?;
-        let levels = levels(samples.feature(feature));
-        let gaps = levels.windows(2).map(|pair| pair[1].value - pair[0].value);
+        let levels = Levels::new(samples.feature(feature)).values;
+        let gaps = levels.windows(2).map(|pair| pair[1] - pair[0]);
         grid *= 1.0 + gaps.clone().sum::<f64>() / gaps.fold(f64::INFINITY, f64::min);
         if grid > COARSE_GRID * count as f64 {
             return Ok(false);
@@ -65,23 +65,37 @@ pub fn first_with_key<K: Hash + Eq>(keys: &[K]) -> Vec<usize> {
     keys.iter().enumerate().map(|(sample, key)| *seen.entry(key).or_insert(sample)).collect()
 }
 
-struct Level {
-    value: f64,
-    samples: Vec<usize>,
+struct Levels {
+    /// The distinct values, ascending.
+    values: Vec<f64>,
+    /// Of those that several samples have: the place, and the largest value that counts as it.
+    tied: Vec<(usize, f64)>,
 }
 
-/// The distinct values in order, with their samples. Empty lists stand for untied values.
-fn levels(values: impl Iterator<Item = f64>) -> Vec<Level> {
-    let mut sorted: Vec<(f64, usize)> = values.zip(0..).collect();
-    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let rounding = 1e-12 * (sorted[sorted.len() - 1].0 - sorted[0].0);
-    let level = |tied: &[(f64, usize)]| {
-        let mut samples: Vec<usize> =
-            if tied.len() > 1 { tied.iter().map(|tie| tie.1).collect() } else { Vec::new() };
-        samples.sort_unstable();
-        Level { value: tied[0].0, samples }
-    };
-    sorted.chunk_by(|a, b| b.0 - a.0 <= rounding).map(level).collect()
+impl Levels {
+    fn new(values: impl Iterator<Item = f64>) -> Self {
+        // Whole numbers in the same order compare faster.
+        let flip = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
+        let mut keys: Vec<i64> = values.map(|value| flip(value.to_bits() as i64)).collect();
+        keys.sort_unstable();
+        let sorted: Vec<f64> =
+            keys.into_iter().map(|key| f64::from_bits(flip(key) as u64)).collect();
+        let rounding = 1e-12 * (sorted[sorted.len() - 1] - sorted[0]);
+        let mut levels = Self { values: Vec::with_capacity(sorted.len()), tied: Vec::new() };
+        for same in sorted.chunk_by(|a, b| b - a <= rounding) {
+            levels
+                .tied
+                .extend((same.len() > 1).then(|| (levels.values.len(), same[same.len() - 1])));
+            levels.values.push(same[0]);
+        }
+        levels
+    }
+
+    /// The place of a value, if several samples have it.
+    fn tie_of(&self, value: f64) -> Option<usize> {
+        let &(at, _) = self.tied.get(self.tied.partition_point(|tie| tie.1 < value))?;
+        (self.values[at] <= value).then_some(at)
+    }
 }
 
 /// Moves the scores as if each tied value were spread evenly over the values that round to it.
@@ -92,7 +106,7 @@ pub fn spread(samples: Samples<'_>, components: &mut Components, run: &Run) -> R
     features.truncate(SPREAD_FEATURES);
     let shifts = run.map(features.len(), |(), position| {
         let feature = features[position].1;
-        Ok(shifts(&levels(samples.feature(feature)), feature))
+        Ok(shifts(&samples.feature(feature).collect::<Vec<_>>(), feature))
     })?;
     for (&(_, feature), shifts) in features.iter().zip(shifts) {
         components.shift(feature, &shifts);
@@ -102,13 +116,16 @@ pub fn spread(samples: Samples<'_>, components: &mut Components, run: &Run) -> R
 
 /// A value reaches halfway to its neighbour, but no further than the gap on its other side, or
 /// the next gap if it has no other: so the edge of a cluster does not fill the valley beside it.
-fn shifts(levels: &[Level], feature: usize) -> Vec<(usize, f64)> {
-    let gaps: Vec<f64> = levels.windows(2).map(|pair| pair[1].value - pair[0].value).collect();
-    let Some(last) = gaps.len().checked_sub(1) else { return Vec::new() };
-    let reach = |across: usize, other: usize| (gaps[across] / 2.0).min(gaps[other]);
+fn shifts(values: &[f64], feature: usize) -> Vec<(usize, f64)> {
+    let levels = Levels::new(values.iter().copied());
+    let Some(last) = levels.values.len().checked_sub(2) else { return Vec::new() };
+    let gap = |at: usize| levels.values[at + 1] - levels.values[at];
+    let reach = |across: usize, other: usize| (gap(across) / 2.0).min(gap(other));
+    let tie = |(sample, &value): (usize, &f64)| Some((levels.tie_of(value)?, sample));
+    let mut ties: Vec<(usize, usize)> = values.iter().enumerate().filter_map(tie).collect();
+    ties.sort_unstable();
     let mut uniform = Seed::fixed(0).stream(feature as u64).uniform;
-    let mut shifts = Vec::new();
-    for (at, level) in levels.iter().enumerate() {
+    let shift = |(at, sample): (usize, usize)| {
         let (down, up) = match at {
             0 => (reach(0, last.min(1)), reach(0, last.min(1))),
             _ if at > last => {
@@ -116,8 +133,7 @@ fn shifts(levels: &[Level], feature: usize) -> Vec<(usize, f64)> {
             }
             _ => (reach(at - 1, at), reach(at, at - 1)),
         };
-        let shift = |&sample: &usize| (sample, (down + up) * uniform.random::<f64>() - down);
-        shifts.extend(level.samples.iter().map(shift));
-    }
-    shifts
+        (sample, (down + up) * uniform.random::<f64>() - down)
+    };
+    ties.into_iter().map(shift).collect()
 }

@@ -1,8 +1,16 @@
 //! The space that is searched: a few uncorrelated axes of variance 1.
 
+use std::ops::Range;
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
+
 use crate::linalg::points::{Points, Shape};
 use crate::linalg::simd::{add_scaled, dot, padded, sum};
 use crate::{Result, Run};
+
+/// Samples are taken this many at a time, so that they stay in the cache.
+const STRIP: usize = 2048;
 
 pub struct Axes {
     /// One point an axis, with a coordinate a sample.
@@ -18,31 +26,39 @@ impl Axes {
         let mut weights: Vec<f64> =
             counted.iter().map(|&counted| f64::from(u8::from(counted))).collect();
         weights.resize(padded(counted.len()), 0.0);
-        let count = sum(&weights);
-        let weighted = |values: &[f64]| -> Vec<f64> {
-            values.iter().zip(&weights).map(|(x, w)| x * w).collect()
+        let (count, axes) = (sum(&weights), scores.count());
+        let means: Vec<f64> =
+            (0..axes).map(|axis| dot(scores.lanes(axis), &weights) / count).collect();
+        let mut centred = Points::<f64>::zeros(Shape::full(axes, counted.len().min(STRIP)))?;
+        let centre = |centred: &mut Points<f64>, strip: Range<usize>, weights: &[f64]| {
+            for (axis, slots) in centred.lanes_of_all().enumerate() {
+                let values = scores.lanes(axis)[strip.clone()].iter().zip(&weights[strip.clone()]);
+                slots
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(slot, (x, by))| *slot = (x - means[axis]) * by);
+            }
         };
-        let (mut done, mut deviations) = (Points::<f64>::zeros(scores.shape())?, Vec::new());
-        for axis in 0..scores.count() {
+        let mut covariances = Mat::zeros(axes, axes);
+        for strip in strips(counted.len()) {
+            centre(&mut centred, strip.clone(), &weights);
+            let own = centred.matrix().subrows(0, strip.len().min(centred.width()));
+            matmul(&mut covariances, Accum::Add, own.transpose(), own, 1.0 / count, Par::Seq);
             run.check()?;
-            let mut values = scores.lanes(axis).to_vec();
-            let mean = dot(&values, &weights) / count;
-            values[..counted.len()].iter_mut().for_each(|value| *value -= mean);
-            let centred = weighted(&values);
-            let squares = dot(&centred, &centred);
-            for earlier in (0..deviations.len()).map(|earlier| done.lanes(earlier)) {
-                add_scaled(&mut values, -dot(&centred, earlier) / count, earlier);
-            }
-            let own_squares = dot(&weighted(&values), &values);
-            if own_squares > 1e-12 * squares {
-                let deviation = (own_squares / count).sqrt();
-                let slots = done.lanes_mut(deviations.len()).iter_mut();
-                slots.zip(values).for_each(|(slot, value)| *slot = value / deviation);
-                deviations.push(deviation);
-            }
         }
-        let value = |axis: usize, sample: usize| done.coordinates(axis)[sample] as f32;
-        Ok(Self { whitened: Points::from_fn(deviations.len(), counted.len(), value)?, deviations })
+        let (mixtures, deviations) = uncorrelated(&covariances);
+        let mut whitened = Points::zeros(Shape::full(deviations.len(), counted.len()))?;
+        let mut mixed = Points::zeros(centred.shape())?;
+        weights[..counted.len()].fill(1.0);
+        for strip in strips(counted.len()) {
+            centre(&mut centred, strip.clone(), &weights);
+            matmul(mixed.matrix_mut(), Accum::Replace, centred.matrix(), &mixtures, 1.0, Par::Seq);
+            for (slots, values) in whitened.lanes_of_all().zip(mixed.lanes_of_all()) {
+                slots[strip.clone()].iter_mut().zip(values).for_each(|(to, x)| *to = *x as f32);
+            }
+            run.check()?;
+        }
+        Ok(Self { whitened, deviations })
     }
 
     /// The same axes, with only these samples.
@@ -73,12 +89,21 @@ impl Axes {
 
     /// The samples' places along a direction among the leading axes.
     pub fn project(&self, direction: &[f64], out: &mut [f32], run: &Run) {
-        out.fill(0.0);
+        self.project_each(&[direction], vec![out], run);
+    }
+
+    pub fn project_each(&self, directions: &[&[f64]], mut outs: Vec<&mut [f32]>, run: &Run) {
         run.simd.run(
             #[inline(always)]
             || {
-                for (axis, &weight) in direction.iter().enumerate() {
-                    add_scaled(out, weight as f32, self.axis(axis));
+                for strip in strips(self.samples()) {
+                    for (direction, out) in directions.iter().zip(&mut outs) {
+                        let out = &mut out[strip.clone()];
+                        out.fill(0.0);
+                        for (axis, &weight) in direction.iter().enumerate() {
+                            add_scaled(out, weight as f32, &self.axis(axis)[strip.clone()]);
+                        }
+                    }
                 }
             },
         );
@@ -99,15 +124,47 @@ impl Axes {
 
     /// The weighted sum of the samples, on the first `rank` axes.
     pub fn total(&self, weights: &[f32], rank: usize, run: &Run) -> Vec<f64> {
-        let mut total = vec![0.0; rank];
+        self.total_each(&[weights], rank, run).swap_remove(0)
+    }
+
+    pub fn total_each(&self, weights: &[&[f32]], rank: usize, run: &Run) -> Vec<Vec<f64>> {
+        let mut totals = vec![vec![0.0; rank]; weights.len()];
         run.simd.run(
             #[inline(always)]
             || {
-                for (axis, slot) in total.iter_mut().enumerate() {
-                    *slot = dot(self.axis(axis), weights);
+                for strip in strips(self.samples()) {
+                    for (total, weights) in totals.iter_mut().zip(weights) {
+                        for (axis, slot) in total.iter_mut().enumerate() {
+                            *slot += dot(&self.axis(axis)[strip.clone()], &weights[strip.clone()]);
+                        }
+                    }
                 }
             },
         );
-        total
+        totals
     }
+}
+
+#[inline(always)]
+fn strips(samples: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..samples).step_by(STRIP).map(move |first| first..padded(samples).min(first + STRIP))
+}
+
+/// Gram and Schmidt's mixtures of some axes, as columns, and the standard deviation that each axis
+/// had beyond the earlier ones. An axis that has none is passed over.
+fn uncorrelated(covariances: &Mat<f64>) -> (Mat<f64>, Vec<f64>) {
+    let axes = covariances.nrows();
+    let (mut mixtures, mut deviations) = (Mat::<f64>::zeros(axes, axes), Vec::new());
+    for axis in 0..axes {
+        let earlier = mixtures.subcols(0, deviations.len());
+        let shared = earlier.transpose() * covariances.col(axis);
+        let own = covariances[(axis, axis)] - shared.squared_norm_l2();
+        if own > 1e-12 * covariances[(axis, axis)] {
+            let mut mixture = -(earlier * shared);
+            mixture[axis] += 1.0;
+            mixtures.col_mut(deviations.len()).copy_from(mixture / own.sqrt());
+            deviations.push(own.sqrt());
+        }
+    }
+    (mixtures, deviations)
 }

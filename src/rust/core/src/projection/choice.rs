@@ -58,7 +58,8 @@ pub fn split(
     clusters: Clusters<&[usize]>,
     run: &Run,
 ) -> Result<Split> {
-    let axes = &all.select(counted)?;
+    let some = (counted.len() < all.samples()).then(|| all.select(counted)).transpose()?;
+    let axes = some.as_ref().unwrap_or(all);
     let pick = |labels: &[usize]| counted.iter().map(|&at| labels[at]).collect::<Vec<_>>();
     let given = if let Clusters::Given(labels) = clusters { Some(pick(labels)) } else { None };
     let mut candidates = Search::new(test, axes, given.as_deref()).candidates(ladder, run)?;

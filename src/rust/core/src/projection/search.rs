@@ -7,8 +7,7 @@ use rayon::prelude::*;
 use super::axes::Axes;
 use super::valley::Knots;
 use super::{Cut, Test, halves, starts, table};
-use crate::linalg::points::Points;
-use crate::linalg::sort;
+use crate::linalg::sort::Ranked;
 use crate::{Result, Run};
 
 const TOPS: [usize; 7] = [1, 2, 3, 5, 8, 12, super::MOST_AXES];
@@ -19,6 +18,8 @@ pub const ROUNDS: usize = 3;
 pub const AGREEMENT: f64 = 0.75;
 /// Below this many samples, starts are too quick to be worth a task each.
 const PARALLEL_SAMPLES: usize = 500;
+/// Each start that shares a pass needs room for all the samples' places.
+const MOST_TOGETHER: usize = 8;
 
 /// How many leading axes are searched. The low rungs keep the power where the split lies in front;
 /// the high ones find it behind stronger factors.
@@ -104,9 +105,11 @@ impl<'a> Search<'a> {
             Some(labels) => vec![self.axes.group_mean(labels, 1, rung.rank, run)?],
             None => starts::directions(self.axes, &self.spreads(), rung.earlier, rung.rank, run)?,
         };
-        let together = if self.axes.samples() < PARALLEL_SAMPLES { starts.len() } else { 1 };
+        let threads =
+            if self.axes.samples() < PARALLEL_SAMPLES { 1 } else { rayon::current_num_threads() };
+        let together = starts.len().div_ceil(threads).min(MOST_TOGETHER);
         let found =
-            starts.into_par_iter().with_min_len(together).map(|start| self.climb(start, run));
+            starts.par_chunks(together).with_max_len(1).map(|starts| self.climb(starts, run));
         Ok(found.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
     }
 
@@ -120,50 +123,51 @@ impl<'a> Search<'a> {
     }
 
     /// Cuts, and turns to the mean of one side. On whitened axes that is Fisher's discriminant of the
-    /// two sides.
-    fn climb(&self, mut direction: Vec<f64>, run: &Run) -> Result<Option<(Vec<f64>, Cut)>> {
-        let (count, rank) = (self.axes.samples(), direction.len());
-        let (mut places, mut scratch) = (self.axes.buffers(1)?, self.axes.buffers(2)?);
-        let mut best: Option<(Vec<f64>, Cut)> = None;
-        for _ in 0..if rank == 1 { 1 } else { ROUNDS } {
-            run.check()?;
-            let length = direction.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
-            if length == 0.0 {
-                break;
+    /// two sides. The `starts` go in step, and share each pass over the axes.
+    fn climb(&self, starts: &[Vec<f64>], run: &Run) -> Result<Vec<(Vec<f64>, Cut)>> {
+        let (count, rank) = (self.axes.samples(), starts[0].len());
+        let (mut places, mut ranked) =
+            (self.axes.buffers(starts.len())?, Ranked::with_room(count)?);
+        let mut best: Vec<Option<(Vec<f64>, Cut)>> = vec![None; starts.len()];
+        let mut climbing: Vec<(usize, Vec<f64>)> = starts.iter().cloned().enumerate().collect();
+        for rounds_left in (0..if rank == 1 { 1 } else { ROUNDS }).rev() {
+            climbing.retain_mut(|(start, direction)| {
+                let length = direction.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
+                direction.iter_mut().for_each(|weight| *weight /= length);
+                // The same direction would give the same cut.
+                length > 0.0 && best[*start].as_ref().is_none_or(|best| best.0 != *direction)
+            });
+            let directions: Vec<&[f64]> = climbing.iter().map(|own| &own.1[..]).collect();
+            self.axes.project_each(&directions, places.lanes_of_all().collect(), run);
+            let mut sides = Vec::new();
+            for ((start, direction), places) in climbing.drain(..).zip(places.lanes_of_all()) {
+                run.check()?;
+                let Some(cut) = self.cut(&places[..count], &mut ranked, rank, run) else {
+                    continue;
+                };
+                if rounds_left > 0 {
+                    let above = |place: &mut f32| *place = f32::from(u8::from(*place > cut.place));
+                    places[..count].iter_mut().for_each(above);
+                    sides.push((start, &*places));
+                }
+                if best[start].as_ref().is_none_or(|best| cut.strength > best.1.strength) {
+                    best[start] = Some((direction, cut));
+                }
             }
-            direction.iter_mut().for_each(|weight| *weight /= length);
-            // The same direction would give the same cut.
-            if best.as_ref().is_some_and(|best| best.0 == direction) {
-                break;
-            }
-            self.axes.project(&direction, places.lanes_mut(0), run);
-            let cut = self.cut(places.coordinates(0), &mut scratch, rank, run);
-            let Some(cut) = cut else { break };
-            let above = &mut places.lanes_mut(0)[..count];
-            above.iter_mut().for_each(|place| *place = f32::from(u8::from(*place > cut.place)));
-            let next = self.axes.total(places.lanes(0), rank, run);
-            let previous = std::mem::replace(&mut direction, next);
-            if best.as_ref().is_none_or(|best| cut.strength > best.1.strength) {
-                best = Some((previous, cut));
-            }
+            let (starts, sides): (Vec<_>, Vec<_>) = sides.into_iter().unzip();
+            climbing.extend(starts.into_iter().zip(self.axes.total_each(&sides, rank, run)));
         }
-        Ok(best)
+        Ok(best.into_iter().flatten().collect())
     }
 
-    fn cut(
-        &self,
-        places: &[f32],
-        scratch: &mut Points<f32>,
-        rank: usize,
-        run: &Run,
-    ) -> Option<Cut> {
-        let (sorted, spare) = scratch.two_lanes_mut(0, 1);
-        let sorted = &mut sorted[..places.len()];
-        sort::into(places, sorted, &mut spare[..places.len()]);
+    fn cut(&self, places: &[f32], ranked: &mut Ranked, rank: usize, run: &Run) -> Option<Cut> {
+        ranked.fill(places);
         let allowed = self.between_groups(places);
         match self.test {
-            Test::Unimodal => self.knots.deepest(sorted, &allowed, run),
-            Test::Pursuit => halves::tightest(sorted, halves::least_side(rank), &allowed),
+            Test::Unimodal => self.knots.deepest(ranked, &allowed, run),
+            Test::Pursuit => {
+                halves::tightest(ranked.at(0..places.len()), halves::least_side(rank), &allowed)
+            }
         }
     }
 

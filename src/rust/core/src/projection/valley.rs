@@ -9,6 +9,7 @@ use std::ops::RangeInclusive;
 use super::{Cut, LEAST_SIDE};
 use crate::linalg::elementary::ln;
 use crate::linalg::simd::{LANES, padded};
+use crate::linalg::sort::Ranked;
 use crate::{Real, Run};
 
 /// Lengths of runs, in knots.
@@ -31,10 +32,15 @@ impl Knots {
         Self(ranks)
     }
 
-    /// Of the valleys in `sorted` whose middle is `allowed`. It is cut at its sparsest part.
-    pub fn deepest(&self, sorted: &[f32], allowed: &RangeInclusive<f32>, run: &Run) -> Option<Cut> {
+    /// Of the valleys in the `values` whose middle is `allowed`. It is cut at its sparsest part.
+    pub fn deepest(
+        &self,
+        values: &mut Ranked,
+        allowed: &RangeInclusive<f32>,
+        run: &Run,
+    ) -> Option<Cut> {
         let ranks = &self.0;
-        let places: Vec<f32> = ranks.iter().map(|&rank| sorted[rank]).collect();
+        let places: Vec<f32> = ranks.iter().map(|&rank| values.at(rank..rank + 1)[0]).collect();
         let line = Line { ranks: ranks.iter().map(|&rank| rank as f32).collect(), places };
         let (deviance, from, to) = run.simd.run(
             #[inline(always)]
@@ -45,8 +51,10 @@ impl Knots {
             (places[knot + 1] - places[knot]) / (line.ranks[knot + 1] - line.ranks[knot])
         };
         let knot = (from..to).max_by(|a, b| sparsity(a).total_cmp(&sparsity(b)))?;
-        let spacing = |&rank: &usize| sorted[rank + 1] - sorted[rank];
-        let at = (ranks[knot]..ranks[knot + 1]).max_by(|a, b| spacing(a).total_cmp(&spacing(b)))?;
+        // With one more on either side, for the width of the gap.
+        let sorted = values.at(ranks[knot] - 1..ranks[knot + 1] + 2);
+        let spacing = |&at: &usize| sorted[at + 1] - sorted[at];
+        let at = (1..sorted.len() - 2).max_by(|a, b| spacing(a).total_cmp(&spacing(b)))?;
         Some(Cut::after(at, sorted, f64::from(deviance).sqrt()))
     }
 }

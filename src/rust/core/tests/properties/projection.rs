@@ -3,6 +3,7 @@
 
 use crate::common::{run, uniforms};
 use faer::{Mat, Side};
+use sigclustr_core::linalg::sort::Ranked;
 use sigclustr_core::projection::valley::Knots;
 use sigclustr_core::projection::{Test, halves, null, table};
 use sigclustr_core::spectrum::leading::Components;
@@ -64,7 +65,9 @@ fn the_deepest_valley_is_that_of_the_definition() {
         let apart = |value: &f64| (value + if *value > 0.4 { gap } else { 0.0 }) as f32;
         let mut sorted: Vec<f32> = uniforms(count, word).iter().map(apart).collect();
         sorted.sort_by(f32::total_cmp);
-        let found = Knots::new(count).deepest(&sorted, &(f32::MIN..=f32::MAX), &run());
+        let mut values = Ranked::with_room(count).unwrap();
+        values.fill(&sorted);
+        let found = Knots::new(count).deepest(&mut values, &(f32::MIN..=f32::MAX), &run());
         let expected = naive_depth(&sorted.iter().map(|&x| f64::from(x)).collect::<Vec<_>>());
         let depth = found.map_or(0.0, |cut| cut.strength);
         assert!((depth - expected).abs() < 5e-3, "{count}: {depth} against {expected}");

@@ -1,0 +1,94 @@
+type <- rep(1:3, 200)
+batch <- rep(1:2, each = 300)
+counts <- seeded(simulated_counts(type, batch, genes = 450))
+dimnames(counts) <- list(paste0("cell", seq_along(type)), paste0("gene", 1:450))
+sparse <- Matrix::Matrix(t(counts), sparse = TRUE)
+
+# As a 10x file, read in blocks of a few dozen cells.
+local_on_disk <- function(values, envir = parent.frame()) {
+  skip_if_not_installed("HDF5Array")
+  namespace <- asNamespace("sigclustr")
+  for (name in c("block_entries", "dense_block_values")) unlockBinding(name, namespace)
+  rlang::local_bindings(
+    block_entries = 3e4, dense_block_values = 1e4, .env = namespace, .frame = envir
+  )
+  HDF5Array::writeTENxMatrix(values, withr::local_tempfile(.local_envir = envir), "matrix")
+}
+
+as_cells <- function(values, ...) {
+  SingleCellExperiment::SingleCellExperiment(list(counts = values), ...)
+}
+
+test_that("counts on disk give the result that they give from memory", {
+  on_disk <- local_on_disk(sparse)
+  expect_gt(length(read_counts(list(values = t(on_disk)), NULL, execution())$counts$blocks), 5)
+  designs <- list(
+    list(batch = batch), list(batch = batch, genes = paste0("gene", 20:440)),
+    list(subject = rep(1:3, 200) + 3 * rep(1:20, each = 30))
+  )
+  for (design in designs) {
+    fit <- function(x) {
+      suppressMessages(seeded(do.call(sigclust_divisive, c(list(x, counts = TRUE), design))))
+    }
+    expected <- fit(as_cells(sparse))
+    expect_identical(fit(as_cells(on_disk)), expected)
+    expect_identical(fit(DelayedArray::t(on_disk))$nodes, expected$nodes)
+    expect_identical(fit(DelayedArray::DelayedArray(counts))$nodes, expected$nodes)
+    expect_identical(
+      sigclust_markers(expected, as_cells(on_disk), 1), sigclust_markers(expected, counts, 1)
+    )
+  }
+  expect_partition(sigclust_divisive(counts, counts = TRUE, batch = batch)$cluster, type)
+})
+
+test_that("the genes behind a reduction's split can come from logs on disk", {
+  logs <- log1p(sparse)
+  with_logs <- function(logs) {
+    SingleCellExperiment::SingleCellExperiment(
+      list(logcounts = logs),
+      reducedDims = list(PCA = prcomp(log1p(counts), rank. = 5)$x)
+    )
+  }
+  on_disk <- with_logs(local_on_disk(logs))
+  fit <- sigclust(on_disk, dimred = "PCA", method = "unimodal")
+  markers <- function(x) suppressMessages(sigclust_markers(fit, x, 1))
+  expect_identical(markers(on_disk), markers(with_logs(logs)))
+})
+
+test_that("a fault in a late block is found", {
+  tested <- function(values) sigclust(as_cells(local_on_disk(values)), counts = TRUE)
+  expect_refusal(tested(`[<-`(sparse, 3, 590, -1)), "negative")
+  expect_refusal(tested(`[<-`(sparse, 3, 590, NA)), "missing or infinite.*\"cell590\"")
+  expect_refusal(tested(`[<-`(sparse, seq_len(450), 590, 0)), "no counts at all.*\"cell590\"")
+  expect_refusal(tested(log1p(sparse)), "looks logged")
+})
+
+test_that("a truncated file, one too large and one the wrong way round are named as such", {
+  on_disk <- local_on_disk(sparse)
+  expect_warning(sigclust(on_disk, counts = TRUE), "10x file", class = "sigclustr_transposed")
+  cells <- as_cells(on_disk)
+  withr::with_options(
+    list(sigclustr.max_memory = 1e5),
+    expect_refusal(sigclust(cells, counts = TRUE), "for the counts alone")
+  )
+  path <- DelayedArray::path(on_disk)
+  writeBin(readBin(path, "raw", file.size(path) / 2), path)
+  expect_refusal(sigclust(cells, counts = TRUE), "could not be read.*is whole")
+  expect_refusal(suppressMessages(sigclust(cells)), "could not be read.*is whole")
+})
+
+test_that("packing keeps every value, however the matrix stores it", {
+  values <- c(1, 14, 15, 0, 0.25, 1e9, 3, 2)
+  odd <- Matrix::sparseMatrix(c(1, 2, 5000, 5001, 7, 20000, 9, 4), rep(1:4, 2), x = values)
+  read <- pack_values(odd, TRUE, seq_len(20000), execution())
+  data <- list(counts = read$packed, d = 20000)
+  expect_identical(as.matrix(unpack_samples(data, c(3L, 1L, 2L, 4L))), as.matrix(odd)[, c(3, 1, 2, 4)])
+  expect_equal(read$totals, Matrix::colSums(odd))
+  expect_equal(read$packed$seen, Matrix::rowSums(odd != 0))
+  expect_equal(read[c("range", "fractional")], list(range = c(0, 1e9), fractional = 1 / 7))
+})
+
+test_that("many cells that differ only by their batch are refused, as a few are", {
+  rows <- rep(1:2, 300)
+  expect_refusal(sigclust(counts[rows, ] + 1, counts = TRUE, batch = rows), "do not differ")
+})
