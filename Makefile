@@ -10,7 +10,7 @@ CARGO_MANIFEST := --manifest-path src/rust/Cargo.toml
 
 .PHONY: demo test install setup-run setup-test setup-study setup-dev setup-site
 .PHONY: generate lint lint-rust lint-r check dist bench results null-tables vignettes site
-.PHONY: check-current check-arm64 check-windows lint-workflow
+.PHONY: check-current check-arm64 check-windows check-slurm lint-workflow
 
 demo: setup-run install
 	Rscript tools/demo.R
@@ -60,6 +60,10 @@ check-current: setup-dev $(CRATES)
 check-current check-arm64 check-windows:
 	sh tools/platforms/debian-root.sh "$(DEBIAN_ROOT)" $(@:check-%=%)
 
+# Workers on a real scheduler: a Slurm of one node, started and stopped for the purpose.
+check-slurm: setup-test install
+	sh tools/platforms/slurm.sh
+
 # GitHub's workflow against its schema, and the shell scripts. Needs Python.
 lint-workflow:
 	python3 -m venv "$(CACHE)/python"
@@ -76,7 +80,7 @@ bench: setup-run install
 	Rscript inst/bench/speed.R
 
 # The measurements that the vignettes report. Together they take about three hours on two cores.
-STUDIES := speed floors scale calibration projection cells large huang kimes kapp
+STUDIES := speed floors scale calibration projection cells large atlas huang kimes kapp
 results: setup-study install
 	for study in $(STUDIES); do Rscript inst/bench/$$study.R --save=inst/bench/results || exit; done
 	Rscript inst/bench/battery.R "$(SIGCLUSTR_DATA)/battery" unimodal pursuit soft rotation \

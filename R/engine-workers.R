@@ -56,7 +56,7 @@ worker_entry <- function(parcel, libraries, ...) {
 environment(worker_entry) <- baseenv()
 
 run_share <- function(share, task, work, threads) {
-  exec <- list(threads = threads_that_fit(threads), progress = FALSE)
+  exec <- list(threads = threads_that_fit(min(threads, available_cores())), progress = FALSE)
   value <- tryCatch(
     get(work, mode = "function")(task, share[["skip"]], share[["count"]], exec),
     sigclustr_error = identity

@@ -16,8 +16,9 @@
 #'
 #' @section Several machines:
 #' `BPPARAM` shares the simulations among BiocParallel's workers, or under pursuit and unimodal the
-#' pairs or nodes. Each worker uses one thread unless `threads` is given. For a tree, start the
-#' param with `bpstart()` first, or the workers are started again for each of its levels.
+#' pairs or nodes. Each worker uses one thread. If `threads` is given it uses that many, but no more
+#' than the CPUs of its job. For a tree, start the param with `bpstart()` first, or the workers are
+#' started again for each of its levels. `vignette("methods")` has a template for Slurm.
 #'
 #' @section Reproducibility:
 #' `set.seed()` fixes a result bit for bit, whatever the threads and workers. The pursuit and

@@ -12,7 +12,17 @@ local_on_disk <- function(values, envir = parent.frame()) {
   rlang::local_bindings(
     block_entries = 3e4, dense_block_values = 1e4, .env = namespace, .frame = envir
   )
-  HDF5Array::writeTENxMatrix(values, withr::local_tempfile(.local_envir = envir), "matrix")
+  # In Debian 12, a read by HDF5Array resets the handler that it needs to open the next file.
+  rhdf5::h5errorHandling()
+  path <- withr::local_tempfile(.local_envir = envir)
+  rhdf5::h5createFile(path)
+  rhdf5::h5createGroup(path, "matrix")
+  parts <- list(
+    data = values@x, indices = values@i, indptr = values@p, shape = dim(values),
+    genes = rownames(values), barcodes = colnames(values)
+  )
+  for (name in names(parts)) rhdf5::h5write(parts[[name]], path, paste0("matrix/", name))
+  HDF5Array::TENxMatrix(path, "matrix")
 }
 
 as_cells <- function(values, ...) {
@@ -57,9 +67,9 @@ test_that("the genes behind a reduction's split can come from logs on disk", {
 
 test_that("a fault in a late block is found", {
   tested <- function(values) sigclust(as_cells(local_on_disk(values)), counts = TRUE)
-  expect_refusal(tested(`[<-`(sparse, 3, 590, -1)), "negative")
-  expect_refusal(tested(`[<-`(sparse, 3, 590, NA)), "missing or infinite.*\"cell590\"")
-  expect_refusal(tested(`[<-`(sparse, seq_len(450), 590, 0)), "no counts at all.*\"cell590\"")
+  expect_refusal(tested(`[<-`(sparse, 3, 590, value = -1)), "negative")
+  expect_refusal(tested(`[<-`(sparse, 3, 590, value = NA)), "missing or infinite.*\"cell590\"")
+  expect_refusal(tested(`[<-`(sparse, 1:450, 590, value = 0)), "no counts at all.*\"cell590\"")
   expect_refusal(tested(log1p(sparse)), "looks logged")
 })
 
@@ -82,7 +92,8 @@ test_that("packing keeps every value, however the matrix stores it", {
   odd <- Matrix::sparseMatrix(c(1, 2, 5000, 5001, 7, 20000, 9, 4), rep(1:4, 2), x = values)
   read <- pack_values(odd, TRUE, seq_len(20000), execution())
   data <- list(counts = read$packed, d = 20000)
-  expect_identical(as.matrix(unpack_samples(data, c(3L, 1L, 2L, 4L))), as.matrix(odd)[, c(3, 1, 2, 4)])
+  order <- c(3L, 1L, 2L, 4L)
+  expect_identical(as.matrix(unpack_samples(data, order)), as.matrix(odd)[, order])
   expect_equal(read$totals, Matrix::colSums(odd))
   expect_equal(read$packed$seen, Matrix::rowSums(odd != 0))
   expect_equal(read[c("range", "fractional")], list(range = c(0, 1e9), fractional = 1 / 7))
