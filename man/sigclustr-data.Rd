@@ -32,6 +32,16 @@ A \code{dist} is turned into \code{ndim} coordinates by classical scaling. Use \
 the distances are Euclidean: the other methods take the coordinates to be Gaussian.
 }
 
+\section{Counts on disk}{
+
+With \code{counts = TRUE}, a \code{DelayedArray} or a BPCells matrix is read a block at a time. Only a
+compact copy is kept, at about two bytes for each count above zero. The result is the same as
+from memory. \code{progress = TRUE} shows how far the reading has come.
+
+Such files have cells in columns. Put the matrix into a \code{SingleCellExperiment} or a Seurat
+object, or pass \code{t(x)}, which copies nothing.
+}
+
 \section{Labels}{
 
 \code{labels}, \code{groups}, \code{batch} and \code{subject} may be:

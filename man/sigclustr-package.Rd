@@ -29,8 +29,9 @@ instructions that every processor has. The results are the same.
 \section{Several machines}{
 
 \code{BPPARAM} shares the simulations among BiocParallel's workers, or under pursuit and unimodal the
-pairs or nodes. Each worker uses one thread unless \code{threads} is given. For a tree, start the
-param with \code{bpstart()} first, or the workers are started again for each of its levels.
+pairs or nodes. Each worker uses one thread. If \code{threads} is given it uses that many, but no more
+than the CPUs of its job. For a tree, start the param with \code{bpstart()} first, or the workers are
+started again for each of its levels. \code{vignette("methods")} has a template for Slurm.
 }
 
 \section{Reproducibility}{
