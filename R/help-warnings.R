@@ -10,6 +10,7 @@
 #' | `sigclustr_uncentered` | soft takes the genes' means for noise | `center = TRUE` |
 #' | `sigclustr_fragile` | the verdict rests on soft's estimate of the noise | use pursuit |
 #' | | or it rests on distances that are not Euclidean, and there is no gap | use unimodal |
+#' | | or pursuit was given samples with counts of under 20 genes | use unimodal |
 #' | `sigclustr_zero_noise` | most values are equal, so soft sees no noise | filter genes |
 #' | `sigclustr_no_background` | soft or hard was given a few components | use pursuit |
 #' | `sigclustr_replicates` | tight small groups, or repeated barcodes | give `subject` |

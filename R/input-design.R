@@ -45,8 +45,12 @@ variables_of <- function(value, data, arg) {
   table <- as.data.frame(value)
   holds_names <- function(column) {
     found <- sum(data$names %in% trimws(valid_text(column)))
-    may_be_numbers <- arg == "batch" || !identical(data$names, as.character(seq_len(data$n)))
-    (is_text(column) || may_be_numbers) && found > data$n / 2
+    if (is_text(column) || arg == "batch") {
+      return(found > data$n / 2)
+    }
+    # A covariate such as age can have the same numbers as a data frame's rows.
+    row_numbers <- setequal(data$names, seq_len(data$n)) || identical(rownames(table), data$names)
+    !row_numbers && !anyDuplicated(column) && found > data$n / 2
   }
   key <- if (ncol(table) > 1) stats::na.omit(Position(holds_names, table))
   own <- setdiff(seq_along(table), key)

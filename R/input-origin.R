@@ -15,9 +15,10 @@ fingerprint <- function(data) {
     weighted <- as.vector(values) * fingerprint_weights(length(values))
     c(sum(weighted), sum(abs(weighted)))
   }
+  weighted_rows <- function(values) values %*% fingerprint_weights(ncol(values))
   switch(data$kind,
     counts = list(data$d, sums(data$depths), sums(data$counts$weighted)),
-    values = list(data$d, sums(data$variances), sums(rowSums(widest_features(data, 16))))
+    values = list(data$d, sums(data$variances), sums(weighted_rows(widest_features(data, 16))))
   )
 }
 

@@ -76,12 +76,19 @@ sparse_samples <- function(values, in_rows, samples = NULL) {
   if (!is.null(samples)) {
     values <- if (in_rows) values[, samples, drop = FALSE] else values[samples, , drop = FALSE]
   }
+  if (inherits(values, "DelayedArray")) values <- reading_stored(as_one_block(values), "x")
   sparse <- if (is_on_disk(values) || inherits(values, "Array")) {
     reading_stored(methods::as(values, "dgCMatrix"), "x")
   } else {
     Reduce(methods::as, c("CsparseMatrix", "generalMatrix", "dMatrix"), values)
   }
   if (in_rows) sparse else Matrix::t(sparse)
+}
+
+# Converting a `DelayedArray` directly would turn missing values into zeros.
+as_one_block <- function(values) {
+  whole <- DelayedArray::colAutoGrid(values, ncol = ncol(values))
+  DelayedArray::blockApply(values, identity, grid = whole, as.sparse = NA, BPPARAM = NULL)[[1]]
 }
 
 # The errors of a file's reader do not say that the file is at fault.
@@ -97,10 +104,16 @@ reading_stored <- function(read, arg) {
 
 # A `dgCMatrix` with a column for each of these samples of the `data`.
 unpack_samples <- function(data, samples) {
-  slots <- engine("unpack", blocks = data$counts$blocks, starts = data$counts$starts, rows = samples)
+  packed <- data$counts
+  slots <- engine("unpack", blocks = packed$blocks, starts = packed$starts, rows = samples)
   Matrix::sparseMatrix(
     i = slots$i, p = slots$p, x = slots$x, dims = c(data$d, length(samples)), index1 = FALSE
   )
+}
+
+# Whether a usual sample has counts of only a few genes, and zeros for others.
+has_few_counts <- function(data) {
+  data$kind == "counts" && sum(as.numeric(data$counts$seen)) / data$n < min(20, 0.9 * data$d)
 }
 
 # Only these samples, for a worker.

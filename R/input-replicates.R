@@ -38,7 +38,8 @@ repeated_patients <- function(data) {
 }
 
 tight_groups <- function(data, exec) {
-  if (data$n > most_replicated) {
+  # Samples with few counts are alike by chance.
+  if (data$n > most_replicated || has_few_counts(data)) {
     return(NULL)
   }
   all <- seq_len(data$n)

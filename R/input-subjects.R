@@ -52,7 +52,15 @@ read_groups <- function(labels, data, arg, allow_missing = FALSE) {
   }
   samples <- list(n = length(subject), names = names(subject), sample_data = data$sample_data)
   labels <- read_labels(labels, samples, arg, allow_missing)
-  torn <- which(rowSums(table(subject, labels, useNA = "ifany") > 0) > 1)
+  partly_missing <- intersect(subject[is.na(labels)], subject[!is.na(labels)])
+  if (length(partly_missing) > 0) {
+    stop_input(
+      code(arg), " is missing for only some samples of ",
+      locate(seq_along(partly_missing), "subject", as.character(partly_missing)), ".",
+      mend = "A subject's samples count as one. Give them all its group, or remove those samples."
+    )
+  }
+  torn <- which(rowSums(table(subject, labels) > 0) > 1)
   if (length(torn) > 0) {
     stop_input(
       code(arg), " puts ", locate(torn, "subject", levels(subject)), " in more than one group, ",

@@ -17,6 +17,17 @@ check_split_possible <- function(run, whole) {
   }
 }
 
+check_pursuit <- function(run, whole) {
+  check_split_possible(run, whole)
+  if (has_few_counts(run$data)) {
+    warn_input(
+      "Most samples have counts of only a few genes. Such data are far from Gaussian, so pursuit ",
+      "can split one population.",
+      mend = "Use `method = \"unimodal\"`, or more genes.", class = "sigclustr_fragile"
+    )
+  }
+}
+
 # A pile of identical samples could be a cluster, which the test cannot see.
 review_copies <- function(run, tests) {
   most <- max(field_of(tests, "most_copies"), 0)
@@ -48,11 +59,11 @@ logs_memory <- function(n, genes, data) {
   8 * entries + 4 * genes * (dense + min(3 * n, 20 * max(nlevels(data$batch), 1)))
 }
 
-projection_method <- function(label) {
+projection_method <- function(label, check) {
   new_method(
     label,
     test = function(run, tests) test_views(run, tests), memory = view_memory, simulates = FALSE,
-    reads_views = TRUE, search = "the test", check = check_split_possible, review = review_copies,
+    reads_views = TRUE, search = "the test", check = check, review = review_copies,
     unused = c(
       "nsim", "n_sim", "nrep", "n_start", "k", "weight", "eigenvalues", "bkgd_pca", "ci", "null_alg"
     ),
@@ -60,5 +71,5 @@ projection_method <- function(label) {
   )
 }
 
-test_methods$unimodal <- projection_method("unimodal: is there a gap?")
-test_methods$pursuit <- projection_method("pursuit: is it more than one Gaussian?")
+test_methods$unimodal <- projection_method("unimodal: is there a gap?", check_split_possible)
+test_methods$pursuit <- projection_method("pursuit: is it more than one Gaussian?", check_pursuit)

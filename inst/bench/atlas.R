@@ -1,5 +1,5 @@
 # Many cells: the time beside a usual clustering without tests, and an atlas that stays on disk.
-# Run it with nothing else on. The atlas takes 4 GB in R's temporary folder, or in --file=PATH.
+# Run it with nothing else on. The atlas takes 1 GB in R's temporary folder, or in --file=PATH.
 #   Rscript inst/bench/atlas.R [study ...] [--save=FOLDER]
 sources <- system.file("bench", c("common.R", "counts.R"), package = "sigclustr")
 for (file in sources) source(file)
@@ -48,7 +48,7 @@ write_atlas <- function(path, kind, rates) {
       rhdf5::h5write(slots[[name]], path, name, start = before + 1, count = length(counts@i))
     }
   }
-  rhdf5::h5createDataset(path, "matrix/indptr", length(starts), H5type = "H5T_STD_I64LE")
+  rhdf5::h5createDataset(path, "matrix/indptr", length(starts), H5type = "H5T_STD_I64LE", level = 0)
   rhdf5::h5write(starts, path, "matrix/indptr")
   rhdf5::h5write(c(nrow(rates), length(kind)), path, "matrix/shape")
 }

@@ -103,6 +103,17 @@ test_that("a table of covariates is matched by its identifiers, even numeric one
   expect_identical(found, nodes(x, covariates = known$age))
 })
 
+test_that("a covariate is not taken for the numbers of a data frame's rows", {
+  frame <- data.frame(unname(x))
+  table <- data.frame(run = sample(80), age = sample(20:70, 80, TRUE))
+  for (rows in list(order(table$age), -3)) {
+    expect_identical(
+      nodes(frame[rows, ], covariates = table[rows, ]),
+      nodes(unname(x)[rows, ], covariates = unname(as.matrix(table))[rows, ])
+    )
+  }
+})
+
 test_that("only the chosen genes are tested, but depth comes from all", {
   chosen <- paste0("g", 30:3)
   expect_identical(
@@ -134,6 +145,10 @@ test_that("a design that cannot be used is refused, with its cause", {
   expect_refusal(nodes(x, genes = c("g1", "%s{}")), "\"%s\\{\\}\", which")
   expect_refusal(nodes(x, genes = 1:5), "each of the 30 genes")
   expect_refusal(nodes(x, genes = logical(30)), "no gene")
+  expect_refusal(
+    sigclust_pairwise(x, replace(rep(1:2, each = 40), 3, NA), subject = rep(1:40, each = 2)),
+    "missing for only some samples of subject \"2\""
+  )
   expect_refusal(nodes(dist(x), subject = 1:80), "no meaning for a `dist`")
   expect_warning(nodes(x, method = "unimodal", subject = known$who), class = "sigclustr_ignored")
 })

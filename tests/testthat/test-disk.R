@@ -71,6 +71,8 @@ test_that("a fault in a late block is found", {
   expect_refusal(tested(`[<-`(sparse, 3, 590, value = NA)), "missing or infinite.*\"cell590\"")
   expect_refusal(tested(`[<-`(sparse, 1:450, 590, value = 0)), "no counts at all.*\"cell590\"")
   expect_refusal(tested(log1p(sparse)), "looks logged")
+  dense <- DelayedArray::DelayedArray(replace(counts, 590, NA))
+  expect_refusal(sigclust(dense, counts = TRUE), "missing or infinite.*\"cell590\"")
 })
 
 test_that("a truncated file, one too large and one the wrong way round are named as such", {

@@ -94,6 +94,9 @@ test_that("other data, other results and absent nodes are refused", {
   for (other in others) {
     expect_refusal(sigclust_markers(fit, other), "not the data")
   }
+  shares <- proportions(exp(x[, 1:10] / 9), 1)
+  of_shares <- sigclust(shares, method = "pursuit")
+  expect_refusal(sigclust_markers(of_shares, shares[120:1, ]), "not the data")
   expect_refusal(sigclust_markers(fit, x, node = 9), "among the splits 1, 2")
   expect_refusal(sigclust_markers(sigclust_pairwise(x, type, "pursuit"), x), "a result of")
   old <- readRDS(test_path("saved", "format-2.rds"))$results[[1]]

@@ -69,3 +69,16 @@ test_that("it takes distances, counts and designs", {
   expect_partition(fit$cluster, type)
   expect_refusal(pursuit(x, nsim = 9), "no meaning")
 })
+
+test_that("samples that coincide by rounding alone all count", {
+  rejected <- replicate(60, sigclust(round(4.2 * spiked(2000, 3)), method = "pursuit")@pval <= 0.05)
+  expect_lt(mean(rejected), 0.15)
+})
+
+test_that("few counts bring a warning about pursuit, and none about repeated samples", {
+  counts <- cbind(matrix(rpois(1e5, 0.02), 1000), rpois(1000, 500))
+  tested <- function(method) sigclust(counts, method = method, counts = TRUE, genes = 1:101 <= 100)
+  quietly <- function(code) suppressWarnings(code, classes = "sigclustr_repeated")
+  expect_warning(quietly(tested("pursuit")), "only a few genes", class = "sigclustr_fragile")
+  expect_warning(quietly(tested("unimodal")), NA)
+})

@@ -28,7 +28,10 @@ test_that("one cluster of any shape is rarely rejected, whatever its ties", {
   shapes <- alist(
     cbind(runif(60, 0, 40), spiked(60, 30)), matrix(rt(1800, 3), 60), exp(spiked(60, 30)),
     spiked(60, 30) * rep(c(4, 1), c(3, 57)), round(2 * rnorm(500)),
-    matrix(sample(5, 900, TRUE), 300),
+    matrix(sample(5, 900, TRUE), 300), round(spiked(1000, 5)),
+    replace(round(2 * rnorm(500)), 1, 0.03), replace(round(2 * rnorm(500)), 1:25, 0.5),
+    replace(round(2 * spiked(500, 2)), sample(1000, 50), rnorm(50)),
+    replace(rbinom(300, 1, 0.4), 1:9, 0.4),
     matrix(runif(40), 20)[rep(1:20, 3), ], dist(round(2 * rnorm(100))),
     cbind(3 * sample(5, 200, TRUE), matrix(sample(2, 20000, TRUE), 200))
   )

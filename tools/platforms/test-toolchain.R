@@ -1,4 +1,4 @@
-# Runs the package's configure and build scripts with stand-ins for R, cargo and rustc, as on other systems.
+# Runs the configure and build scripts with stand-ins for R, cargo and rustc, as on other systems.
 library(testthat)
 local_edition(3)
 

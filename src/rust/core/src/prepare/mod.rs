@@ -9,6 +9,7 @@ pub mod counts;
 pub mod depth;
 mod design;
 mod genes;
+mod levels;
 mod measurements;
 pub mod mismatch;
 pub mod packed;

@@ -5,6 +5,7 @@ use std::hash::Hash;
 
 use rand::RngExt;
 
+use super::levels::Levels;
 use crate::spectrum::leading::Components;
 use crate::{Result, Run, Samples, Seed};
 
@@ -12,6 +13,8 @@ use crate::{Result, Run, Samples, Seed};
 const SPREAD_FEATURES: usize = 64;
 /// On a grid of up to this many points a sample, samples coincide by chance.
 const COARSE_GRID: f64 = 10.0;
+/// Up to this many times the expected copies are chance too.
+const EXCESS_COPIES: f64 = 10.0;
 
 /// For each sample, the first of those that it is a copy of, or else itself.
 pub fn originals(samples: Samples<'_>, run: &Run) -> Result<Vec<usize>> {
@@ -43,17 +46,23 @@ fn mix(key: u64, bits: u64) -> u64 {
 
 /// Whether there are no copies, or the values lie on a grid so coarse that samples must coincide.
 pub fn by_chance(originals: &[usize], samples: Samples<'_>, run: &Run) -> Result<bool> {
-    let count = samples.count();
-    if originals.iter().copied().eq(0..count) {
+    let is_original = |sample: usize| originals[sample] == sample;
+    let count = samples.count() as f64;
+    let copies = (0..samples.count()).filter(|&sample| !is_original(sample)).count() as f64;
+    if copies == 0.0 {
         return Ok(true);
     }
-    let mut grid = 1.0;
+    // The grid's points, and the pairs that would coincide if the features were independent. The
+    // second allows for a crowded centre, and the first for correlation.
+    let (mut grid, mut pairs) = (1.0, count * count / 2.0);
     for feature in 0..samples.features() {
         run.check()?;
-        let levels = Levels::new(samples.feature(feature)).values;
-        let gaps = levels.windows(2).map(|pair| pair[1] - pair[0]);
-        grid *= 1.0 + gaps.clone().sum::<f64>() / gaps.fold(f64::INFINITY, f64::min);
-        if grid > COARSE_GRID * count as f64 {
+        let own = samples.feature(feature).zip(0..).filter(|&(_, sample)| is_original(sample));
+        let levels = Levels::new(own.map(|(value, _)| value));
+        let points = Levels::new(samples.feature(feature)).grid_points();
+        grid *= points;
+        pairs *= if points <= COARSE_GRID * count { levels.chance_of_tie() } else { 0.0 };
+        if grid > COARSE_GRID * count && copies > EXCESS_COPIES * pairs {
             return Ok(false);
         }
     }
@@ -63,39 +72,6 @@ pub fn by_chance(originals: &[usize], samples: Samples<'_>, run: &Run) -> Result
 pub fn first_with_key<K: Hash + Eq>(keys: &[K]) -> Vec<usize> {
     let mut seen = HashMap::with_capacity(keys.len());
     keys.iter().enumerate().map(|(sample, key)| *seen.entry(key).or_insert(sample)).collect()
-}
-
-struct Levels {
-    /// The distinct values, ascending.
-    values: Vec<f64>,
-    /// Of those that several samples have: the place, and the largest value that counts as it.
-    tied: Vec<(usize, f64)>,
-}
-
-impl Levels {
-    fn new(values: impl Iterator<Item = f64>) -> Self {
-        // Whole numbers in the same order compare faster.
-        let flip = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
-        let mut keys: Vec<i64> = values.map(|value| flip(value.to_bits() as i64)).collect();
-        keys.sort_unstable();
-        let sorted: Vec<f64> =
-            keys.into_iter().map(|key| f64::from_bits(flip(key) as u64)).collect();
-        let rounding = 1e-12 * (sorted[sorted.len() - 1] - sorted[0]);
-        let mut levels = Self { values: Vec::with_capacity(sorted.len()), tied: Vec::new() };
-        for same in sorted.chunk_by(|a, b| b - a <= rounding) {
-            levels
-                .tied
-                .extend((same.len() > 1).then(|| (levels.values.len(), same[same.len() - 1])));
-            levels.values.push(same[0]);
-        }
-        levels
-    }
-
-    /// The place of a value, if several samples have it.
-    fn tie_of(&self, value: f64) -> Option<usize> {
-        let &(at, _) = self.tied.get(self.tied.partition_point(|tie| tie.1 < value))?;
-        (self.values[at] <= value).then_some(at)
-    }
 }
 
 /// Moves the scores as if each tied value were spread evenly over the values that round to it.
