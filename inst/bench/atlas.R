@@ -55,6 +55,7 @@ write_atlas <- function(path, kind, rates) {
 
 cluster_atlas <- function(sources, path, type, batch) {
   for (file in sources) source(file)
+  entries <- max(rhdf5::h5read(path, "matrix/indptr", bit64conversion = "double"))
   counts <- HDF5Array::TENxMatrix(path, "matrix")
   cells <- SingleCellExperiment::SingleCellExperiment(list(counts = counts))
   found <- NULL
@@ -62,7 +63,7 @@ cluster_atlas <- function(sources, path, type, batch) {
     found <<- sigclust_divisive(cells, counts = TRUE, batch = batch, threads = 2)$cluster
   })
   data.frame(
-    n = ncol(cells), d = nrow(cells), filled = HDF5Array::nzcount(counts) / length(counts),
+    n = ncol(cells), d = nrow(cells), filled = entries / length(counts),
     seconds = used$seconds, process_mb = used$process_mb, types = length(unique(type)),
     clusters = max(found), ari = adjusted_rand(found, type)
   )
