@@ -197,8 +197,10 @@ impl Factored {
     #[inline(always)]
     fn sample_times(&self, sample: usize, extended: &[Lanes]) -> Lanes {
         let mut product = Lanes::default();
+        // Indexing could panic, which would keep the product out of the registers.
         for &(feature, value) in self.entries(sample) {
-            product.add(value, &extended[feature as usize]);
+            let Some(lanes) = extended.get(feature as usize) else { break };
+            product.add(value, lanes);
         }
         self.terms_of(sample).for_each(|(row, by)| product.add(by, &extended[self.width + row]));
         product
