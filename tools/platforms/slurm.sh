@@ -19,6 +19,8 @@ fi
 
 state=$2
 ip link set lo up
+# Slurm resolves no address at all unless the machine has one besides 127.0.0.1.
+ip address add 127.0.0.2/8 dev lo
 hostname localhost
 chmod 755 "$state"
 
@@ -53,7 +55,7 @@ slurmctld
 slurmd
 
 tries=0
-until [ "$(sinfo --noheader --format=%T)" = idle ]; do
+until [ "$(timeout 2 sinfo --noheader --format=%T)" = idle ]; do
   tries=$((tries + 1))
   if [ "$tries" -gt 30 ]; then
     tail "$state"/*.log >&2
