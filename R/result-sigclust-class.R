@@ -64,9 +64,7 @@ new_sigclust <- function(test, cluster_names, run) {
   settings$nsim <- test$nsim
   in_args <- recorded_settings(settings, sigclust_args)
   x <- if (settings$counts) named_scores(test, run$data) else test$x
-  new(
-    # By its definition, as another package may have a class of this name.
-    methods::getClass("sigclust", where = environment(new_sigclust)),
+  slots <- list(
     raw.data = x, veigval = test$eigval_dat, vsimeigval = test$eigval_sim,
     simbackvar = test$backvar, icovest = in_args$icovest, nsim = settings$nsim,
     simcindex = test$simulated, pval = test$p_emp, pvalnorm = test$p_norm, xcindex = test$observed,
@@ -78,6 +76,11 @@ new_sigclust <- function(test, cluster_names, run) {
       origin = run$data$origin, alpha = settings$alpha
     )
   )
+  # By its definition, as another package may have a class of this name.
+  result <- new(methods::getClass("sigclust", where = environment(new_sigclust)))
+  # Checking the slots would be a tenth of a small test's set-up.
+  for (name in names(slots)) methods::slot(result, name, check = FALSE) <- slots[[name]]
+  result
 }
 
 # Objects that other packages make have only the first ten slots.

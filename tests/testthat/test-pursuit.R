@@ -82,3 +82,10 @@ test_that("few counts bring a warning about pursuit, and none about repeated sam
   expect_warning(quietly(tested("pursuit")), "only a few genes", class = "sigclustr_fragile")
   expect_warning(quietly(tested("unimodal")), NA)
 })
+
+test_that("a result is a valid object of its class, whatever the method", {
+  for (method in c("pursuit", "unimodal", "soft", "rotation")) {
+    fit <- suppressWarnings(sigclust(spiked(30, 40), 20, method = method))
+    expect_true(methods::validObject(fit, test = TRUE))
+  }
+})
