@@ -14,6 +14,7 @@ Each has a class, so that a script can catch it. Once you have checked one, sile
    \code{sigclustr_uncentered} \tab soft takes the genes' means for noise \tab \code{center = TRUE} \cr
    \code{sigclustr_fragile} \tab the verdict rests on soft's estimate of the noise \tab use pursuit \cr
     \tab or it rests on distances that are not Euclidean, and there is no gap \tab use unimodal \cr
+    \tab or pursuit was given samples with counts of under 20 genes \tab use unimodal \cr
    \code{sigclustr_zero_noise} \tab most values are equal, so soft sees no noise \tab filter genes \cr
    \code{sigclustr_no_background} \tab soft or hard was given a few components \tab use pursuit \cr
    \code{sigclustr_replicates} \tab tight small groups, or repeated barcodes \tab give \code{subject} \cr
