@@ -105,3 +105,12 @@ test_that("many cells that differ only by their batch are refused, as a few are"
   rows <- rep(1:2, 300)
   expect_refusal(sigclust(counts[rows, ] + 1, counts = TRUE, batch = rows), "do not differ")
 })
+
+# BPCells is in no repository that the package can name, so this runs only where it was installed.
+test_that("a BPCells matrix gives the result that it gives from memory", {
+  skip_if_not_installed("BPCells")
+  write <- getExportedValue("BPCells", "write_matrix_dir")
+  on_disk <- suppressMessages(write(sparse, withr::local_tempfile(), compress = FALSE))
+  fit <- function(x) seeded(sigclust_divisive(as_cells(x), counts = TRUE, batch = batch))
+  expect_identical(fit(on_disk), fit(sparse))
+})

@@ -85,7 +85,7 @@ test_that("few counts bring a warning about pursuit, and none about repeated sam
 
 test_that("a result is a valid object of its class, whatever the method", {
   for (method in c("pursuit", "unimodal", "soft", "rotation")) {
-    fit <- suppressWarnings(sigclust(spiked(30, 40), 20, method = method))
+    fit <- suppressWarnings(sigclust(spiked(30, 40), method = method))
     expect_true(methods::validObject(fit, test = TRUE))
   }
 })
