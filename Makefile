@@ -8,19 +8,23 @@ export PATH := $(shell sh src/rust/toolchain.sh 2>/dev/null || echo "$$PATH")
 RUN_CARGO := env cargo
 CARGO_MANIFEST := --manifest-path src/rust/Cargo.toml
 
-.PHONY: demo test install setup-run setup-test setup-study setup-dev setup-site
+.PHONY: demo test test-rust test-r install setup-run setup-test setup-study setup-dev setup-site
 .PHONY: generate lint lint-rust lint-r check dist bench results null-tables vignettes site
 .PHONY: check-current check-arm64 check-windows check-slurm lint-workflow
 
 demo: setup-run install
 	Rscript tools/demo.R
 
+test: test-rust test-r
+
 # The core's tests reuse the crates that `install` compiled, and turn on the core's own checks.
 CHECKED_CORE := $(foreach setting,debug-assertions=true overflow-checks=true codegen-units=4,\
   --config profile.release.package.sigclustr-core.$(setting))
-test: setup-test install
+test-rust: install
 	CARGO_HOME="$(CARGO_TARGET_DIR)/home" $(RUN_CARGO) test $(CARGO_MANIFEST) --locked --release \
 	  --workspace --tests $(CHECKED_CORE)
+
+test-r: setup-test install
 	NOT_CRAN=true Rscript tools/test.R
 	Rscript tools/platforms/test-toolchain.R
 

@@ -12,7 +12,7 @@ if [ "$1" != run ]; then
 fi
 case $1 in check | dev | site)
   packages="$packages knitr rmarkdown"
-  programs="$programs pandoc:pandoc qpdf:qpdf"
+  programs="$programs pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
 esac
 case $1 in dev | site) packages="$packages jsonlite lintr roxygen2" ;; esac
 [ "$1" != study ] || packages="$packages bluster ConsensusClusterPlus diptest irlba scran scuttle"
