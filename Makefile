@@ -45,14 +45,17 @@ setup-run setup-test setup-study setup-dev setup-site:
 generate: setup-dev install
 	Rscript tools/generate.R
 
-lint: lint-rust lint-r
+lint: lint-r lint-rust
 
 lint-rust:
 	$(RUN_CARGO) fmt $(CARGO_MANIFEST) --all --check
 	$(RUN_CARGO) clippy $(CARGO_MANIFEST) --locked --workspace --all-targets -- -D warnings
 
-lint-r: setup-dev install
-	Rscript tools/lint.R
+# lintr looks names up in the installed package, which needs no engine for that.
+lint-r: setup-dev
+	mkdir -p "$(CACHE)/lint"
+	R CMD INSTALL --fake --no-help --no-byte-compile --library="$(CACHE)/lint" .
+	R_LIBS="$(CACHE)/lint:$$R_LIBS" Rscript tools/lint.R
 
 check: setup-dev $(CRATES)
 	sh tools/build.sh "$(CACHE)/tarball"
