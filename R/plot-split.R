@@ -44,7 +44,7 @@ split_plot <- function(test) {
     ggplot2::scale_y_continuous(breaks = Filter(function(at) at <= limits[2], pretty(limits))) +
     ggplot2::labs(
       title = "The split", x = "Along the direction that separates the groups",
-      y = "Main direction of other variation",
+      y = "Other variation",
       subtitle = paste0(
         "The curve is the samples' density; ",
         equate("p", format_empirical(test$p_emp, drawn_for(test), error = FALSE))
