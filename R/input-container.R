@@ -33,7 +33,7 @@ check_no_part <- function(part) {
 stored_part <- function(x, arg, part) {
   kind <- container_kind(x)
   if (is.null(kind)) {
-    return(list(values = x, in_rows = NA))
+    return(list(values = if_readable(x, arg), in_rows = NA))
   }
   if (!is.null(part$dimred)) {
     names <- kind$reductions(x)
@@ -56,8 +56,9 @@ stored_part <- function(x, arg, part) {
     )
   }
   stored <- list(
-    values = kind$get(x, position, part$counts), in_rows = TRUE, position = position,
-    assay = names[position], size_factors = if (part$counts) kind$size_factors(x)
+    values = if_readable(kind$get(x, position, part$counts), arg), in_rows = TRUE,
+    position = position, assay = names[position],
+    size_factors = if (part$counts) kind$size_factors(x)
   )
   if (part$counts && kind$corrected(x, position)) {
     warn_input(

@@ -94,12 +94,21 @@ as_one_block <- function(values) {
 # The errors of a file's reader do not say that the file is at fault.
 reading_stored <- function(read, arg) {
   withCallingHandlers(read, error = function(error) {
+    if (inherits(error, "sigclustr_error")) {
+      return()
+    }
     stop_input(
       "The values of ", code(arg), " could not be read: ", valid_text(conditionMessage(error)),
       mend = "If they are in a file, check that it is whole and has not moved, or copy it again.",
       class = "sigclustr_unreadable"
     )
   })
+}
+
+# Even taking a `DelayedArray` from its container, or a subset of it, may open its file.
+if_readable <- function(values, arg) {
+  reading_stored(if (inherits(values, "DelayedMatrix")) values[0, 0, drop = FALSE], arg)
+  values
 }
 
 # A `dgCMatrix` with a column for each of these samples of the `data`.

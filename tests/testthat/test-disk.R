@@ -79,14 +79,18 @@ test_that("a truncated file, one too large and one the wrong way round are named
   on_disk <- local_on_disk(sparse)
   expect_warning(sigclust(on_disk, counts = TRUE), "10x file", class = "sigclustr_transposed")
   cells <- as_cells(on_disk)
+  renamed <- `colnames<-`(cells, rev(colnames(cells)))
+  turned <- DelayedArray::t(on_disk)
   withr::with_options(
     list(sigclustr.max_memory = 1e5),
     expect_refusal(sigclust(cells, counts = TRUE), "for the counts alone")
   )
   path <- DelayedArray::path(on_disk)
   writeBin(readBin(path, "raw", file.size(path) / 2), path)
-  expect_refusal(sigclust(cells, counts = TRUE), "could not be read.*is whole")
-  expect_refusal(suppressMessages(sigclust(cells)), "could not be read.*is whole")
+  for (x in list(cells, renamed, turned)) {
+    expect_refusal(sigclust(x, counts = TRUE), "could not be read.*is whole")
+    expect_refusal(suppressMessages(sigclust(x, genes = 1:450 > 9)), "could not be read.*is whole")
+  }
 })
 
 test_that("packing keeps every value, however the matrix stores it", {
