@@ -89,6 +89,7 @@ test_that("a truncated file, one too large and one the wrong way round are named
   writeBin(readBin(path, "raw", file.size(path) / 2), path)
   for (x in list(cells, renamed, turned)) {
     expect_refusal(sigclust(x, counts = TRUE), "could not be read.*is whole")
+    expect_refusal(suppressMessages(sigclust(x)), "could not be read.*is whole")
     expect_refusal(suppressMessages(sigclust(x, genes = 1:450 > 9)), "could not be read.*is whole")
   }
 })
