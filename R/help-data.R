@@ -43,6 +43,14 @@
 #' * a table of two columns, names and labels, or a named vector of another length than the data.
 #'   These are matched by name, in any order.
 #'
+#' Labels and names match whatever their encoding, and however an accented letter is stored. Text
+#' that is not valid UTF-8 is read as Latin-1 (Western European), and results hold such labels in
+#' UTF-8. For another alphabet, give `read.csv()` its `fileEncoding`.
+#'
+#' Labels that differ only in case or white space, such as `"Geneva"` and `"geneva "`, are different
+#' labels, and bring a warning. Genotypes such as `"Aa"` and `"aa"` do not, nor do single letters
+#' that name subjects or the only two groups.
+#'
 #' Every value counts as a cluster, even one that means "unassigned", such as -1, or 0 in dbscan.
 #' Leave those samples out. For [sigclust_pairwise()] it is enough to set their group to `NA`.
 #'

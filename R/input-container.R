@@ -104,7 +104,7 @@ dense_values <- function(stored, arg, features_in_rows = FALSE) {
 }
 
 pick_element <- function(wanted, names, by, holder) {
-  position <- if (rlang::is_string(wanted)) match(wanted, names) else
+  position <- if (rlang::is_string(wanted)) match_text(wanted, names) else
     if (is_number(wanted)) match(wanted, seq_along(names)) else NA
   if (is.na(position)) {
     stop_input(

@@ -44,7 +44,7 @@ variables_of <- function(value, data, arg) {
   }
   table <- as.data.frame(value)
   holds_names <- function(column) {
-    found <- sum(data$names %in% trimws(valid_text(column)))
+    found <- count_named(data$names, column)
     if (is_text(column) || arg == "batch") {
       return(found > data$n / 2)
     }
@@ -109,7 +109,7 @@ keep_genes <- function(stored, genes) {
 
 read_genes <- function(genes, names, count) {
   if (is_text(genes)) {
-    absent <- setdiff(as.character(genes), names)
+    absent <- setdiff(text_key(genes), text_key(names))
     if (length(absent) > 0) {
       stop_input(
         "`genes` names ", enumerate(quoted(absent)), ", which `x` does not have.",
@@ -117,7 +117,7 @@ read_genes <- function(genes, names, count) {
           paste0("Its genes have names such as ", quoted(names[1]), ". See `intersect()`.")
       )
     }
-    genes <- seq_len(count) %in% which(names %in% genes)
+    genes <- seq_len(count) %in% which(text_key(names) %in% text_key(genes))
   }
   if (!is.logical(genes) || length(genes) != count || anyNA(genes)) {
     stop_argument("genes", paste("names, or TRUE or FALSE for each of the", count, "genes"), genes)

@@ -31,6 +31,7 @@ match_features <- function(matrices) {
   if (any(vapply(names_of, is.null, NA))) {
     return(match_by_position(matrices, args[vapply(names_of, is.null, NA)]))
   }
+  names_of <- lapply(names_of, text_key)
   warn_if_row_numbers(names_of, args)
   own <- names_of[[1]]
   shared <- Reduce(intersect, names_of, own[!is_blank(own)])
@@ -38,9 +39,10 @@ match_features <- function(matrices) {
     check_unique_features(names_of[[i]], shared, args[i])
   }
   report_unshared(own, shared, names_of, args)
-  lapply(matrices, function(values) {
-    if (identical(rownames(values), shared)) values else values[shared, , drop = FALSE]
-  })
+  take <- function(values, names) {
+    if (identical(names, shared)) values else values[match(shared, names), , drop = FALSE]
+  }
+  Map(take, matrices, names_of)
 }
 
 match_by_position <- function(matrices, unnamed) {
@@ -53,7 +55,7 @@ match_by_position <- function(matrices, unnamed) {
       mend = "Name the rows by feature. Features are rows here, and samples are columns."
     )
   }
-  if (length(unique(Filter(Negate(is.null), lapply(matrices, rownames)))) > 1) {
+  if (length(unique(lapply(Filter(length, lapply(matrices, rownames)), text_key))) > 1) {
     stop_input(
       lack, ", and the other two name their rows differently, so position cannot match them.",
       mend = "Name its rows by feature."

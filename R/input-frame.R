@@ -14,7 +14,7 @@ frame_to_matrix <- function(frame, arg) {
   at <- names_column(frame)
   if (!is.na(at)) {
     note_input("Using the column ", quoted(names(frame)[at]), " of ", code(arg), " as row names.")
-    row_names <- trimws(frame[[at]])
+    row_names <- trim(frame[[at]])
     frame[[at]] <- NULL
   }
   warn_if_identifiers(frame, arg, has_names = !is.na(at))
@@ -79,7 +79,8 @@ named_columns <- function(frame, labels) {
 # As opposed to a value for each of the `n` samples.
 are_column_names <- function(value, columns, n) {
   rlang::is_string(value) ||
-    is.character(value) && length(value) < n && !anyDuplicated(value) && any(value %in% columns)
+    is.character(value) && length(value) < n && !anyDuplicated(value) &&
+      !all(is.na(match_text(value, columns)))
 }
 
 # write.csv() saves them under an empty heading.

@@ -8,17 +8,15 @@ read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
   noise <- c("-1", if (inherits(labels, c("dbscan", "dbscan_fast", "hdbscan"))) "0")
   labels <- as_label_vector(labels, sample_names, arg)
   check_one_each(labels, samples, arg)
-  absent <- is_blank(labels)
-  if (any(absent) && !allow_missing) {
+  labels <- label_factor(labels, arg)
+  absent <- which(is.na(labels))
+  if (length(absent) > 0 && !allow_missing) {
     stop_input(
-      code(arg), " is missing or empty for ", locate(which(absent), "sample", sample_names), ".",
+      code(arg), " is missing or empty for ", locate(absent, "sample", sample_names), ".",
       mend = "Label those samples, or remove them."
     )
   }
-  # The order of the groups decides their random streams, so it must not depend on the locale.
-  present <- c(labels[!absent])
-  if (is.character(present)) present <- enc2utf8(present)
-  levels <- unique(as.character(sort(present, method = "radix")))
+  levels <- levels(labels)
   # Two groups coded -1 and 1 are no clustering with a remainder.
   is_clustering <- !arg %in% design_arguments && !setequal(levels, c(-1, 1))
   for (name in if (is_clustering) intersect(noise, levels)) {
@@ -27,7 +25,26 @@ read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
       "\"unassigned\", leave those samples out: see `?sigclust`."
     )
   }
-  factor(unname(as.character(labels)), levels)
+  labels
+}
+
+# Blank labels become NA. Levels keep the user's Unicode form, unless some text comes in several.
+label_factor <- function(labels, arg) {
+  text <- as.character(labels)
+  first <- which(!duplicated(text))
+  first <- first[!is_blank(labels[first])]
+  keys <- text_key(text[first])
+  # The order of the groups decides their random streams, so it must not depend on the locale.
+  sorted <- order(if (is.character(labels)) keys else labels[first], method = "radix")
+  own <- text[first[sorted]]
+  keys <- keys[sorted]
+  levels <- if (anyDuplicated(keys)) unique(keys) else valid_text(own)
+  guessed <- which(!validUTF8(own) & Encoding(own) != "latin1")
+  if (length(guessed) > 0) {
+    note_input(code(arg), " is not in UTF-8. Reading it as in ", quoted(keys[guessed[1]]), ".")
+  }
+  if (is_text(labels)) warn_if_respelt(levels, arg)
+  structure(match(keys, unique(keys))[match(text, own)], levels = levels, class = "factor")
 }
 
 check_one_each <- function(values, samples, arg) {
@@ -74,7 +91,7 @@ clustering_labels <- function(fit) {
 
 # The one column beside the names, which are another column or else the row names.
 table_labels <- function(table, sample_names, arg) {
-  matches <- vapply(table, function(column) sum(sample_names %in% trimws(valid_text(column))), 0)
+  matches <- vapply(table, function(column) count_named(sample_names, column), 0)
   if (ncol(table) == 1) {
     # Joined to the samples' names, the labels would all differ.
     if (!anyDuplicated(table[[1]])) check_separator(table, arg)
@@ -89,25 +106,29 @@ table_labels <- function(table, sample_names, arg) {
       mend = "Select those two columns, and spell the names as the data do."
     )
   }
-  stats::setNames(table[[which.min(matches)]], trimws(table[[which.max(matches)]]))
+  stats::setNames(table[[which.min(matches)]], trim(table[[which.max(matches)]]))
 }
 
+count_named <- function(sample_names, column) sum(!is.na(match_text(sample_names, trim(column))))
+
 match_labels <- function(labels, sample_names, arg) {
-  at <- match(sample_names, names(labels))
-  if (all(is.na(at)) || identical(names(labels), sample_names)) {
+  names <- text_key(names(labels))
+  wanted <- text_key(sample_names)
+  at <- match(wanted, names)
+  if (all(is.na(at)) || identical(names, wanted)) {
     return(labels)
   }
-  own <- as.character(labels)
-  first <- own[match(names(labels), names(labels))]
+  own <- text_key(labels)
+  first <- own[match(names, names)]
   differs <- which(is.na(own) != is.na(first) | own != first)
-  torn <- intersect(names(labels)[differs], sample_names)
+  torn <- intersect(names[differs], wanted)
   if (length(torn) > 0) {
     stop_input(
       code(arg), " has several labels for ", enumerate(quoted(torn)), ".",
       mend = "Keep one label a sample."
     )
   }
-  unused <- sum(!names(labels) %in% sample_names)
+  unused <- sum(!names %in% wanted)
   note_input(
     "Matching ", code(arg), " to the samples by name",
     if (unused > 0) paste0("; ", count_of(unused, "label"), " of other samples not used"), "."
@@ -120,7 +141,7 @@ is_reordering <- function(names, sample_names) {
   if (length(names) != length(sample_names) || identical(names, sample_names)) {
     return(FALSE)
   }
-  plain <- function(names) toupper(make.names(valid_text(names)))
+  plain <- function(names) toupper(make.names(text_key(names)))
   any(plain(names) != plain(sample_names) & plain(names) %in% plain(sample_names))
 }
 

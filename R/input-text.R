@@ -6,8 +6,6 @@ looks_numeric <- function(text) {
   grepl("^[-+(]?[0-9.,']*[0-9][.,]?([eE][-+]?[0-9]+)?[%)]?$", text)
 }
 
-valid_text <- function(text) iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", sub = "?")
-
 check_numeric_columns <- function(frame, arg) {
   bad <- which(!vapply(frame, function(column) is.numeric(column) || is.logical(column), NA))
   if (length(bad) > 0) {

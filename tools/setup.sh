@@ -3,7 +3,7 @@
 # or site.
 set -eu
 
-packages="cli generics ggplot2 Matrix parallelly rlang"
+packages="cli generics ggplot2 Matrix parallelly rlang utf8"
 programs="cc:build-essential make:make xz:xz-utils"
 if [ "$1" != run ]; then
   packages="$packages callr testthat tibble readr withr batchtools cluster SeuratObject"
