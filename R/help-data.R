@@ -23,6 +23,10 @@
 #' `assay.type` can also name an alternative experiment of a `SingleCellExperiment`, such as
 #' `"ADT"`.
 #'
+#' If the parts of a Seurat object had `SCTransform()` separately, use `counts = TRUE`. In its SCT
+#' assay the parts can pass for clusters. That brings a warning until `PrepSCTFindMarkers()` has
+#' made their depths equal, but can happen afterwards too.
+#'
 #' A `dist` is turned into `ndim` coordinates by classical scaling. Use `method = "unimodal"` unless
 #' the distances are Euclidean: the other methods take the coordinates to be Gaussian.
 #'

@@ -11,6 +11,7 @@ new_container_kind <- function(
     cells = function(x) NULL, # the samples' names, if an assay can lack some
     size_factors = function(x) NULL, # those that the container has for its counts
     corrected = function(x, at) FALSE, # whether its counts are those of SCTransform()
+    depths = function(x, at) NULL, # those to which SCTransform() has brought the assay's parts
     reductions = function(x) NULL, # their names
     reduction = NULL, # function(x, at): its values, with samples in rows
     inner = function(x) NULL) { # the names of the alternative experiments

@@ -41,6 +41,14 @@ seurat_values <- function(x, at, counts) {
 
 is_sct <- function(x, at) class(x@assays[[at]])[1] == "SCTAssay" || names(x@assays)[at] == "SCT"
 
+# PrepSCTFindMarkers() makes them equal. Older models do not record theirs.
+sct_depths <- function(x, at) {
+  unlist(lapply(attr(x@assays[[at]], "SCTModel.list"), function(model) {
+    totals <- attr(model, "cell.attributes")[["umi"]]
+    if (length(totals) > 0) stats::na.omit(c(attr(model, "median_umi"), stats::median(totals)))[1]
+  }))
+}
+
 # For counts, an SCT assay gives way to the one that it was made from.
 seurat_default <- function(x, counts) {
   name <- SeuratObject::DefaultAssay(x)
@@ -71,6 +79,6 @@ container_kinds$Seurat <- new_container_kind(
     x
   },
   samples = seurat_samples, cells = function(x) rownames(x@meta.data), corrected = is_sct,
-  reductions = function(x) names(x@reductions),
+  depths = sct_depths, reductions = function(x) names(x@reductions),
   reduction = function(x, at) SeuratObject::Embeddings(x@reductions[[at]])
 )

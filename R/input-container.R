@@ -66,6 +66,16 @@ stored_part <- function(x, arg, part) {
       mend = "Choose the assay of raw counts, as in `assay.type = \"RNA\"`, or leave out `counts`.",
       class = "sigclustr_corrected"
     )
+  } else if (length(depths <- unique(kind$depths(x, position))) > 1) {
+    warn_input(
+      "`SCTransform()` has brought the parts of ", code(arg), " to unequal depths (",
+      enumerate(whole(sort(depths))), " counts a cell), so the parts can pass for clusters.",
+      mend = paste(
+        "Test the raw counts with `counts = TRUE`. `PrepSCTFindMarkers()` makes the depths equal,",
+        "but the parts can still differ."
+      ),
+      class = "sigclustr_corrected"
+    )
   }
   in_order_of_cells(stored, x, arg)
 }

@@ -53,6 +53,29 @@ test_that("the corrected counts of an SCT assay give way to the raw ones, or get
   expect_warning(tested(converted), class = "sigclustr_corrected")
 })
 
+test_that("SCT models of unequal depths get a warning where their values are used", {
+  model <- function(depth, totals) {
+    structure(list(), median_umi = depth, cell.attributes = data.frame(umi = totals))
+  }
+  seurat[["SCT"]] <- SeuratObject::CreateAssayObject(data = log1p(rna))
+  scores <- `dimnames<-`(spiked(80, 2), list(cells, c("PC_1", "PC_2")))
+  seurat[["pca"]] <- SeuratObject::CreateDimReducObject(scores, key = "PC_", assay = "SCT")
+  SeuratObject::DefaultAssay(seurat) <- "SCT"
+  with_models <- function(...) {
+    seurat@assays$SCT <- structure(seurat@assays$SCT, SCTModel.list = list(...))
+    seurat
+  }
+  index <- function(x, ...) suppressMessages(cluster_index(x, "type", ...))
+  merged <- with_models(model(500, 499:501), model(4000, 3999:4001))
+  expect_warning(found <- index(merged), "500 and 4000.*PrepSCT", class = "sigclustr_corrected")
+  expect_equal(found, log_index(rna))
+  expect_warning(index(with_models(model(NULL, 500), model(NULL, 4000))), "500 and 4000")
+  expect_silent(tested(merged))
+  expect_silent(index(merged, dimred = "pca"))
+  # Prepared, and then cut to some of its cells.
+  expect_silent(index(with_models(model(500, 520), model(500, 3900), model(900, numeric()))))
+})
+
 test_that("an assay without counts says so, and only split layers are told to be joined", {
   create <- if (has_layers) from_seurat("CreateAssay5Object") else SeuratObject::CreateAssayObject
   suppressWarnings(seurat[["logs"]] <- create(data = log1p(rna)))
