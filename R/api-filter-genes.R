@@ -48,7 +48,7 @@ filter_genes <- function(x, n = NULL, by = "cv", ..., missing = "error", assay.t
   extent <- dim(stored$values)[axes]
   names <- dimnames(stored$values)[axes]
   check_sample_count(extent[1], 2)
-  warn_if_transposed(names[[1]], names[[2]], "x", "rows")
+  warn_if_transposed(names[[1]], names[[2]], "x", "rows", is_turned_file(stored))
   n <- if (!is.null(n)) check_count(n, "n", max = extent[2])
   take <- function(x, genes) if (in_rows) x[genes, , drop = FALSE] else x[, genes, drop = FALSE]
   all_genes <- seq_len(extent[2])

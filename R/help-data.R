@@ -36,7 +36,8 @@
 #' from memory. `progress = TRUE` shows how far the reading has come.
 #'
 #' Such files have cells in columns. Put the matrix into a `SingleCellExperiment` or a Seurat
-#' object, or pass `t(x)`, which copies nothing.
+#' object, or pass `t(x)`, which copies nothing. A `TENxMatrix`, `H5ADMatrix` or `H5SparseMatrix`
+#' that has had neither brings a warning, with or without `counts = TRUE`.
 #'
 #' @section Labels:
 #' `labels`, `groups`, `batch` and `subject` may be:

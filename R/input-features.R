@@ -10,7 +10,8 @@ read_profiles <- function(inputs, part) {
       stored <- stored_part(x, arg, part)
       values <- dense_values(stored, arg, features_in_rows = TRUE)
       check_finite(values, arg, allow_missing = TRUE)
-      warn_if_transposed(colnames(values), rownames(values), arg, "columns")
+      turned <- is_turned_file(stored, features_in_rows = TRUE)
+      warn_if_transposed(colnames(values), rownames(values), arg, "columns", turned)
       if (arg != "Centroids") warn_if_embedding(rownames(values), stored$dimred, arg)
       if (arg != "Centroids" && is.null(part$dimred)) {
         means <- rowMeans(values, na.rm = TRUE)

@@ -58,7 +58,7 @@ read_values <- function(stored, part, exec, min_samples) {
   if (!all(is.finite(moments$variances))) check_finite(values, "x")
   check_spread(values, sum(moments$variances))
   warn_if_distances(values)
-  warn_if_transposed(rownames(values), colnames(values), "x", "rows")
+  warn_if_transposed(rownames(values), colnames(values), "x", "rows", is_turned_file(stored))
   if (is.null(part$dimred)) {
     warn_about_values(values, moments, "x", stored$assay)
   }

@@ -98,7 +98,21 @@ gene_families <- c(
   "HLA[-.][A-Z]+[0-9]?", "FAM[0-9]+[A-Z]", "MMP[0-9]+", "HOX[A-D][0-9]+", "SERPIN[A-I][0-9]+"
 )
 
-warn_if_transposed <- function(samples, features, arg, samples_are, from_10x = FALSE) {
+# HDF5Array gives h5ad and 10x files their genes in rows. NA for a matrix from anywhere else.
+file_genes_in_rows <- function(x) {
+  if (!inherits(x, "DelayedOp")) {
+    return(if (inherits(x, c("H5SparseMatrixSeed", "H5ADMatrixSeed"))) TRUE else NA)
+  }
+  turned <- inherits(x, "DelayedAperm") && identical(x@perm, 2:1)
+  xor(file_genes_in_rows(if (inherits(x, "DelayedNaryOp")) x@seeds[[1]] else x@seed), turned)
+}
+
+# Whether `stored`, from stored_part(), is a bare file that lies the wrong way round.
+is_turned_file <- function(stored, features_in_rows = FALSE) {
+  anyNA(stored$in_rows) && isTRUE(file_genes_in_rows(stored$values) != features_in_rows)
+}
+
+warn_if_transposed <- function(samples, features, arg, samples_are, turned_file = FALSE) {
   some <- function(names, most) valid_text(names[evenly_from(length(names), most)])
   mostly <- function(names, pattern) {
     length(names) > 0 && mean(grepl(pattern, some(names, 50), perl = TRUE)) > 0.5
@@ -112,8 +126,8 @@ warn_if_transposed <- function(samples, features, arg, samples_are, from_10x = F
     paste("samples have the names of genes, such as", quoted(samples[1]))
   } else if (mostly(features, sample_ids)) {
     paste("features have the names of samples, such as", quoted(features[1]))
-  } else if (from_10x) {
-    "rows are likely to be genes, as in every 10x file"
+  } else if (turned_file && !mostly(samples, sample_ids)) {
+    paste(samples_are, "are likely to be genes, since it comes from an h5ad or 10x file")
   }
   if (!is.null(cause)) {
     warn_input(

@@ -69,3 +69,39 @@ test_that("features in other units are named", {
     quiet(x)
   }
 })
+
+test_that("h5ad and 10x files have genes in rows, until they are transposed", {
+  skip_if_not_installed("HDF5Array")
+  type <- rep(1:2, 15)
+  counts <- t(simulated_counts(type, genes = 40)) + 1
+  sparse <- methods::as(counts, "CsparseMatrix")
+  # In Debian 12, a read by HDF5Array resets the handler that it needs to open the next file.
+  rhdf5::h5errorHandling()
+  path <- withr::local_tempfile()
+  rhdf5::h5createFile(path)
+  for (group in c("X", "layers", "obs", "var")) rhdf5::h5createGroup(path, group)
+  parts <- list(
+    `X/data` = sparse@x, `X/indices` = sparse@i, `X/indptr` = sparse@p, `X/shape` = dim(counts),
+    `layers/dense` = counts, `obs/_index` = paste0("c", 1:30), `var/_index` = paste0("g", 1:40)
+  )
+  for (name in names(parts)) rhdf5::h5write(parts[[name]], path, name)
+  turn <- DelayedArray::t
+  halves <- function(x) seq_len(nrow(x)) %% 2
+  index <- function(x) cluster_index(log(x), halves(x))
+  uses <- list(
+    index, function(x) filter_genes(x[1:20, ], 5),
+    function(x) cluster_centroids(turn(log(x)), halves(x))
+  )
+  files <- list(HDF5Array::H5SparseMatrix(path, "X"), HDF5Array::H5ADMatrix(path, "dense"))
+  for (file in files) {
+    for (use in uses) {
+      expect_warning(use(file), "h5ad or 10x", class = "sigclustr_transposed")
+      expect_silent(use(turn(file)))
+    }
+  }
+  expect_warning(index(turn(log1p(turn(file)))), class = "sigclustr_transposed")
+  expect_warning(index(DelayedArray::cbind(file, file)), class = "sigclustr_transposed")
+  expect_silent(index(DelayedArray::DelayedArray(counts)))
+  expect_warning(sigclust(file, counts = TRUE), class = "sigclustr_transposed")
+  expect_partition(expect_silent(sigclust(turn(file), counts = TRUE))$cluster, type)
+})
