@@ -68,9 +68,8 @@ cluster_quality <- function(Data, Centroids, ..., cutoff = NULL, metric = "pears
 }
 
 known_classes <- function(labels, centroids) {
-  labels <- as.character(labels)
-  by_name <- any(labels %in% colnames(centroids))
-  classes <- match(labels, if (by_name) colnames(centroids) else seq_len(ncol(centroids)))
+  classes <- match_text(labels, colnames(centroids))
+  if (all(is.na(classes))) classes <- match_text(labels, seq_len(ncol(centroids)))
   if (anyNA(classes)) {
     stop_input(
       "`labels` has ", enumerate(quoted(unique(labels[is.na(classes)]))), ", but no centroid does.",
@@ -90,7 +89,7 @@ cluster_centroids <- function(Data, labels, ..., assay.type = NULL, dimred = NUL
   means <- lapply(split(seq_along(labels), labels), function(samples) {
     rowMeans(values[, samples, drop = FALSE], na.rm = TRUE)
   })
-  do.call(cbind, means)
+  `colnames<-`(do.call(cbind, unname(means)), names(means))
 }
 
 #' @rdname cluster_quality

@@ -14,7 +14,7 @@ read_counts <- function(stored, genes, exec) {
   names <- dimnames(values)[[1 + in_rows]]
   gene_names <- dimnames(values)[[2 - in_rows]]
   check_sample_count(n, 3)
-  warn_if_transposed(names, gene_names, "x", "rows", !in_rows && inherits(values, "TENxMatrix"))
+  warn_if_transposed(names, gene_names, "x", "rows", is_turned_file(stored))
   kept <- if (is.null(genes)) seq_len(d) else read_genes(genes, gene_names, d)
   read <- pack_values(values, in_rows, kept, exec)
   check_counts(read, names, function() sparse_samples(values, in_rows, evenly_from(n, 200)))

@@ -70,7 +70,7 @@ heat_cells <- function(split, genes) {
   sides <- strtrim(sub(" \\([^(]*$", "", split$sides), 28)
   data.frame(
     x = x[col(heat)], width = width[col(heat)], value = pmin(pmax(c(heat), -2), 2),
-    row = paste0(genes$node, ".", row(heat), " ", genes$gene),
+    row = paste0(genes$node, ".", row(heat), " ", valid_text(genes$gene)),
     panel = paste0("Node ", genes$node[1], "\nSide 1: ", sides[1], "\nSide 2: ", sides[2])
   )
 }

@@ -156,7 +156,7 @@ leaf_axis <- function(hc, use_labs) {
     )
   }
   ggplot2::scale_x_continuous(
-    breaks = if (use_labs) seq_len(n), labels = if (use_labs) as.character(labels)[hc$order],
+    breaks = if (use_labs) seq_len(n), labels = if (use_labs) valid_text(labels)[hc$order],
     expand = ggplot2::expansion(mult = 0.01, add = 0.5)
   )
 }

@@ -66,6 +66,7 @@ markers_report <- function(x, lines, legend = NULL) {
   if (is.null(splits)) {
     return(utils::capture.output(print(as_plain_frame(x))))
   }
+  x$gene <- valid_text(x$gene)
   each <- lapply(names(splits), function(node) {
     sides <- stats::setNames(splits[[node]]$sides, c("Side 1", "Side 2"))
     c("", paste("Node", node), aligned(sides), lines(as_plain_frame(x)[x$node == node, ]))

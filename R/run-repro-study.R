@@ -96,7 +96,7 @@ measure_groups <- function(study, measures, wadp = NULL, seed = integer(4), clas
     values <- cbind(values, wadp = rowMeans(matrix(unlist(lapply(shares, `[[`, "values")), k + 1)))
   }
   groups <- seq_len(k + !is.null(study$cohort$cutoff))
-  names <- c(colnames(study$centroids) %||% as.character(seq_len(k)), "below cut-off")
+  names <- c(valid_text(colnames(study$centroids) %||% seq_len(k)), "below cut-off")
   list(
     classes = stats::setNames(result$classes %% (k + 1L), colnames(study$cohort$data)),
     positions = result$classes,
