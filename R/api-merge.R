@@ -71,7 +71,7 @@ test_within_groups <- function(run, groups, fit) {
   # A group that is a cluster by itself has not yet been searched for samples that stand apart.
   tests <- Map(
     new_test, nrow(fit$nodes) + seq_along(members), members,
-    center = settings$center_parts, final_above = ifelse(alone, 0, Inf)
+    center = settings$center_parts, marks_apart = alone
   )
   small <- sizes < settings$n_min
   tests[!small] <- run_tests(run, tests[!small])

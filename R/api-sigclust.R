@@ -146,7 +146,7 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
   run <- new_run(data, settings, exec)
   whole <- new_test(
     1, seq_len(data$n), if (!is.null(labels)) as.integer(labels),
-    with_scores = settings$counts || !is.null(data$batch)
+    with_scores = settings$counts || !is.null(data$batch), cutoff = settings$alpha
   )
   tests <- note_fragile(run_tests(run, list(whole)), run)
   test <- tests[[1]]

@@ -13,6 +13,8 @@ note_texts <- c(
   small_side = too_few_for_modes,
   repeated = "repeated samples count once",
   confounded = "the sides follow the batches or covariates, and cannot be told apart from them",
+  wild = "samples with wild values do not count",
+  skewed = "significant only while the features are skewed or heavy-tailed",
   untested = "too small to test",
   mixed = "itself two clusters or more"
 )

@@ -71,7 +71,7 @@ new_test <- function(
     groups = NULL, # each sample's group, from 1, if the split must leave those whole
     center = NULL, # whether to centre for the noise level; by default the run's setting
     with_scores = FALSE, # whether to return `scores` and `places`
-    final_above = NULL, # the p-value from which its samples are a final cluster, if they can be
+    marks_apart = FALSE, # whether to look for samples that stand apart, unless it is split
     reason = NULL, # why it has no p-value: one of `reasons`
     notes = character(), # what is unusual about it: names of `note_texts`
     x = NULL, rows = NULL, # what it sees: these rows of `x`, or without `x` of the counts
@@ -85,7 +85,7 @@ new_test <- function(
     separation = NULL, p_gap = NULL, # how far apart the sides are; the unimodal test of them
     apart = NULL, # of a final cluster, whether each sample stands apart
     scores = NULL, places = NULL, # the components, without and with the batches' effects
-    most_copies = 0, # the most samples that are identical
+    most_copies = 0, wild = NULL, # the most samples that are identical; those with wild values
     parent = NULL, cutoff = NULL, type = NULL) { # its place and verdict in a walk
   as.list(environment())
 }

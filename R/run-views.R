@@ -3,7 +3,9 @@
 test_views <- function(run, tests) {
   task <- list(
     subsets = lapply(tests, as_subset, run$data), ndim = run$settings$ndim,
-    method = run$settings$method, n_genes = run$settings$n_genes, shallow = !is_deep(run$data)
+    method = run$settings$method, n_genes = run$settings$n_genes, shallow = !is_deep(run$data),
+    alpha = if (isTRUE(run$settings$all_nodes)) usual_level else run$settings$alpha,
+    checks_skew = run$data$kind == "values" && is.null(run$data$origin$part$dimred)
   )
   exec <- if (length(tests) > 1) run$exec else replace(run$exec, "workers", list(NULL))
   shares <- spread("views_range", task, length(tests), exec, own_part = function(share) {
@@ -35,7 +37,7 @@ as_subset <- function(test, data, cut = FALSE) {
   } else {
     list(x = if (cut) test$x[rows, , drop = FALSE] else test$x)
   }
-  c(stored, test[c("cluster", "groups", "with_scores", "final_above")], list(
+  c(stored, test[c("cluster", "groups", "with_scores", "cutoff", "marks_apart")], list(
     rows = if (cut) seq_along(rows) else rows, batch = unclass(data$batch)[test$samples],
     covariates = data$covariates[test$samples, , drop = FALSE]
   ))

@@ -23,9 +23,8 @@ walk_down <- function(run, waiting, parts) {
     small <- sizes < settings$n_min
     waiting[small] <- lapply(waiting[small], update_test, reason = too_small(settings$n_min))
     cutoffs <- node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)
-    if (settings$kind == "divisive") {
-      waiting <- Map(update_test, waiting, final_above = cutoffs)
-    }
+    divides <- settings$kind == "divisive"
+    waiting <- Map(update_test, waiting, cutoff = cutoffs, marks_apart = divides)
     nodes <- run_tests(run, waiting)
     if (length(reached) == 0) {
       check_whole(run, nodes[[1]])
@@ -63,7 +62,7 @@ leaf_of <- function(nodes) {
 
 judge_node <- function(node, cutoff, small, settings) {
   if (!is.null(node$reason)) {
-    return(update_test(node, type = if (small) "n_small" else "no_test"))
+    return(update_test(node, type = if (small) "n_small" else "no_test", cutoff = NULL))
   }
   p <- node[[p_field(settings)]][settings$ci_idx]
   type <- if (settings$all_nodes) "cutoff_skipped" else judge(p, cutoff)

@@ -5,11 +5,12 @@ use sigclustr_core::linalg::points::Points;
 use sigclustr_core::markers::{self, Marker, Values};
 use sigclustr_core::prepare::counts::{Choice, Counts};
 use sigclustr_core::prepare::packed::Cell;
-use sigclustr_core::prepare::{Data, Design, Prepared, mismatch, replicates};
+use sigclustr_core::prepare::{Data, Design, mismatch, replicates};
 use sigclustr_core::projection::{
-    Clusters, Ladder, MOST_AXES, Outcome, Shortage, Test, apart, picture,
+    Clusters, Ladder, MOST_AXES, Test, picture,
 };
-use sigclustr_core::{Result, Run, node};
+use sigclustr_core::node::{Node, Settings, Tested};
+use sigclustr_core::{Result, Run};
 
 use crate::bridge::{columns, execute, positions};
 use crate::counts::read_cells;
@@ -24,8 +25,8 @@ struct Subset<'a> {
     covariates: Option<Matrix<'a>>,
     clusters: Clusters<Vec<usize>>,
     with_scores: bool,
-    /// Above this p-value the subset is a final cluster, in which to mark the samples that stand apart.
-    final_above: Option<f64>,
+    cutoff: f64,
+    marks_apart: bool,
 }
 
 enum Stored<'a> {
@@ -54,8 +55,9 @@ impl<'a> Subset<'a> {
             subset.optional("batch", Request::codes)?.unwrap_or_else(|| vec![0; rows.len()]);
         let covariates = subset.optional("covariates", Request::matrix)?;
         let with_scores = subset.optional("with_scores", Request::flag)?.unwrap_or(false);
-        let final_above = subset.optional("final_above", Request::number)?;
-        Ok(Self { stored, rows, batch, covariates, clusters, with_scores, final_above })
+        let cutoff = subset.optional("cutoff", Request::number)?.unwrap_or(0.0);
+        let marks_apart = subset.optional("marks_apart", Request::flag)?.unwrap_or(false);
+        Ok(Self { stored, rows, batch, covariates, clusters, with_scores, cutoff, marks_apart })
     }
 
     fn design(&self) -> Design {
@@ -72,69 +74,36 @@ impl<'a> Subset<'a> {
         }
     }
 
-    fn test(&self, test: Test, genes: Choice, axes: usize, run: &Run) -> Result<Option<Tested>> {
-        let design = self.design();
-        let data = Prepared::new(self.data(genes), &design, axes, run)?;
-        let Some(outcome) = node::test(test, &data, self.clusters.as_slice(), run)? else {
-            return Ok(None);
+    fn test(&self, settings: Settings, genes: Choice, run: &Run) -> Result<Option<Tested>> {
+        let node = Node {
+            data: self.data(genes),
+            design: &self.design(),
+            clusters: self.clusters.as_slice(),
+            cutoff: self.cutoff,
+            marks_apart: self.marks_apart,
+            with_scores: self.with_scores,
         };
-        let notes = [
-            ("too_few", matches!(outcome.shortage, Some(Shortage::Node))),
-            ("small_side", matches!(outcome.shortage, Some(Shortage::GivenSide))),
-            ("repeated", data.most_copies > 1),
-            ("confounded", design.explains(&outcome.labels)),
-        ];
-        let gap = || node::test(Test::Unimodal, &data, Clusters::Given(&outcome.labels), run);
-        let gap = (test == Test::Pursuit).then(gap).transpose()?.flatten();
-        let groups =
-            if let Clusters::Groups(groups) = &self.clusters { Some(&groups[..]) } else { None };
-        let is_final = self.final_above.is_some_and(|cutoff| outcome.p_value >= cutoff);
-        let batches = data.batches.as_ref().filter(|_| self.with_scores);
-        Ok(Some(Tested {
-            index: data.index(&outcome.labels),
-            outcome,
-            p_gap: gap.map(|gap| gap.p_value),
-            apart: is_final.then(|| apart::marks(&data.view, groups, run)).transpose()?,
-            notes: notes.into_iter().filter_map(|(code, holds)| holds.then_some(code)).collect(),
-            most_copies: data.most_copies,
-            places: batches.map(|batches| batches.places(&data.view)).transpose()?,
-            scores: self.with_scores.then_some(data.view.scores),
-            variances: data.variances,
-        }))
+        node.test(settings, run)
     }
 }
 
-/// What R keeps of a test. The fields are explained in `new_test()`.
-struct Tested {
-    outcome: Outcome,
-    index: f64,
-    p_gap: Option<f64>,
-    apart: Option<Vec<bool>>,
-    variances: Vec<f64>,
-    notes: Vec<&'static str>,
-    most_copies: usize,
-    scores: Option<Points<f64>>,
-    places: Option<Points<f64>>,
-}
-
-impl Tested {
-    fn into_list(self) -> List {
-        let matrix = |points: Option<Points<f64>>| points.as_ref().map_or(Robj::from(()), columns);
-        list!(
-            observed = self.index,
-            cluster = positions(&self.outcome.labels),
-            p_emp = self.outcome.p_value,
-            separation = self.outcome.separation(),
-            p_gap = self.p_gap,
-            apart = self.apart.map_or(Robj::from(()), Robj::from),
-            eigval_dat = self.variances,
-            picture = self.outcome.picture.concat(),
-            notes = self.notes,
-            most_copies = self.most_copies as f64,
-            scores = matrix(self.scores),
-            places = matrix(self.places)
-        )
-    }
+fn as_list(tested: Tested) -> List {
+    let matrix = |points: Option<Points<f64>>| points.as_ref().map_or(Robj::from(()), columns);
+    list!(
+        observed = tested.index,
+        cluster = positions(&tested.labels),
+        p_emp = tested.p_value,
+        separation = tested.separation,
+        p_gap = tested.p_gap,
+        apart = tested.apart.map_or(Robj::from(()), Robj::from),
+        eigval_dat = tested.variances,
+        picture = tested.picture.concat(),
+        notes = tested.notes,
+        most_copies = tested.most_copies as f64,
+        wild = positions(&tested.wild),
+        scores = matrix(tested.scores),
+        places = matrix(tested.places)
+    )
 }
 
 fn read_choice(request: &Request) -> Result<Choice> {
@@ -168,12 +137,13 @@ pub fn test(request: &Request) -> Result<Robj> {
         "pursuit" => Test::Pursuit,
         _ => return Err(malformed("method")),
     };
+    let settings = Settings { test, axes, checks_skew: request.flag("checks_skew")?.then_some(request.number("alpha")?) };
     let parts = request.parts("subsets")?;
     let subsets: Vec<_> = parts.iter().map(Subset::read).collect::<Result<_>>()?;
     let size = |subset: &Subset<'_>| subset.rows.len();
     let results =
-        in_parallel(request, &subsets, size, |subset, run| subset.test(test, genes, axes, run))?;
-    let lists = results.into_iter().map(|tested| tested.map_or(list!(), Tested::into_list));
+        in_parallel(request, &subsets, size, |subset, run| subset.test(settings, genes, run))?;
+    let lists = results.into_iter().map(|tested| tested.map_or(list!(), as_list));
     Ok(List::from_values(lists).into())
 }
 

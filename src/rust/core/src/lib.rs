@@ -11,6 +11,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod distribution;
 pub mod hierarchy;
 pub mod linalg;
 pub mod markers;

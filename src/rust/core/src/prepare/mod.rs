@@ -12,9 +12,11 @@ mod genes;
 mod levels;
 mod measurements;
 pub mod mismatch;
+pub mod normal_scores;
 pub mod packed;
 pub mod replicates;
 mod ties;
+pub mod wild;
 
 pub use batches::Batches;
 pub use design::Design;

@@ -21,7 +21,7 @@ const NAMED_RISK: f64 = 0.001;
 
 /// Running sums of values.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Moments {
+pub(crate) struct Moments {
     count: f64,
     sum: f64,
     squares: f64,

@@ -1,8 +1,8 @@
 //! Which of the cuts that the search found becomes the split.
 
 use super::axes::Axes;
-use super::search::{AGREEMENT, Candidate, Ladder, Search, best_of};
-use super::{Test, table};
+use super::search::{AGREEMENT, Candidate, Ladder, Search, best_of, best_score};
+use super::{Space, Split, Test, table};
 use crate::statistic::index::in_order_of_appearance;
 use crate::{Result, Run};
 
@@ -42,48 +42,48 @@ impl Clusters<&[usize]> {
     }
 }
 
-pub struct Split {
-    /// Of the strongest cut; 0 without one.
-    pub score: f64,
-    pub direction: Option<Vec<f64>>,
-    pub labels: Vec<usize>,
-}
-
-/// Searches the `counted` samples, and splits them all.
-pub fn split(
-    test: Test,
-    all: &Axes,
-    counted: &[usize],
-    ladder: Ladder,
-    clusters: Clusters<&[usize]>,
-    run: &Run,
-) -> Result<Split> {
-    let some = (counted.len() < all.samples()).then(|| all.select(counted)).transpose()?;
-    let axes = some.as_ref().unwrap_or(all);
-    let pick = |labels: &[usize]| counted.iter().map(|&at| labels[at]).collect::<Vec<_>>();
-    let given = if let Clusters::Given(labels) = clusters { Some(pick(labels)) } else { None };
-    let mut candidates = Search::new(test, axes, given.as_deref()).candidates(ladder, run)?;
-    if let Clusters::Groups(groups) = clusters {
-        candidates = between_groups(test, candidates, axes, ladder, &pick(groups), run)?;
+impl Space {
+    /// Searches the counted samples, and splits them all.
+    ///
+    /// The table is that of the free search, which labels from a more thorough one would beat. So no
+    /// split scores more than the free search does, and the p-value holds for any labels.
+    pub fn split(&mut self, test: Test, clusters: Clusters<&[usize]>, run: &Run) -> Result<Split> {
+        let pick = |labels: &[usize]| self.counted.iter().map(|&at| labels[at]).collect::<Vec<_>>();
+        let candidates = match clusters {
+            Clusters::Unknown => self.free_search(test, f64::INFINITY, run)?.to_vec(),
+            Clusters::Given(labels) => {
+                Search::new(test, self.axes(), Some(&pick(labels))).candidates(self.ladder, run)?
+            }
+            Clusters::Groups(groups) => {
+                let groups = pick(groups);
+                let free = self.free_search(test, f64::INFINITY, run)?.to_vec();
+                between_groups(test, free, self.axes(), self.ladder, &groups, run)?
+            }
+        };
+        let score = best_score(&candidates);
+        let score = score.min(best_score(self.free_search(test, score, run)?));
+        let chosen = choose(test, &candidates, self.axes(), self.ladder);
+        let sides = || match chosen {
+            Some(chosen) => sides(&self.all, &chosen.direction, chosen.cut.place, run),
+            None => sides(&self.all, &[1.0], 0.0, run),
+        };
+        let labels = match clusters {
+            Clusters::Unknown => in_order_of_appearance(&sides()?),
+            Clusters::Given(labels) => labels.to_vec(),
+            Clusters::Groups(groups) => {
+                let labels = by_majority(&sides()?, groups);
+                let first_apart =
+                    || groups.iter().map(|&group| usize::from(group == groups[0])).collect();
+                let split = labels.contains(&0) && labels.contains(&1);
+                in_order_of_appearance(&if split { labels } else { first_apart() })
+            }
+        };
+        Ok(Split {
+            p_value: table::p_value(test, score, self.counted.len(), self.ladder.top),
+            labels,
+            direction: chosen.map(|chosen| chosen.direction.clone()),
+        })
     }
-    let chosen = choose(test, &candidates, axes, ladder);
-    let sides = match chosen {
-        Some(chosen) => sides(all, &chosen.direction, chosen.cut.place, run)?,
-        None => sides(all, &[1.0], 0.0, run)?,
-    };
-    let labels = match clusters {
-        Clusters::Unknown => in_order_of_appearance(&sides),
-        Clusters::Given(labels) => labels.to_vec(),
-        Clusters::Groups(groups) => {
-            let labels = by_majority(&sides, groups);
-            let first_apart =
-                || groups.iter().map(|&group| usize::from(group == groups[0])).collect();
-            let split = labels.contains(&0) && labels.contains(&1);
-            in_order_of_appearance(&if split { labels } else { first_apart() })
-        }
-    };
-    let score = best_of(&candidates).map_or(0.0, |best| best.score);
-    Ok(Split { score, direction: chosen.map(|chosen| chosen.direction.clone()), labels })
 }
 
 fn choose<'a>(

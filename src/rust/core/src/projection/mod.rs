@@ -13,11 +13,12 @@ mod starts;
 pub mod table;
 pub mod valley;
 
+pub(crate) use apart::Moments;
 pub use choice::Clusters;
 pub use search::{Ladder, Rung};
 
 use self::axes::Axes;
-use self::choice::Split;
+use self::search::{Candidate, Search, best_score};
 use crate::prepare::View;
 use crate::{Result, Run};
 
@@ -52,63 +53,94 @@ impl Cut {
     }
 }
 
-pub struct Outcome {
+pub struct Split {
     pub p_value: f64,
     /// The given clusters, or else the sides of the cut.
     pub labels: Vec<usize>,
-    /// The samples along the direction of the cut, and across it.
-    pub picture: [Vec<f64>; 2],
-    /// The axes that were searched.
-    pub rank: usize,
-    /// Why no split could have been significant, if so.
-    pub shortage: Option<Shortage>,
+    /// `None` if the search found no cut.
+    direction: Option<Vec<f64>>,
 }
 
-impl Outcome {
-    /// The distance between the sides' means along the split, in their pooled standard deviation.
-    pub fn separation(&self) -> f64 {
-        let [first, second] = [0, 1].map(|side| {
-            let own = self.picture[0].iter().zip(&self.labels).filter(|pair| *pair.1 == side);
-            apart::Moments::of(own.map(|pair| *pair.0))
-        });
-        (first.mean() - second.mean()).abs() / ((first.variance() + second.variance()) / 2.0).sqrt()
+/// A view on whitened axes, and what has been found in it.
+pub struct Space {
+    all: Axes,
+    /// The samples that are evidence, and their axes unless they are all.
+    counted: Vec<usize>,
+    counted_axes: Option<Axes>,
+    ladder: Ladder,
+    /// For each test, how many rungs its free search has done, and what it found there.
+    found: [(usize, Vec<Candidate>); 2],
+}
+
+impl Space {
+    /// `None` if no counted samples differ.
+    pub fn new(view: &View, run: &Run) -> Result<Option<Self>> {
+        let counted: Vec<usize> = (0..view.counted.len()).filter(|&at| view.counted[at]).collect();
+        let all = Axes::whiten(&view.scores, &view.counted, run)?;
+        if counted.len() < 2 || all.count() == 0 {
+            return Ok(None);
+        }
+        Ok(Some(Self {
+            counted_axes: (counted.len() < all.samples()).then(|| all.select(&counted)).transpose()?,
+            ladder: Ladder::new(counted.len(), all.count()),
+            found: Default::default(),
+            all,
+            counted,
+        }))
+    }
+
+    fn axes(&self) -> &Axes {
+        self.counted_axes.as_ref().unwrap_or(&self.all)
+    }
+
+    /// How many axes are searched.
+    pub fn rank(&self) -> usize {
+        self.ladder.rank
+    }
+
+    /// The search that knows no labels. It pauses after the first rung whose score is `enough`.
+    fn free_search(&mut self, test: Test, enough: f64, run: &Run) -> Result<&[Candidate]> {
+        let at = test as usize;
+        for &rung in &self.ladder.rungs()[self.found[at].0..] {
+            if best_score(&self.found[at].1) >= enough {
+                break;
+            }
+            let more = Search::new(test, self.axes(), None).candidates_on(rung, run)?;
+            self.found[at].0 += 1;
+            self.found[at].1.extend(more);
+        }
+        Ok(&self.found[at].1)
+    }
+
+    /// Whether there are too few samples for any split to be significant.
+    pub fn is_small(&self) -> bool {
+        self.counted.len() < 2 * LEAST_SIDE
+    }
+
+    pub fn has_small_side(&self, labels: &[usize]) -> bool {
+        let upper = self.counted.iter().filter(|&&at| labels[at] == 1).count();
+        upper.min(self.counted.len() - upper) < LEAST_SIDE
+    }
+
+    /// The samples along the direction of the split, and across it.
+    pub fn picture(&self, split: &Split, run: &Run) -> Result<[Vec<f64>; 2]> {
+        let between = || picture::between_means(&self.all, &split.labels, run);
+        picture::along_and_across(&self.all, &split.direction.clone().map_or_else(between, Ok)?, run)
     }
 }
 
-/// What has too few samples to be split.
-#[derive(Clone, Copy)]
-pub enum Shortage {
-    Node,
-    GivenSide,
+impl Moments {
+    /// About the first value, which keeps the digits.
+    pub fn by_side(values: &[f64], sides: &[usize]) -> [Self; 2] {
+        [0, 1].map(|side| {
+            let own = values.iter().zip(sides).filter(|pair| *pair.1 == side);
+            Self::of(own.map(|pair| pair.0 - values[0]))
+        })
+    }
 }
 
-/// `None` if no counted samples differ.
-pub fn test(
-    test: Test,
-    view: &View,
-    clusters: Clusters<&[usize]>,
-    run: &Run,
-) -> Result<Option<Outcome>> {
-    let kept: Vec<usize> = (0..view.counted.len()).filter(|&at| view.counted[at]).collect();
-    let axes = Axes::whiten(&view.scores, &view.counted, run)?;
-    if kept.len() < 2 || axes.count() == 0 {
-        return Ok(None);
-    }
-    let ladder = Ladder::new(kept.len(), axes.count());
-    let Split { score, direction, labels } =
-        choice::split(test, &axes, &kept, ladder, clusters, run)?;
-    let direction = direction.map_or_else(|| picture::between_means(&axes, &labels, run), Ok)?;
-    let is_short = |side: usize| kept.iter().filter(|&&at| labels[at] == side).count() < LEAST_SIDE;
-    let shortage = match clusters {
-        _ if kept.len() < 2 * LEAST_SIDE => Some(Shortage::Node),
-        Clusters::Given(_) if is_short(0) || is_short(1) => Some(Shortage::GivenSide),
-        _ => None,
-    };
-    Ok(Some(Outcome {
-        p_value: table::p_value(test, score, kept.len(), ladder.top),
-        picture: picture::along_and_across(&axes, &direction, run)?,
-        labels,
-        rank: ladder.rank,
-        shortage,
-    }))
+/// The distance between the sides' means along a line, in their pooled standard deviation.
+pub fn separation(along: &[f64], labels: &[usize]) -> f64 {
+    let [first, second] = Moments::by_side(along, labels);
+    (first.mean() - second.mean()).abs() / ((first.variance() + second.variance()) / 2.0).sqrt()
 }

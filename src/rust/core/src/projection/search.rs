@@ -63,6 +63,7 @@ impl Ladder {
     }
 }
 
+#[derive(Clone)]
 pub struct Candidate {
     pub direction: Vec<f64>,
     pub cut: Cut,
@@ -72,6 +73,11 @@ pub struct Candidate {
 
 pub fn best_of(candidates: &[Candidate]) -> Option<&Candidate> {
     candidates.iter().reduce(|a, b| if b.score > a.score { b } else { a })
+}
+
+/// 0 without any.
+pub fn best_score(candidates: &[Candidate]) -> f64 {
+    best_of(candidates).map_or(0.0, |best| best.score)
 }
 
 pub struct Search<'a> {
@@ -87,17 +93,19 @@ impl<'a> Search<'a> {
         Self { test, axes, labels, knots: Knots::new(axes.samples()) }
     }
 
-    /// The best that each start leads to, on each rung, if it outweighs the rung's handicap.
     pub fn candidates(&self, ladder: Ladder, run: &Run) -> Result<Vec<Candidate>> {
-        let mut candidates = Vec::new();
-        for rung in ladder.rungs() {
-            let handicap = table::handicap(self.test, self.axes.samples(), rung.nominal);
-            for (direction, cut) in self.cuts_on(rung, run)? {
-                let score = handicap.score(cut.strength);
-                candidates.extend((score > 0.0).then_some(Candidate { direction, cut, score }));
-            }
-        }
-        Ok(candidates)
+        let rungs = ladder.rungs().into_iter().map(|rung| self.candidates_on(rung, run));
+        Ok(rungs.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// The best that each start leads to, if it outweighs the rung's handicap.
+    pub fn candidates_on(&self, rung: Rung, run: &Run) -> Result<Vec<Candidate>> {
+        let handicap = table::handicap(self.test, self.axes.samples(), rung.nominal);
+        let scored = |(direction, cut): (Vec<f64>, Cut)| {
+            let score = handicap.score(cut.strength);
+            (score > 0.0).then_some(Candidate { direction, cut, score })
+        };
+        Ok(self.cuts_on(rung, run)?.into_iter().filter_map(scored).collect())
     }
 
     pub fn cuts_on(&self, rung: Rung, run: &Run) -> Result<Vec<(Vec<f64>, Cut)>> {

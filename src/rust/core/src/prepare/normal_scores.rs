@@ -1,0 +1,79 @@
+//! Each feature as the Gaussian quantiles of its ranks, with the spread that it had.
+//!
+//! That undoes any monotone change of the features, and so most kinds of skew.
+
+use rayon::prelude::*;
+
+use super::Design;
+use crate::distribution::normal_quantile;
+use crate::linalg::rank;
+use crate::projection::Moments;
+use crate::runtime::memory;
+use crate::{Result, Run, Samples};
+
+/// A feature carries a split alone if it has this share of the squared distance between the sides,
+/// and parts them by so many standard deviations. The halves of a Gaussian are 2.65 apart.
+const OWN_SHARE: f64 = 0.1;
+const OWN_SEPARATION: f64 = 3.0;
+
+/// Feature after feature. What the design explains is not ranked. Nor is a feature that alone parts
+/// the `sides`, as ranks would flatten two true clusters there.
+pub fn of_samples(
+    samples: Samples<'_>,
+    design: &Design,
+    sides: &[usize],
+    run: &Run,
+) -> Result<Vec<f64>> {
+    let count = samples.count();
+    let mut residuals = (!design.is_empty()).then(|| samples.centred(run)).transpose()?;
+    residuals.as_mut().map(|points| design.remove(points, run)).transpose()?;
+    let residual = |feature: usize| -> Vec<f64> {
+        match &residuals {
+            Some(points) => (0..count).map(|sample| points.coordinates(sample)[feature]).collect(),
+            None => samples.feature(feature).collect(),
+        }
+    };
+    let features = (0..samples.features()).into_par_iter().with_min_len(64);
+    let shifts: Vec<_> = features.map(|feature| Shift::new(&residual(feature), sides)).collect();
+    let least = OWN_SHARE * shifts.iter().map(|shift| shift.squared).sum::<f64>();
+    // For every half rank, as tied values share their mean rank.
+    let quantiles: Vec<f64> =
+        (1..2 * count).map(|half| normal_quantile(half as f64 / (2 * count) as f64)).collect();
+    let mut values = memory::zeros(count * samples.features())?;
+    let columns = values.par_chunks_exact_mut(count).enumerate().with_min_len(16);
+    columns.try_for_each(|(feature, scores)| {
+        let (own, Shift { squared, variance }) = (residual(feature), shifts[feature]);
+        if squared > least.max(OWN_SEPARATION.powi(2) * variance) {
+            scores.copy_from_slice(&own);
+        } else {
+            rank::assign(&own, &rank::order(&own), scores);
+            scores.iter_mut().for_each(|score| *score = quantiles[(2.0 * *score) as usize - 2]);
+        }
+        let scale = (scatter(&own) / scatter(scores).max(f64::MIN_POSITIVE)).sqrt();
+        for ((score, value), own) in scores.iter_mut().zip(samples.feature(feature)).zip(own) {
+            *score = scale * *score + (value - own);
+        }
+        run.check()
+    })?;
+    Ok(values)
+}
+
+/// A feature's squared difference between the sides, and its variance on the wider one.
+#[derive(Clone, Copy)]
+struct Shift {
+    squared: f64,
+    variance: f64,
+}
+
+impl Shift {
+    fn new(values: &[f64], sides: &[usize]) -> Self {
+        let [first, second] = Moments::by_side(values, sides);
+        let variance = first.variance().max(second.variance());
+        Self { squared: (first.mean() - second.mean()).powi(2), variance }
+    }
+}
+
+fn scatter(values: &[f64]) -> f64 {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    values.iter().map(|value| (value - mean).powi(2)).sum()
+}

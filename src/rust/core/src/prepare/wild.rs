@@ -1,0 +1,66 @@
+//! Samples with wild values, such as a code for "missing" that was read as a number.
+//!
+//! Each would take a component to itself, and leave too few digits for the other samples.
+
+use crate::runtime::memory;
+use crate::{Result, Run, Samples, projection::LEAST_SIDE};
+
+/// A far sample lies this many times the usual distance from the centre.
+const FAR: f64 = 100.0;
+/// The centre is the median of so many samples.
+const CENTRAL: usize = 9;
+/// The most far samples among which one looks for its neighbours.
+const MOST_COMPARED: usize = 200;
+
+/// The far samples, but for those that are enough to be a cluster together.
+pub fn find(samples: Samples<'_>, run: &Run) -> Result<Vec<usize>> {
+    let squares = squared_distances(samples, run)?;
+    let mut sorted: Vec<f64> = squares.iter().copied().filter(|&square| square > 0.0).collect();
+    if sorted.len() < 2 * LEAST_SIDE {
+        return Ok(Vec::new());
+    }
+    let middle = sorted.len() / 2;
+    let limit = FAR * FAR * *sorted.select_nth_unstable_by(middle, f64::total_cmp).1;
+    let far: Vec<usize> = (0..squares.len()).filter(|&at| squares[at] > limit).collect();
+    let is_near = |a: usize, b: usize| {
+        let term = |feature: usize| (samples.get(a, feature) - samples.get(b, feature)).powi(2);
+        let square: f64 = (0..samples.features()).map(term).sum();
+        square > 0.0 && square < squares[a] / 4.0
+    };
+    let alone = run.map(far.len(), |(), at| {
+        let others = far.iter().step_by(far.len().div_ceil(MOST_COMPARED));
+        Ok(others.filter(|&&other| is_near(far[at], other)).nth(LEAST_SIDE - 2).is_none())
+    })?;
+    Ok(far.into_iter().zip(alone).filter_map(|(sample, alone)| alone.then_some(sample)).collect())
+}
+
+fn squared_distances(samples: Samples<'_>, run: &Run) -> Result<Vec<f64>> {
+    let mut squares = vec![0.0; samples.count()];
+    for feature in 0..samples.features() {
+        run.check()?;
+        let mut some: [f64; CENTRAL] =
+            std::array::from_fn(|at| samples.get(at * samples.count() / CENTRAL, feature));
+        let centre = *some.select_nth_unstable_by(CENTRAL / 2, f64::total_cmp).1;
+        let values = squares.iter_mut().zip(samples.feature(feature));
+        values.for_each(|(square, value)| *square += (value - centre).powi(2));
+    }
+    Ok(squares)
+}
+
+/// The data, feature after feature. A `wild` sample's values beyond the range of the other samples
+/// become their mean, so that its remaining values still tell its side.
+pub fn tamed(samples: Samples<'_>, wild: &[usize], run: &Run) -> Result<Vec<f64>> {
+    let is_tame = |at: &usize| wild.binary_search(at).is_err();
+    let rows: Vec<usize> = (0..samples.count()).filter(is_tame).map(|at| samples.rows[at]).collect();
+    let others = samples.with_rows(&rows);
+    let mut values = memory::zeros(samples.count() * samples.features())?;
+    for (feature, column) in values.chunks_exact_mut(samples.count()).enumerate() {
+        run.check()?;
+        let end = |pick: fn(f64, f64) -> f64| others.feature(feature).fold(f64::NAN, pick);
+        let (range, mean) = (end(f64::min)..=end(f64::max), others.mean(feature));
+        for (slot, value) in column.iter_mut().zip(samples.feature(feature)) {
+            *slot = if range.contains(&value) { value } else { mean };
+        }
+    }
+    Ok(values)
+}
