@@ -29,8 +29,10 @@ cluster_index <- function(x, labels, ..., weight = 0, assay.type = NULL, dimred 
   data <- read_samples(x, part, exec, list(labels = labels), min_samples = 2)
   labels <- read_labels(labels, data, "labels")
   check_several_groups(labels, "labels")
-  whole <- list(x = data$values, rows = seq_along(labels), cluster = as.integer(labels))
-  engine("index", subsets = list(whole), weight = weight, exec = exec)
+  engine(
+    "index",
+    x = data$values, rows = seq_along(labels), cluster = unclass(labels), weight = weight, exec = exec
+  )
 }
 
 #' @rdname cluster_index

@@ -58,17 +58,9 @@ sigclust_divisive <- function(x, alpha = 0.05, n_min = 10, ..., method = NULL, n
   given <- given_arguments()
   settings <- test_settings(given, "divisive", x)
   data <- read_data(x, container_part(assay.type, dimred, counts), exec, list(), given)
-  divide(new_run(data, settings, exec, 2 + data$n / settings$n_min))
-}
-
-divide <- function(run, groups = NULL) {
-  nodes <- split_down(run, groups)
-  fit <- new_divisive(nodes, run)
-  warn_about_decisions(fit$nodes, fit$in_args)
-  if (is.null(run$cache$warned_of_means)) {
-    guard <- field_of(nodes, guard_field(run$settings))
-    warn_if_fragile_nodes(fit$nodes, guard, has_note(nodes, "means"), fragile_cause(run$data))
-  }
-  fit$in_args$batch_note <- check_batches(run, nodes[[1]], by_row(fit$cluster, run$data$subject))
-  fit
+  warn_if_not_gaussian(data, settings$method)
+  run <- new_run(data, settings, exec, 2 + data$n / settings$n_min)
+  result <- analyse(run, "divide")
+  warn_of_doubts(result, run)
+  new_divisive(result, run)
 }

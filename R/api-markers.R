@@ -93,8 +93,11 @@ choose_nodes <- function(node, tree) {
 
 # The `table` of the best `n` genes of a `test`, and its `heat` for the plot.
 split_markers <- function(test, data, n, exec) {
-  test <- update_test(test, x = data$values, rows = test$samples)
-  all <- engine("markers", subset = as_subset(test, data), raw = data$kind == "counts", exec = exec)
+  all <- engine(
+    "markers",
+    study = as_study(data), rows = test$samples, cluster = test$cluster,
+    raw = data$kind == "counts", exec = exec
+  )
   if (length(all$auc) == 0) {
     return(NULL)
   }

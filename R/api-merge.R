@@ -53,42 +53,37 @@ sigclust_merge <- function(x, groups, alpha = 0.05, method = "unimodal", ..., n_
   part <- container_part(assay.type, dimred, counts)
   data <- read_data(x, part, exec, list(groups = groups), given)
   groups <- read_groups(groups, data, "groups")
+  warn_if_not_gaussian(data, settings$method)
   run <- new_run(data, settings, exec, 3 * nlevels(groups))
-  test_within_groups(run, groups, divide(run, as.integer(groups)))
+  result <- analyse(run, "merge", groups = unclass(groups))
+  warn_of_doubts(result, run, function(at) {
+    own <- sort(unique(as.integer(groups)[unlist(result$nodes$samples[at])]))
+    paste0(" at ", locate(at, "node"), " (", locate(own, "group", levels(groups)), ")")
+  })
+  add_groups(new_divisive(result, run), result, levels(groups), data)
 }
 
-# Adds the table of `groups` to the `fit`.
-test_within_groups <- function(run, groups, fit) {
-  settings <- run$settings
-  members <- unname(split(seq_along(groups), groups))
-  sizes <- lengths(members)
-  home <- function(values) lapply(members, function(own) by_row(values, run$data$subject)[own])
-  cluster <- vapply(home(fit$cluster), min, 0L)
-  alone <- tabulate(cluster)[cluster] == 1
-  if (any(fit$apart)) {
-    warn_if_apart(levels(groups)[!alone & vapply(home(fit$apart), mean, 0) > 0.5])
-  }
-  # A group that is a cluster by itself has not yet been searched for samples that stand apart.
-  tests <- Map(
-    new_test, nrow(fit$nodes) + seq_along(members), members,
-    center = settings$center_parts, marks_apart = alone
-  )
-  small <- sizes < settings$n_min
-  tests[!small] <- run_tests(run, tests[!small])
-  p <- field_of(tests, p_field(settings))
-  mixed <- (p < node_cutoffs(sizes, settings$alpha, settings$fwer_rule, run$data$n)) %in% TRUE
+# Adds the table of the groups, which have these `names`, to the `fit`.
+add_groups <- function(fit, result, names, data) {
+  tests <- result$within_groups
+  cluster <- vapply(tests$samples, function(rows) result$cluster[rows[1]], 0L)
+  apart <- seq_len(data$n) %in% result$nodes$apart
+  far <- vapply(tests$samples, function(rows) mean(apart[rows]) > 0.5, NA)
+  warn_if_apart(names[far & tabulate(cluster)[cluster] > 1])
+  mixed <- tests$verdict == "significant"
   if (any(mixed)) {
     note_input(
-      "There are further clusters within ", locate(which(mixed), "group", levels(groups)),
+      "There are further clusters within ", locate(which(mixed), "group", names),
       ". `sigclust_divisive()` can find them."
     )
   }
   if (!is.null(fit$apart)) {
-    fit$apart <- fit$apart | marked_apart(tests[!mixed], run$data)
+    fit$apart <- fit$apart | marked_apart(tests, data)
   }
+  notes <- add_note(tests$notes, tests$verdict == "too_small", "untested")
   fit$groups <- data.frame(
-    group = levels(groups), n = sizes, cluster, p_value = p,
-    note = notes_as_text(add_note(add_note(tests, small, "untested"), mixed, "mixed"))
+    group = names, n = lengths(tests$samples), cluster, p_value = tests[[p_field(fit$in_args)]],
+    note = notes_as_text(add_note(notes, mixed, "mixed"))
   )
   fit
 }

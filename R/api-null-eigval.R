@@ -41,8 +41,12 @@ null_eigval <- function(x, n = NULL, p = NULL, icovest = 1, bkgd_pca = FALSE, ..
   check_extent(n, "n", nrow(data$values), "sample")
   check_extent(p, "p", ncol(data$values), "feature")
   run <- new_run(data, replace(settings, c("k", "nsim"), list(1, 0)), exec, seed = NULL)
-  fit <- fit_spectra(run, list(with_rows(new_test(1, seq_len(data$n)), run)))[[1]]
-  check_whole(run, fit)
+  fit <- engine(
+    "spectrum",
+    x = data$values, method = settings$method, center = settings$center,
+    most_noise = if (settings$bkgd_pca) pca_noise(data$values), exec = run$exec
+  )
+  warn_of_doubts(fit, run)
   fit[c("eigval_dat", "backvar", "eigval_sim")]
 }
 

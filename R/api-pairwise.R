@@ -50,16 +50,16 @@ sigclust_pairwise <- function(x, groups, method = "soft", p.adjust.method = "hol
   groups <- read_groups(groups, data, "groups", allow_missing = TRUE)
   note_unlabelled(groups, "groups", data$names)
   check_several_groups(groups, "groups")
-  # The methods share a seed, and warn once.
+  warn_if_not_gaussian(data, vapply(by_method, `[[`, "", "method"))
+  # The methods share a seed.
   runs <- lapply(
     by_method, new_run,
-    data = data, exec = exec, count = choose(nlevels(groups), 2), seed = draw_seed(),
-    cache = new.env()
+    data = data, exec = exec, count = choose(nlevels(groups), 2), seed = draw_seed()
   )
   table <- test_pairs(runs, groups)
   table$p_adjusted <- adjust_by_method(table$p_value, table$method, adjustment)
-  widest <- runs[[which.max(field_of(by_method, "nsim"))]]$settings
-  least <- ifelse(table$nsim == 0, least_checked, 1 / table$nsim)
+  widest <- runs[[which.max(vapply(by_method, `[[`, 0, "nsim"))]]$settings
+  least <- least_p(table$nsim)
   bound <- adjust_by_method(pmax(table$p_value, least), table$method, adjustment)
   if (!widest$auto) {
     table$nsim <- NULL
@@ -85,50 +85,28 @@ test_pairs <- function(runs, groups) {
   second <- levels(groups)[pairs[2, ]]
   sizes <- matrix(tabulate(groups)[pairs], 2)
   check_pairs(colSums(sizes) >= 3, first, second, "only 2 samples")
-  bare <- lapply(seq_len(ncol(pairs)), function(pair) {
-    cluster <- match(as.integer(groups), pairs[, pair])
-    new_test(pair, which(!is.na(cluster)), cluster = cluster[!is.na(cluster)])
-  })
-  # The methods with replicates see the same coordinates, and share their eigenvalues.
-  shared <- NULL
-  thresholds <- Filter(function(run) method_of(run$settings)$noise == "used", runs)
-  if (length(thresholds) > 0 && !on_coordinates(thresholds[[1]])) {
-    check_whole(thresholds[[1]], with_rows(new_test(0, seq_along(groups)), thresholds[[1]]))
-  }
-  by_method <- lapply(runs, function(run) {
-    simulates <- run$settings$nsim > 0
-    tests <- if (simulates) shared %||% lapply(bare, with_rows, run) else bare
-    done <- run_tests(run, tests)
-    check_pairs(is_testable(done), first, second, "only equal samples")
-    if (simulates) {
-      shared <<- Map(function(test, done) with_fields(test, done["eigval_dat"]), tests, done)
-    }
-    note_fragile(done, run)
-  })
-  done <- unlist(by_method, recursive = FALSE)
+  results <- lapply(runs, analyse, "pairs", groups = unclass(groups))
+  nodes <- do.call(Map, c(c, lapply(results, `[[`, "nodes")))
+  check_pairs(nodes$verdict != "equal", first, second, "only equal samples")
   table <- data.frame(
     group1 = first, group2 = second, n1 = sizes[1, ], n2 = sizes[2, ],
     method = rep(vapply(runs, function(run) run$settings$method, ""), each = ncol(pairs)),
-    cluster_index = field_of(done, "observed"), p_value = field_of(done, "p_emp"),
-    p_norm = field_of(done, "p_norm"), nsim = field_of(done, "nsim"), note = notes_as_text(done)
+    cluster_index = nodes$observed, p_value = nodes$p_emp, p_norm = nodes$p_norm, nsim = nodes$nsim,
+    note = notes_as_text(nodes$notes)
   )
-  table <- with_fields(table, side_columns(done, table$method))
-  where <- function(at) {
-    pair <- paste(quoted(table$group1), "from", quoted(table$group2))
-    paste("The split of", enumerate(unique(pair[at])))
-  }
-  cause <- fragile_cause(runs[[1]]$data)
-  fragile <- which(has_note(done, cause))
-  if (length(fragile) > 0 && is.null(runs[[1]]$cache$warned_of_means)) {
-    warn_fragile(where(fragile), cause)
-  }
-  warn_if_confounded(done, where)
-  table
+  # The methods warn once, together. Only those with a table are named in a warning.
+  nodes$most_copies <- max(nodes$most_copies)
+  together <- list(nodes = nodes, noise_fault = Find(length, lapply(results, `[[`, "noise_fault")))
+  named <- Find(function(run) !simulates(run$settings), runs) %||% runs[[1]]
+  warn_of_doubts(together, named, function(at) {
+    paste(" of", enumerate(unique(paste(quoted(table$group1), "from", quoted(table$group2))[at])))
+  })
+  with_fields(table, side_columns(nodes, table$method))
 }
 
 check_pairs <- function(testable, first, second, fault) {
   if (!all(testable)) {
-    pair <- which(!testable)[1]
+    pair <- (which(!testable)[1] - 1) %% length(first) + 1
     stop_input(
       "The groups ", quoted(first[pair]), " and ", quoted(second[pair]), " have ", fault,
       " between them, so they cannot be tested.",

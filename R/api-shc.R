@@ -123,50 +123,34 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
   if (is.null(tree) && data$n > 65536) {
     stop_input("`hclust()` takes at most 65536 samples.", mend = "Use `sigclust_divisive()`.")
   }
+  warn_if_not_gaussian(data, settings$method)
   run <- new_run(data, settings, exec, data$n)
   data$values <- prepared_values(run)
   # Without replicates to cluster alike, it does not matter how a given tree was grown.
-  as_given <- !is.null(tree) && settings$nsim == 0
-  hc <- if (as_given) tree else data_tree(data$values, tree, run)
-  scatter <- node_scatter(data$values, hc, run$exec)
-  fit <- new_shc(data, hc, scatter, run$settings)
+  as_given <- !is.null(tree) && !simulates(settings)
+  grown <- if (as_given) list(tree = tree) else data_tree(data$values, tree, run)
+  scatter <- node_scatter(data$values, grown$tree, run$exec)
+  fit <- new_shc(data, grown$tree, scatter, run$settings)
   fit$as_given <- as_given
-  layout <- tree_layout(hc)
-  notes <- structural_notes(layout, scatter$total)
-  testable <- which(fit$reason == reasons[["parent"]])
-  nodes <- function(numbers) {
-    lapply(intersect(numbers, testable), function(node) {
-      new_test(
-        node, node_rows(fit, node), node_branches(fit, node),
-        observed = fit$ci_dat[node, ], notes = colnames(notes)[notes[node, ]],
-        with_scores = node == 1 && !is.null(data$batch)
-      )
-    })
-  }
-  first <- nodes(if (settings$all_nodes) testable else 1)
-  branches <- function(node, known) nodes(layout$children[node$number, ])
-  tests <- walk_down(run, first, branches)
-  if (length(tests) == 0) check_whole(run, new_test(1, NULL, reason = reasons[["equal"]]))
-  fit <- add_tests(fit, tests)
-  decided <- decide_nodes(fit, decision_rule(fit))
-  warn_about_nodes(fit, decided, guarded = is.null(run$cache$warned_of_means))
-  fit$in_args$batch_note <- check_batches(run, tests[[1]], cut_below(fit, decided$type == "sig"))
-  fit
-}
-
-warn_about_nodes <- function(fit, nodes, guarded) {
-  args <- fit$in_args
-  if (identical(args$metric, "binary") && "hclust" %in% args$null_alg && args$n_sim > 0) {
+  result <- analyse(
+    run, "tree",
+    branches = branches_from_root(grown$tree), observed = t(fit$ci_dat),
+    every_node = settings$all_nodes, distances = grown$euclidean
+  )
+  fit <- add_tests(fit, result$nodes, scatter$total)
+  if (identical(settings$metric, "binary") && "hclust" %in% settings$null_alg && simulates(settings)) {
     warn_input(
       "Under the metric \"binary\" all distances of a Gaussian null are 0, so the p-values ",
       "of its trees have no meaning.",
       mend = "Use another metric.", class = "sigclustr_binary"
     )
   }
-  if (args$alpha < 1 || args$n_sim == 0) {
-    warn_about_decisions(nodes, args)
+  if (settings$all_nodes) {
+    # These depend on the level, which is yet to be chosen.
+    result$nodes$doubts <- lapply(result$nodes$doubts, setdiff, c("undecided", "resolution"))
   }
-  if (guarded) {
-    warn_if_fragile_nodes(nodes, deciding_guard(fit, decision_rule(fit)), distorted_nodes(fit))
-  }
+  warn_of_doubts(result, run)
+  significant <- seq_along(fit$nd_type) %in% result$nodes$number[result$nodes$verdict == "significant"]
+  fit$in_args$batch_note <- tell_mismatches(result$mismatches, cut_below(fit, significant), data)
+  fit
 }

@@ -36,8 +36,7 @@ shcutree <- function(obj, alpha = 0.05, ci_idx = 1, ci_emp = FALSE, ...) {
     )
   }
   nodes <- decide_nodes(obj, rule)
-  warn_about_decisions(nodes, obj$in_args)
-  warn_if_fragile_nodes(nodes, deciding_guard(obj, rule), distorted_nodes(obj))
+  warn_of_doubts(list(nodes = nodes), list(), at_nodes(seq_along(nodes$type)))
   unname(by_sample(cut_below(obj, nodes$type == "sig"), obj$subject))
 }
 
@@ -63,8 +62,9 @@ fwer_cutoff.default <- function(obj, ...) check_shc(obj)
 #' @export
 fwer_cutoff.shc <- function(obj, alpha, ...) {
   check_dots_empty(...)
-  alpha <- if (missing(alpha)) decision_rule(obj)$alpha else check_level(alpha)
-  node_cutoffs(tree_layout(obj$hc_dat)$size, alpha, obj$in_args$fwer_rule)
+  rule <- decision_rule(obj)
+  if (!missing(alpha)) rule$alpha <- check_level(alpha)
+  decide_nodes(obj, rule)$cutoff
 }
 
 # The level and the p-value to decide by. NULL stands for the fit's own, and 0.05 where the fit
@@ -98,35 +98,37 @@ deciding_p <- function(fit, rule) {
   replace(p, which(p > 1), NA)
 }
 
-deciding_guard <- function(fit, rule) fit$guards[[guard_field(rule)]][, rule$ci_idx] %||% NA
-
-# The nodes whose features' means distort their null. Formats 1 and 2 kept only the note's text.
-distorted_nodes <- function(fit) fit$guards$by_means %||% grepl("feature means", fit$note %||% "")
+p_field <- function(rule) if (rule$ci_emp) "p_emp" else "p_norm"
 
 # Why each node was not tested. A fit by sigclust2 records only the types.
 node_reasons <- function(fit) {
-  known <- c(n_small = too_small(fit$in_args$n_min), no_test = reasons[["parent"]])
+  known <- c(n_small = too_small(fit$in_args$n_min), no_test = reasons[["unreached"]])
   fit$reason %||% unname(known[fit$nd_type])
 }
 
-# Each node's p-value, cut-off, type and reason under `rule`.
+# Each node's p-value, cut-off, type, reason and doubts under `rule`.
 decide_nodes <- function(fit, rule, fwer = TRUE) {
+  args <- fit$in_args
   layout <- tree_layout(fit$hc_dat)
   p <- deciding_p(fit, rule)
-  cutoff <- if (fwer) node_cutoffs(layout$size, rule$alpha, fit$in_args$fwer_rule) else rule$alpha
-  type <- judge(p, cutoff)
+  nodes <- list(p_value = p, nsim = fit$nsim %||% rep(as.numeric(args$n_sim), length(p)))
   reason <- node_reasons(fit)
-  reason[is.na(p) & is.na(reason)] <- reasons[["no_fit"]]
-  for (node in if (fwer) which(!is.na(p) | reason %in% reasons[["no_fit"]])) {
-    if (node > 1 && type[layout$parent[node]] != "sig") {
-      type[node] <- "no_test"
-      reason[node] <- reasons[["parent"]]
-    }
-  }
-  type[fit$nd_type == "n_small"] <- "n_small"
-  nodes <- data.frame(p_value = p, cutoff, type, reason)
-  nodes$nsim <- fit$nsim
-  nodes
+  tested <- !is.na(p) | reason %in% c(NA, reasons[["no_fit"]])
+  guard <- fit$guards[[sub("p", "guard", p_field(rule))]][, rule$ci_idx]
+  # Formats 1 and 2 kept only the note's text.
+  by_means <- fit$guards$by_means %||% grepl("feature means", fit$note %||% character(length(p)))
+  decided <- engine(
+    "decide",
+    parent = layout$parent, size = layout$size, p = unname(p), nsim = nodes$nsim,
+    guard = as.numeric(guard %||% (p + NA)), tested = as.integer(tested),
+    by_means = as.integer(by_means), level = rule$alpha, exact = method_of(args)$exact,
+    fwer_rule = if (fwer) args$fwer_rule %||% "sigclust2"
+  )
+  spelt <- spell_verdicts(decided$verdict, args$n_min)
+  c(nodes, decided[c("cutoff", "doubts")], list(
+    type = replace(spelt$type, fit$nd_type == "n_small", "n_small"),
+    reason = ifelse(tested, spelt$reason, reason)
+  ))
 }
 
 check_shc <- function(obj, arg = "obj") {

@@ -143,20 +143,10 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
   part <- container_part(assay.type, dimred, counts)
   data <- read_data(x, part, exec, list(labels = labels, label = label), given)
   labels <- resolve_labels(labels, label, labflag, data, settings$k)
+  warn_if_not_gaussian(data, settings$method)
   run <- new_run(data, settings, exec)
-  whole <- new_test(
-    1, seq_len(data$n), if (!is.null(labels)) as.integer(labels),
-    with_scores = settings$counts || !is.null(data$batch), cutoff = settings$alpha
-  )
-  tests <- note_fragile(run_tests(run, list(whole)), run)
-  test <- tests[[1]]
-  check_whole(run, test)
-  if (has_note(tests, fragile_cause(data)) && is.null(run$cache$warned_of_means)) {
-    warn_fragile("The split", fragile_cause(data))
-  }
-  warn_if_confounded(tests, function(at) "The split")
-  if (test$p_emp > settings$alpha) {
-    run$settings$design$batch_note <- check_batches(run, test, rep(1, data$n))
-  }
-  new_sigclust(test, levels(labels), run)
+  result <- analyse(run, "split", groups = unclass(labels), with_scores = settings$counts)
+  warn_of_doubts(result, run, function(at) "")
+  run$settings$design$batch_note <- tell_mismatches(result$mismatches, result$cluster, data)
+  new_sigclust(result$nodes, levels(labels), run)
 }

@@ -7,8 +7,25 @@ stop_input <- function(..., mend = NULL, class = NULL) {
   )
 }
 
-warn_input <- function(..., mend = NULL, class = NULL) {
-  rlang::warn(c(paste0(...), i = mend), class = c(class, "sigclustr_warning"))
+# Every class of warning, under the parent that it inherits from. ?sigclustr-warnings explains them.
+warning_classes <- lapply(FUN = function(names) paste0("sigclustr_", names), list(
+  sigclustr_false_clusters = c(
+    "uncentered", "fragile", "skewed", "categorical", "zero_noise", "no_background", "replicates",
+    "embedding", "binary", "tree", "few_matches"
+  ),
+  sigclustr_missed_clusters = c(
+    "too_few", "repeated", "apart", "confounded", "undecided", "resolution"
+  ),
+  sigclustr_suspect_data = c(
+    "counts", "corrected", "transposed", "scale", "distances", "identifiers", "totals", "partial",
+    "ident", "reordered", "spelling", "row_numbers", "few_features", "swapped"
+  ),
+  sigclustr_unused_argument = c("ignored", "untested")
+))
+
+warn_input <- function(..., mend = NULL, class) {
+  parent <- names(Filter(function(classes) class %in% classes, warning_classes))
+  rlang::warn(c(paste0(...), i = mend), class = c(class, parent, "sigclustr_warning"))
 }
 
 note_input <- function(...) {

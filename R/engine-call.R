@@ -24,9 +24,10 @@ resolve_threads <- function(threads) {
 # The only use of R's generator: every replicate's stream derives from these words.
 draw_seed <- function() sample.int(.Machine$integer.max, 4, replace = TRUE)
 
-# Runs one task of the Rust engine. `stage` names it in the progress bar.
-engine <- function(task, ..., exec = list(threads = 1), stage = NULL) {
-  watcher <- new_watcher(if (isTRUE(exec$progress)) stage)
+# Runs one task of the Rust engine. `stage` names it in the progress bar, and `serve(errand)` does
+# what it leaves to R.
+engine <- function(task, ..., exec = list(threads = 1), stage = NULL, serve = NULL) {
+  watcher <- new_watcher(if (isTRUE(exec$progress)) stage, serve)
   on.exit(watcher$close())
   request <- list(
     ...,
@@ -48,10 +49,11 @@ engine <- function(task, ..., exec = list(threads = 1), stage = NULL) {
   )
 }
 
-# The engine calls `tick` on R's thread while it works. An interrupt or a time limit is held
-# back until the engine has stopped, and then signalled again.
-new_watcher <- function(stage) {
+# The engine calls `tick` on R's thread while it works, out of reach of the user's handlers. So
+# conditions are held back until it has stopped, and then signalled again.
+new_watcher <- function(stage, serve) {
   caught <- NULL
+  held <- list()
   bar <- NULL
   # Without a frame of its own, a cli bar would close when the tick that made it returns.
   owner <- new.env()
@@ -62,26 +64,37 @@ new_watcher <- function(stage) {
     )
     cli::cli_progress_update(id = bar, set = floor(1000 * share), .envir = owner)
   }
+  poll <- function(share) {
+    if (!is.null(stage)) show(share)
+    # Windows looks for an interrupt only in a real sleep. Elsewhere that would swap R's signal
+    # handler for one that is not safe beside threads.
+    allowInterrupts(Sys.sleep(if (.Platform$OS.type == "windows") 0.001 else 0))
+    TRUE
+  }
   hold <- function(condition) {
+    if (!inherits(condition, "cliMessage")) {
+      held[[length(held) + 1]] <<- condition
+      tryInvokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+    }
+  }
+  halt <- function(condition) {
     caught <<- condition
     FALSE
   }
   list(
-    tick = function(share) {
+    tick = function(share, errand = NULL) {
       tryCatch(
-        {
-          if (!is.null(stage)) show(share)
-          # Windows looks for an interrupt only in a real sleep. Elsewhere that would swap R's
-          # signal handler for one that is not safe beside threads.
-          allowInterrupts(Sys.sleep(if (.Platform$OS.type == "windows") 0.001 else 0))
-          TRUE
-        },
-        interrupt = hold,
-        error = hold
+        if (is.null(errand)) poll(share) else
+          withCallingHandlers(allowInterrupts(serve(errand)), warning = hold, message = hold),
+        interrupt = halt, error = halt
       )
     },
-    close = function() if (!is.null(bar)) cli::cli_progress_done(id = bar),
+    close = function() {
+      if (!is.null(bar)) cli::cli_progress_done(id = bar)
+      for (own in held) if (inherits(own, "warning")) warning(own) else message(own)
+    },
     resignal = function() {
+      if (inherits(caught, "sigclustr_error")) caught$call <- entry_call()
       if (inherits(caught, "error")) stop(caught)
       rlang::interrupt()
       stop_input("The computation was interrupted.")

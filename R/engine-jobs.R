@@ -1,17 +1,15 @@
+# Replicates that R has a hand in: on workers, or with the user's own metric.
+
 # A job is one test's null distribution, as plain data: a null model and its statistics.
-new_job <- function(null, statistics, seed, test = 1) {
-  list(null = null, statistics = statistics, seed = seed, test = test)
-}
+new_job <- function(null, statistics, seed, test = 1, custom = NULL) as.list(environment())
 
 kmeans_search <- function(k, starts) list(kind = "kmeans", k = k, starts = starts)
 
-# For each job, a matrix with a row a replicate and a column a value. It has no columns if single
-# precision cannot hold the replicates.
+# For each job, its values replicate after replicate. There are none if single precision cannot
+# hold the replicates.
 simulate_jobs <- function(jobs, nsim, exec, skip = 0) {
   shares <- spread("simulate_range", jobs, nsim, exec, skip)
-  lapply(seq_along(jobs), function(job) {
-    matrix(unlist(lapply(shares, `[[`, job)), nrow = nsim, byrow = TRUE)
-  })
+  lapply(seq_along(jobs), function(job) unlist(lapply(shares, `[[`, job)))
 }
 
 # For each job, the values of `count` replicates after the first `skip`.

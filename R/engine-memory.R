@@ -51,13 +51,14 @@ thread_overhead <- 2e7
 tests_memory <- function(data, settings, count) {
   n <- as.numeric(data$n)
   d <- data$d %||% n
-  need <- method_of(settings)$memory(n, d, settings, data)
+  need <- if (simulates(settings)) simulation_memory(n, d, settings) else
+    table_memory(n, d, settings, data)
   if (data$kind == "distances") {
     need$fit <- max(need$fit, 80 * n^2)
   }
   results <- 24 * settings$nsim * length(settings$columns) * (count + 1)
   # The nodes of one level share out the samples, so without replicates the root needs the most.
-  if (count == 1 || (settings$nsim == 0 && settings$kind == "divisive")) {
+  if (count == 1 || (!simulates(settings) && settings$kind == "divisive")) {
     return(list(
       shared = max(need$fit - need$search, 0) + results, thread = need$search + thread_overhead
     ))
@@ -82,6 +83,32 @@ simulation_memory <- function(n, d, settings) {
     fit = 8 * n * d * copies + 8 * min(n, d)^2 * squares, search = draw + 8 * n * scratch,
     gram = 16 * min(n, d)^2, bins = if (may_bin(n, d, settings)) 12 * n * d
   )
+}
+
+# Narrow data would not fill their bins, large data spend their time elsewhere, and the nodes of one
+# level share no samples.
+may_bin <- function(n, d, settings) {
+  by_level <- walks(settings) && !settings$all_nodes
+  isTRUE(d >= 512) && as.numeric(n) * d <= 1e7 && !settings$center && !by_level
+}
+
+# A copy of the data, in single precision if both sides are long, and a hundred numbers a sample.
+table_memory <- function(n, d, settings, data) {
+  tables <- d * (128 * (4 + NCOL(data$covariates)) + 16 * nlevels(data$batch))
+  single <- min(n, d) > engine("constants")$exact_order && is.null(data$batch %||% data$covariates)
+  copy <- if (settings$counts) logs_memory(n, min(d, settings$n_genes), data) else
+    n * d * (if (single) 4 else 8)
+  # Pursuit may test normal scores too.
+  copy <- copy + (settings$method == "pursuit" && !settings$counts) * (copy + 8 * n * d)
+  list(fit = copy + 900 * n + tables + 3000 * min(n, d) + 3e7, search = 0, gram = 0)
+}
+
+# The entries of the commonest genes, and a dense copy unless there are many cells. A batch adds up
+# to about twenty dense rows.
+logs_memory <- function(n, genes, data) {
+  entries <- sum(as.numeric(sort(data$counts$seen, decreasing = TRUE)[seq_len(genes)]))
+  dense <- if (genes > engine("constants")$exact_order) min(n, genes) else n
+  8 * entries + 4 * genes * (dense + min(3 * n, 20 * max(nlevels(data$batch), 1)))
 }
 
 # Three numbers, in the engine and in R, and while the rounds are joined.

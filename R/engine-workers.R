@@ -18,8 +18,7 @@ keeping_seed <- function(code) {
 
 # The results of `work(task, skip, count, exec)` for consecutive shares of `count` replicates.
 # `work` is the name of a function of this package, so nothing but `task` travels to a worker.
-# `own_part(share)` replaces fields of it for one worker.
-spread <- function(work, task, count, exec, skip = 0, own_part = function(share) list()) {
+spread <- function(work, task, count, exec, skip = 0) {
   if (is.null(exec$workers)) {
     return(list(get(work, mode = "function")(task, skip, count, exec)))
   }
@@ -30,14 +29,11 @@ spread <- function(work, task, count, exec, skip = 0, own_part = function(share)
   shares <- Map(
     function(from, size) c(skip = skip + from, count = size), edges[-length(edges)], diff(edges)
   )
-  parcels <- lapply(shares, function(share) {
-    list(share = share, task = with_fields(task, own_part(share)))
-  })
   replies <- tryCatch(
     keeping_seed(BiocParallel::bplapply(
-      parcels, worker_entry,
+      shares, worker_entry,
       libraries = c(dirname(getNamespaceInfo("sigclustr", "path")), .libPaths()),
-      work = work, threads = min(exec$threads, exec$worker_threads),
+      task = task, work = work, threads = min(exec$threads, exec$worker_threads),
       BPPARAM = exec$workers
     )),
     error = function(error) stop_workers(conditionMessage(error))
@@ -47,11 +43,11 @@ spread <- function(work, task, count, exec, skip = 0, own_part = function(share)
 
 # A worker may not know the libraries that this session has added, so what it is sent must not need
 # the package before those are set.
-worker_entry <- function(parcel, libraries, ...) {
+worker_entry <- function(share, libraries, ...) {
   before <- .libPaths()
   on.exit(.libPaths(before))
   .libPaths(c(libraries, before))
-  loadNamespace("sigclustr")$run_share(parcel$share, parcel$task, ...)
+  loadNamespace("sigclustr")$run_share(share, ...)
 }
 environment(worker_entry) <- baseenv()
 

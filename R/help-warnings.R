@@ -1,48 +1,72 @@
 #' Warnings, and what to do about them
 #'
-#' A warning never changes the p-value. It tells you that the p-value may not mean what you think.
-#' Each has a class, so that a script can catch it. Once you have checked one, silence it as in
-#' `suppressWarnings(code, classes = "sigclustr_scale")`.
+#' A warning tells you that a result may not mean what you think. Each has a class, and each class
+#' has one of the four parents below, so that a script can catch one warning or a whole kind. Once
+#' you have checked one, silence it as in `suppressWarnings(code, classes = "sigclustr_scale")`.
 #'
 #' @section The clusters may not be real:
+#' These inherit from `sigclustr_false_clusters`.
+#'
 #' | class | cause | what to do |
 #' |---|---|---|
 #' | `sigclustr_uncentered` | soft takes the genes' means for noise | `center = TRUE` |
 #' | `sigclustr_fragile` | the verdict rests on soft's estimate of the noise | use pursuit |
 #' | | or it rests on distances that are not Euclidean, and there is no gap | use unimodal |
 #' | | or pursuit was given samples with counts of under 20 genes | use unimodal |
+#' | `sigclustr_skewed` | pursuit's split goes once the features are bell-shaped | take logs |
+#' | `sigclustr_categorical` | features of 0 and 1, or categories | test the numeric ones |
 #' | `sigclustr_zero_noise` | most values are equal, so soft sees no noise | filter genes |
 #' | `sigclustr_no_background` | soft or hard was given a few components | use pursuit |
 #' | `sigclustr_replicates` | tight small groups, or repeated barcodes | give `subject` |
 #' | `sigclustr_embedding` | the data are named like a UMAP or t-SNE map | test the PCA |
-#' | `sigclustr_categorical` | the distances come from categories | test the numeric variables |
+#' | `sigclustr_binary` | the metric `"binary"` cannot be simulated | use another |
+#' | `sigclustr_tree` | `metric` and `linkage` do not give your `tree` | give those that do |
+#' | `sigclustr_few_matches` | [clusterRepro()] has few null groups of a size | set `min_matches` |
 #'
 #' Repeated samples are looked for in up to 5000 samples, and in groups of up to eight. Where most
 #' samples have no repeat, only TCGA barcodes reveal them. A map without a telling name is not
 #' recognised.
 #'
 #' @section Clusters may have been missed:
+#' These inherit from `sigclustr_missed_clusters`.
+#'
 #' | class | cause | what to do |
 #' |---|---|---|
 #' | `sigclustr_too_few` | a side has under five samples | use rotation |
 #' | `sigclustr_repeated` | five or more samples are identical, and count once | look at them |
 #' | `sigclustr_apart` | a small, distant group was merged | look at its genes |
+#' | | or a sample has wild values, and does not count | correct them |
 #' | `sigclustr_confounded` | the clusters follow the batches or a covariate | see the message |
+#' | `sigclustr_undecided` | the simulations give no normal fit | simulate more |
+#' | `sigclustr_resolution` | too few simulations to reach a cut-off | simulate more |
 #'
 #' @section The data may not be what you meant:
+#' These inherit from `sigclustr_suspect_data`.
+#'
 #' | class | cause |
 #' |---|---|
 #' | `sigclustr_counts` | the values look like raw counts, but `counts` is `FALSE` |
-#' | `sigclustr_corrected` | the counts are the corrected ones of an SCT assay |
-#' | `sigclustr_transposed` | the samples have the names of genes, or the genes those of samples |
+#' | `sigclustr_corrected` | the counts of an SCT assay, or its parts at unequal depths |
+#' | `sigclustr_transposed` | the names or the kind of file show that genes are the samples |
 #' | `sigclustr_scale` | a few features hold 95% of the variance, as if in other units |
 #' | `sigclustr_distances` | the matrix looks like distances |
 #' | `sigclustr_identifiers` | a column of a data frame looks like identifiers |
-#' | `sigclustr_totals` | the last row or column is the sum of the others |
+#' | `sigclustr_totals` | a row or column holds totals, or an aligner's summary |
 #' | `sigclustr_partial` | a Seurat assay or reduction lacks some of the cells |
 #' | `sigclustr_ident` | a column called `ident` differs from Seurat's `Idents()` |
 #' | `sigclustr_reordered` | the labels are named in another order than the samples |
-#' | `sigclustr_ignored` | `label` lacks its `labflag`, or a named column does not exist |
+#' | `sigclustr_spelling` | two labels differ only in case or white space |
+#' | `sigclustr_row_numbers` | features are matched by names that are row numbers |
+#' | `sigclustr_few_features` | the centroids and the data share few features |
+#' | `sigclustr_swapped` | there are more centroids than samples |
+#'
+#' @section An argument was not used:
+#' These inherit from `sigclustr_unused_argument`.
+#'
+#' | class | cause |
+#' |---|---|
+#' | `sigclustr_ignored` | such as `label` without `labflag`, or a column that does not exist |
+#' | `sigclustr_untested` | a tree was asked for more than it had tested |
 #'
 #' @examples
 #' # Soft splits one Gaussian whose genes have different means.

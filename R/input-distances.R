@@ -17,9 +17,9 @@ read_distances <- function(x, part, words) {
   warn_if_transposed(attr(x, "Labels"), NULL, "x", "rows")
   warn_if_embedding(NULL, c(words, all.names(attr(x, "call"))), "x")
   warn_if_categorical(x)
+  data <- new_data("distances", n, NULL, attr(x, "Labels"), distances = distances)
   # dist() and vegan record a `method`, and cluster::daisy() a `Metric`.
-  straight <- identical(attr(x, "method") %||% attr(x, "Metric"), "euclidean")
-  data <- new_data("distances", n, NULL, attr(x, "Labels"), distances = distances, bent = !straight)
+  data$euclidean <- identical(attr(x, "method") %||% attr(x, "Metric"), "euclidean")
   replace(data, "origin", list(new_origin(data)))
 }
 

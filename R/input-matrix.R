@@ -4,8 +4,9 @@
 new_data <- function(
     kind, n, d, names, # "values", "counts", sparse "logs" or "distances"; rows, features, row names
     values = NULL, means = NULL, variances = NULL, # a matrix, and its features' moments
+    two_valued = NULL, # whether each feature has just two values
     counts = NULL, depths = NULL, # from new_packed(), and the rows' totals
-    distances = NULL, bent = FALSE, # a `dist`, and whether it may be other than Euclidean
+    distances = NULL, euclidean = TRUE, # a `dist`, and whether it is known to be Euclidean
     sample_data = NULL, # the columns that arguments can name, with a value a sample
     batch = NULL, covariates = NULL, # a factor and a matrix
     subject = NULL, # a factor with a value a sample, and the samples' names
@@ -62,9 +63,7 @@ read_values <- function(stored, part, exec, min_samples) {
   if (is.null(part$dimred)) {
     warn_about_values(values, moments, "x", stored$assay)
   }
-  new_data(
-    "values", nrow(values), ncol(values), rownames(values), values, moments$means, moments$variances
-  )
+  with_fields(new_data("values", nrow(values), ncol(values), rownames(values), values), moments)
 }
 
 check_sample_count <- function(n, least) {

@@ -124,11 +124,3 @@ unpack_samples <- function(data, samples) {
 has_few_counts <- function(data) {
   data$kind == "counts" && sum(as.numeric(data$counts$seen)) / data$n < min(20, 0.9 * data$d)
 }
-
-# Only these samples, for a worker.
-cut_packed <- function(packed, samples) {
-  list(
-    blocks = list(engine("cut", blocks = packed$blocks, starts = packed$starts, rows = samples)),
-    starts = cumsum(c(0, diff(packed$starts)[samples]))
-  )
-}

@@ -42,13 +42,8 @@ tight_groups <- function(data, exec) {
   if (data$n > most_replicated || has_few_counts(data)) {
     return(NULL)
   }
-  all <- seq_len(data$n)
-  x <- if (data$kind == "values") widest_features(data, compared_features)
-  size <- engine(
-    "replicates",
-    distances = data$distances, n = data$n, n_genes = compared_features, shallow = !is_deep(data),
-    subset = as_subset(new_test(0, all, x = x, rows = all), data), exec = exec
-  )
+  if (data$kind == "values") data$values <- widest_features(data, compared_features)
+  size <- engine("replicates", study = as_study(data, compared_features), exec = exec)
   if (size > 1) paste("most samples lie in tight groups of about", size)
 }
 

@@ -29,6 +29,31 @@ warn_about_values <- function(values, moments, arg, assay = NULL) {
   }
 }
 
+# Every method but unimodal takes one population to be Gaussian.
+warn_if_not_gaussian <- function(data, methods) {
+  two_valued <- data$two_valued
+  most <- function(weights) sum(weights[two_valued]) > sum(weights) / 2
+  if (any(two_valued) && any(methods != "unimodal") &&
+        (most(data$variances > 0) || most(data$variances))) {
+    warn_input(
+      "`x` has ", count_of(sum(two_valued), "feature"), " with just two values, such as 0 and 1. ",
+      "Those are far from Gaussian, and the common ones come out as clusters even if they are random.",
+      mend = paste(
+        "Test the numeric features alone. Whether two-valued ones go together is a question for",
+        "`fisher.test()`."
+      ),
+      class = "sigclustr_categorical"
+    )
+  }
+  if ("pursuit" %in% methods && has_few_counts(data)) {
+    warn_input(
+      "Most samples have counts of only a few genes. Such data are far from Gaussian, so pursuit ",
+      "can split one population.",
+      mend = "Use `method = \"unimodal\"`, or more genes.", class = "sigclustr_fragile"
+    )
+  }
+}
+
 evenly_from <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
 
 # Counts vary at least as a Poisson variate does, and thin out to the right. Ratings, genotypes

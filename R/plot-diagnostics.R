@@ -16,7 +16,29 @@ shown_entries <- function(test) {
   x <- test$in_mat
   picked <- if (length(x) <= 2e6) seq_along(x) else
     1 + floor(length(x) * ((seq_len(2e6) * (sqrt(5) - 1) / 2) %% 1))
-  method_of(test$in_args)$entries(test, picked, (picked - 1) %/% nrow(x) + 1)
+  entries <- if (method_of(test$in_args)$noise == "none") standardised_entries else noise_entries
+  entries(test, picked, (picked - 1) %/% nrow(x) + 1)
+}
+
+# The entries that the noise level comes from, and the normal distribution fitted to them.
+noise_entries <- function(test, picked, feature) {
+  centred <- isTRUE(test$in_args$center)
+  values <- test$in_mat[picked] - if (centred) colMeans(test$in_mat)[feature] else 0
+  list(
+    values = values, centre = stats::median(values), sd = sqrt(test$backvar),
+    name = if (centred) "Centred entry" else "Entry", title = "Background noise",
+    advice = "The middle should follow the line"
+  )
+}
+
+# There is no noise level, only the assumption that every feature is normal.
+standardised_entries <- function(test, picked, feature) {
+  moments <- engine("moments", x = test$in_mat)
+  values <- (test$in_mat[picked] - moments$means[feature]) / sqrt(moments$variances[feature])
+  list(
+    values = values[is.finite(values)], centre = 0, sd = 1, name = "Standardised entry",
+    title = "Shape of the features", advice = "Heavy tails make the p-value too small"
+  )
 }
 
 background_plot <- function(test) {

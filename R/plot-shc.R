@@ -31,7 +31,7 @@ plot.shc <- function(x, groups = NULL, use_labs = TRUE, hang = -1, fwer = TRUE, 
   shape <- dendrogram_shape(hc, nodes$type, check_number(hang, "hang"))
   shape$segments$line <- node_lines(x$sides$p_gap, nodes$type)[shape$segments$node]
   heights <- range(shape$segments[c("y", "yend")])
-  marked <- cbind(shape$nodes, nodes)[nodes$type == "sig", ]
+  marked <- cbind(shape$nodes, nodes[c("p_value", "cutoff", "nsim")])[nodes$type == "sig", ]
 
   ggplot2::ggplot() +
     ggplot2::geom_segment(
@@ -43,7 +43,7 @@ plot.shc <- function(x, groups = NULL, use_labs = TRUE, hang = -1, fwer = TRUE, 
       lineend = if (is.null(x$sides$p_gap)) "square" else "butt"
     ) +
     group_strip(groups, x, heights) +
-    significance_labels(utils::head(marked, 25), rule, x$in_args$n_sim, n, diff(heights)) +
+    significance_labels(utils::head(marked, 25), rule, n, diff(heights)) +
     node_colour_scale() +
     node_line_scale(x$sides$p_gap) +
     leaf_axis(hc, use_labs) +
@@ -85,12 +85,12 @@ dendrogram_shape <- function(hc, type, hang) {
   list(nodes = data.frame(x, y), segments = segments[order(segments$type, decreasing = TRUE), ])
 }
 
-significance_labels <- function(marked, rule, nsim, n, height) {
+significance_labels <- function(marked, rule, n, height) {
   if (nrow(marked) == 0) {
     return(NULL)
   }
   marked$label <- paste0(
-    node_p_labels(marked$p_value, rule$ci_emp, marked$nsim %||% nsim),
+    node_p_labels(marked$p_value, rule$ci_emp, marked$nsim),
     " (", format_number(marked$cutoff, 2), ")"
   )
   # Each label points from its node towards the middle of the plot.

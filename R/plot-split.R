@@ -1,8 +1,8 @@
 # The picture of a split: its samples in two coordinates, under their density along the first.
 
 split_view <- function(x, cluster, rows = seq_along(cluster)) {
-  whole <- list(x = x, rows = rows, cluster = as.integer(cluster))
-  matrix(engine("picture", subsets = list(whole), exec = execution())[[1]], ncol = 2)
+  view <- engine("picture", x = x, rows = rows, cluster = as.integer(cluster), exec = execution())
+  matrix(view, ncol = 2)
 }
 
 # `test` has the fields of a sigclust result, and perhaps a `view`, its `cluster_names`, and

@@ -1,5 +1,8 @@
+# A p-value is recorded with its number of replicates, which is 0 if it came from a table.
+from_table <- function(nsim) nsim == 0
+
 # Monte Carlo standard errors: binomial for the empirical p, the delta method for the normal fit.
-empirical_error <- function(p, nsim) sqrt(p * (1 - p) / ifelse(nsim == 0, NA, nsim))
+empirical_error <- function(p, nsim) sqrt(p * (1 - p) / ifelse(from_table(nsim), NA, nsim))
 
 normal_error <- function(p, nsim) {
   z <- stats::qnorm(p)
@@ -13,36 +16,32 @@ format_number <- function(value, digits = 3) {
   vapply(signif(value, digits), text, "")
 }
 
-# The tables of the unimodal and pursuit tests were checked down to this p-value.
-least_checked <- 1e-4
+# Smaller p-values are shown as this bound: no replicate reached them, or they are far out in a table.
+least_p <- function(nsim) ifelse(from_table(nsim), 1e-4, 1 / nsim)
 
-# Below 1 / nsim, no replicate was as extreme as the data. Without replicates, p is from the table.
-is_bound <- function(p, nsim) {
-  (p < ifelse(nsim == 0, least_checked, (1 - 1e-9) / nsim)) %in% TRUE
-}
+is_bound <- function(p, nsim) (p < (1 - 1e-9) * least_p(nsim)) %in% TRUE
 
 # `scale` is the factor of an adjustment.
 format_empirical <- function(p, nsim, error = TRUE, scale = 1) {
-  from_table <- rep_len(nsim == 0, length(p))
   upper <- stats::qbeta(0.95, p * nsim + 1, pmax(nsim - p * nsim, 1e-9))
   text <- format_estimate(scale * p, scale * empirical_error(p, nsim), scale * upper, nsim, error)
   rounded <- format_number(signif(scale * p, ifelse(p < 0.01, 1, 2)))
-  least <- ifelse(from_table, least_checked, 1 / nsim)
-  ifelse(is_bound(p, nsim), format_bound(scale * least), ifelse(from_table, rounded, text))
+  text <- ifelse(rep_len(from_table(nsim), length(p)), rounded, text)
+  ifelse(is_bound(p, nsim), format_bound(scale * least_p(nsim)), text)
 }
 
 format_normal <- function(p, nsim, error = TRUE) {
   z <- stats::qnorm(pmax(p, 1e-300))
   upper <- stats::pnorm(z + stats::qnorm(0.95) * sqrt((1 + z^2 / 2) / nsim))
   fitted <- format_estimate(p, normal_error(p, nsim), upper, nsim, error)
-  ifelse(rep_len(nsim == 0, length(p)), format_empirical(p, nsim), fitted)
+  ifelse(rep_len(from_table(nsim), length(p)), format_empirical(p, nsim), fitted)
 }
 
 # Rounded at the first digit of its standard error. Where that leaves no digit, the `upper` end of a
 # one-sided 95% interval is shown.
 format_estimate <- function(p, se, upper, nsim, error) {
   one <- function(p, se, upper, nsim) {
-    if (is.na(p) || nsim == 0) {
+    if (is.na(p) || from_table(nsim)) {
       return("NA")
     }
     if (p > max(0.5, 1 - 1 / nsim)) {

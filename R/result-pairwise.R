@@ -87,7 +87,7 @@ pairwise_groups <- function(x, value) {
 
 # The replicates of each row.
 table_nsim <- function(table, nsim) {
-  table$nsim %||% ifelse(vapply(test_methods[table$method], `[[`, NA, "simulates"), nsim, 0)
+  table$nsim %||% ifelse(methods_simulate(table$method), nsim, 0)
 }
 
 pairwise_p_text <- function(rows, value, nsim, error = TRUE) {
@@ -162,7 +162,7 @@ pairwise_report <- function(x, details) {
   c(
     paste0(
       "SigClust tests of pairs of groups",
-      if (details$nsim > 0) paste(", with", describe_replicates(details$nsim, details, " each"))
+      if (!from_table(details$nsim)) paste(", with", describe_replicates(details$nsim, details, " each"))
     ),
     aligned(
       "Adjustment" = paste0(

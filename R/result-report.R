@@ -19,7 +19,7 @@ describe_size <- function(extent, args = NULL) {
 
 describe_test <- function(args, each = "") {
   label <- method_of(args)$label
-  if (args$n_sim == 0) label else paste0(label, ", ", describe_replicates(args$n_sim, args, each))
+  if (simulates(args)) paste0(label, ", ", describe_replicates(args$n_sim, args, each)) else label
 }
 
 describe_replicates <- function(nsim, args, each) {
@@ -33,7 +33,7 @@ describe_options <- function(args) {
     if (isTRUE(args$weight > 0)) paste("index weighted with exponent", format(args$weight)),
     if (!is.null(args$ndim)) {
       # A part with fewer samples has fewer components searched.
-      at_most <- if ((args$n_sim %||% args$nsim) == 0) "up to "
+      at_most <- if (from_table(args$n_sim %||% args$nsim)) "up to "
       paste0(at_most, count_of(args$ndim, "principal component"))
     },
     if (!is.null(args$counts)) paste("counts, up to", count_of(args$n_genes, "gene"), "per test"),
@@ -68,7 +68,8 @@ describe_rule <- function(rule, nsim) {
 describe_error <- function(alpha) paste0("chance of any false split: ", format(100 * alpha), "%")
 
 deciding_name <- function(rule, nsim) {
-  if (nsim == 0) "the p-value" else if (rule$ci_emp) "the empirical p-value" else "the normal fit"
+  if (from_table(nsim)) "the p-value" else
+    if (rule$ci_emp) "the empirical p-value" else "the normal fit"
 }
 
 describe_sizes <- function(sizes) {
@@ -106,7 +107,7 @@ node_report <- function(nodes, nsim, most = 20) {
     table_lines(c(list(
       node = shown$node, split = paste(shown$n1, "+", shown$n2),
       "p-value" = format_empirical(shown$p_value, nsim),
-      "p, normal fit" = if (any(nsim > 0)) format_normal(shown$p_norm, nsim),
+      "p, normal fit" = if (!all(from_table(nsim))) format_normal(shown$p_norm, nsim),
       simulations = if (!is.null(shown$nsim)) whole(nsim),
       "cut-off" = format_number(shown$cutoff, 2), result = node_verdicts[shown$type]
     ), sides$columns)),

@@ -7,7 +7,7 @@ new_shc <- function(data, hc, scatter, settings) {
     "ci_idx", "ci_emp", "method", "center", "fwer_rule"
   ))
   small <- tree_layout(hc)$size < args$n_min
-  reason <- ifelse(scatter$total == 0, reasons[["equal"]], reasons[["parent"]])
+  reason <- ifelse(scatter$total == 0, reasons[["equal"]], reasons[["unreached"]])
   reason[small] <- too_small(args$n_min)
   observed <- cbind("2CI" = scatter$within / scatter$total, linkage = rev(hc$height))
   structure(
@@ -23,57 +23,55 @@ new_shc <- function(data, hc, scatter, settings) {
   )
 }
 
-# A row a node, and a column a note.
+# What the shape of the tree shows: a list of each node's codes.
 structural_notes <- function(layout, total_scatter) {
   duplicates <- total_scatter == 0
   for (node in rev(seq_along(duplicates)[-1])) {
     parent <- layout$parent[node]
     duplicates[parent] <- duplicates[parent] || duplicates[node]
   }
-  cbind(lone_sample = rowSums(is.na(layout$children)) == 1, duplicates)
+  notes <- vector("list", length(duplicates))
+  add_note(add_note(notes, rowSums(is.na(layout$children)) == 1, "lone_sample"), duplicates, "duplicates")
 }
 
 # Nodes without a test get sigclust2's markers.
-add_tests <- function(fit, nodes) {
+add_tests <- function(fit, nodes, total_scatter) {
   args <- fit$in_args
   count <- length(fit$nd_type)
-  reached <- field_of(nodes, "number")
-  fit$nd_type[reached] <- field_of(nodes, "type", "")
-  fit$reason[reached] <- field_of(nodes, "reason", NA_character_)
-  fit$note[reached] <- notes_as_text(nodes)
+  tested <- lengths(nodes$cluster) > 0
+  at <- nodes$number[tested]
+  spelt <- spell_verdicts(nodes$verdict, args$n_min)
+  fit$nd_type[nodes$number] <- replace(spelt$type, tested & args$alpha == 1, "cutoff_skipped")
+  fit$reason[nodes$number] <- replace(spelt$reason, tested & args$alpha == 1, NA)
+  notes <- structural_notes(tree_layout(fit$hc_dat), total_scatter)[at]
+  fit$note[at] <- notes_as_text(Map(c, notes, nodes$notes[tested]))
   fit$note[!is.na(fit$reason)] <- NA
-  tested <- Filter(function(node) !is.null(node$p_emp), nodes)
-  values_of <- function(field) lapply(tested, `[[`, field)
-  by_node <- function(field, untested, width = max(lengths(values_of(field)))) {
-    table <- matrix(untested, count, width)
-    for (node in tested) {
-      row <- node[[field]]
-      table[node$number, ] <- if (length(row) == width) row else c(row, NA)[seq_len(width)]
-    }
+  by_statistic <- function(values, untested, names = NULL) {
+    table <- matrix(untested, count, length(values) / length(tested))
+    table[at, ] <- matrix(values, length(tested))[tested, ]
+    `colnames<-`(table, names)
+  }
+  by_node <- function(values, width = max(lengths(values))) {
+    table <- matrix(-1, count, width)
+    for (i in which(tested)) table[nodes$number[i], ] <- values[[i]][seq_len(width)]
     table
   }
-  statistics <- length(args$ci)
   if (!is.null(args$auto)) {
-    fit$nsim <- by_node("nsim", NA_real_, 1)[, 1]
-    tested <- lapply(tested, function(node) {
-      kept <- match(seq_len(args$n_sim), seq_len(node$nsim))
-      replace(node, "simulated", list(matrix(node$simulated, node$nsim)[kept, ]))
-    })
+    fit$nsim <- by_statistic(nodes$nsim, NA_real_)[, 1]
+    first <- function(values, nsim) matrix(values, nsim)[match(seq_len(args$n_sim), seq_len(nsim)), ]
+    nodes$simulated[tested] <- Map(first, nodes$simulated[tested], nodes$nsim[tested])
   }
-  fit$eigval_dat <- by_node("eigval_dat", -1)
+  fit$eigval_dat <- by_node(nodes$eigval_dat)
   # Where nothing is thresholded, the two share their memory.
-  unchanged <- identical(values_of("eigval_sim"), values_of("eigval_dat"))
-  fit$eigval_sim <- if (unchanged) fit$eigval_dat else by_node("eigval_sim", -1)
-  fit$backvar <- by_node("backvar", -1, 1)[, 1]
-  fit$ci_sim <- by_node("simulated", -1, args$n_sim * statistics)
-  dim(fit$ci_sim) <- c(count, args$n_sim, statistics)
-  for (field in c("p_emp", "p_norm")) {
-    fit[[field]] <- by_node(field, 2, statistics)
-    colnames(fit[[field]]) <- statistic_names(args)
-  }
-  fit$guards <- lapply(rlang::set_names(c("guard_emp", "guard_norm")), by_node, NA, statistics)
-  fit$guards$by_means <- seq_len(count) %in% reached[has_note(nodes, "means")]
-  fit$sides <- lapply(side_columns(nodes, args$method), `[`, match(seq_len(count), reached))
-  fit$views <- replace(vector("list", count), reached, lapply(nodes, `[[`, "picture"))
+  unchanged <- identical(nodes$eigval_sim, nodes$eigval_dat)
+  fit$eigval_sim <- if (unchanged) fit$eigval_dat else by_node(nodes$eigval_sim)
+  fit$backvar <- by_statistic(nodes$backvar, -1)[, 1]
+  fit$ci_sim <- by_node(nodes$simulated)
+  dim(fit$ci_sim) <- c(count, args$n_sim, length(args$ci))
+  fit[c("p_emp", "p_norm")] <- lapply(nodes[c("p_emp", "p_norm")], by_statistic, 2, statistic_names(args))
+  fit$guards <- lapply(nodes[c("guard_emp", "guard_norm")], by_statistic, NA_real_)
+  fit$guards$by_means <- seq_len(count) %in% nodes$number[has_note(nodes$notes, "means")]
+  fit$sides <- lapply(side_columns(nodes, args$method), `[`, match(seq_len(count), nodes$number))
+  fit$views <- replace(vector("list", count), nodes$number, node_views(nodes))
   fit
 }

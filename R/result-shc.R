@@ -70,7 +70,7 @@ shc_report <- function(fit, shown) {
         paste0(args$metric %||% "custom", " distance, ", args$linkage, " linkage"),
       "Test" = describe_test(args, " for each split"),
       "Options" = describe_options(args),
-      "Statistic" = if (args$n_sim > 0) statistic_names(args)[rule$ci_idx],
+      "Statistic" = if (simulates(args)) statistic_names(args)[rule$ci_idx],
       "Tested" = paste(sum(!is.na(nodes$p_value)), "of", count_of(nrow(nodes), "node")),
       "Split if" = describe_rule(rule, args$n_sim),
       "Clusters" = if (nodes$type[1] == "no_test") "undecided" else describe_sizes(sizes)

@@ -1,10 +1,13 @@
 # What a split means: how far apart its sides are, and whether there is a gap between them.
 
 # The columns that tables of these tests get under their `methods`.
-side_columns <- function(tests, methods) {
-  reads_views <- vapply(test_methods[methods], `[[`, NA, "reads_views")
-  wanted <- c("separation", "p_gap")[c(any(reads_views), "pursuit" %in% methods)]
-  lapply(rlang::set_names(wanted), field_of, tests = tests)
+side_columns <- function(nodes, methods) {
+  nodes[c("separation", "p_gap")[c(!all(methods_simulate(methods)), "pursuit" %in% methods)]]
+}
+
+# Each node's samples along its split and across it, where the test has found that.
+node_views <- function(nodes) {
+  lapply(nodes$picture, function(picture) if (!is.null(picture)) matrix(picture, ncol = 2))
 }
 
 # NA where a split is not `significant`, or its gap was not tested.

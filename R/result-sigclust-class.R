@@ -59,21 +59,22 @@ setClass(
   prototype = list(details = list())
 )
 
-new_sigclust <- function(test, cluster_names, run) {
-  settings <- run$settings
-  settings$nsim <- test$nsim
+new_sigclust <- function(nodes, cluster_names, run) {
+  data <- run$data
+  settings <- replace(run$settings, "nsim", nodes$nsim)
   in_args <- recorded_settings(settings, sigclust_args)
-  x <- if (settings$counts) named_scores(test, run$data) else test$x
+  x <- if (is.null(nodes$scores[[1]])) data$values else root_scores(nodes, data)
   slots <- list(
-    raw.data = x, veigval = test$eigval_dat, vsimeigval = test$eigval_sim,
-    simbackvar = test$backvar, icovest = in_args$icovest, nsim = settings$nsim,
-    simcindex = test$simulated, pval = test$p_emp, pvalnorm = test$p_norm, xcindex = test$observed,
+    raw.data = x, veigval = nodes$eigval_dat[[1]], vsimeigval = nodes$eigval_sim[[1]],
+    simbackvar = nodes$backvar, icovest = in_args$icovest, nsim = nodes$nsim,
+    simcindex = nodes$simulated[[1]], pval = nodes$p_emp, pvalnorm = nodes$p_norm,
+    xcindex = nodes$observed,
     details = list(
-      format = result_format, in_args = in_args, tau = test$tau, z = test$z,
-      cluster_names = cluster_names, cluster = stats::setNames(test$cluster, rownames(x)),
-      view = test$picture, note = notes_as_text(list(test)), sample_data = run$data$sample_data,
-      subject = run$data$subject, sides = side_columns(list(test), settings$method),
-      origin = run$data$origin, alpha = settings$alpha
+      format = result_format, in_args = in_args, tau = nodes$tau, z = nodes$z,
+      cluster_names = cluster_names, cluster = stats::setNames(nodes$cluster[[1]], rownames(x)),
+      view = node_views(nodes)[[1]], note = notes_as_text(nodes$notes),
+      sample_data = data$sample_data, subject = data$subject,
+      sides = side_columns(nodes, settings$method), origin = data$origin, alpha = settings$alpha
     )
   )
   # By its definition, as another package may have a class of this name.
@@ -95,7 +96,7 @@ sigclust_fields <- function(x) {
     eigval_dat = x@veigval, eigval_sim = x@vsimeigval, backvar = x@simbackvar,
     ci_dat = x@xcindex, ci_sim = x@simcindex, p_emp = x@pval, p_norm = x@pvalnorm,
     cluster = by_sample(details[["cluster"]], details$subject), tau = details$tau %||% NA_real_,
-    z = details$z %||% p_values(x@xcindex, as.numeric(x@simcindex))$z
+    z = details$z %||% ((x@xcindex - mean(x@simcindex)) / stats::sd(x@simcindex))
   )
 }
 

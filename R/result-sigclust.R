@@ -18,24 +18,25 @@ summary.sigclust <- function(object, ...) {
   }
   check_dots_empty(...)
   fields <- sigclust_fields(object)
+  simulated <- simulates(fields$in_args)
   leading <- function(values) paste(format_number(utils::head(values, 5)), collapse = ", ")
   new_summary(glance(object), c(
     sigclust_report(object), "",
     aligned(
-      "Simulated indices" = if (object@nsim > 0) {
+      "Simulated indices" = if (simulated) {
         paste0(
           "mean ", format_number(mean(fields$ci_sim), 4),
           ", sd ", format_number(stats::sd(fields$ci_sim)),
           ", smallest ", format_number(min(fields$ci_sim), 4)
         )
       },
-      "z-score" = if (object@nsim > 0) format_number(fields$z),
+      "z-score" = if (simulated) format_number(fields$z),
       "Noise variance" = if (method_of(fields$in_args)$noise == "used") {
         format_number(fields$backvar)
       },
       "Threshold" = if (!is.na(fields$tau)) format_number(fields$tau),
       "Leading sample eigenvalues" = leading(fields$eigval_dat),
-      "Leading null eigenvalues" = if (object@nsim > 0) leading(fields$eigval_sim)
+      "Leading null eigenvalues" = if (simulated) leading(fields$eigval_sim)
     )
   ))
 }
@@ -54,7 +55,7 @@ sigclust_report <- function(x) {
       "Clusters" = describe_clusters(fields, details$cluster_names),
       "Cluster index" = format_number(fields$ci_dat, 4),
       "p-value" = format_empirical(fields$p_emp, x@nsim),
-      "p, normal fit" = if (x@nsim > 0) format_normal(fields$p_norm, x@nsim),
+      "p, normal fit" = if (simulates(fields$in_args)) format_normal(fields$p_norm, x@nsim),
       "Sides" = describe_sides(details$sides, fields$p_emp),
       "Note" = if (isTRUE(!is.na(details$note))) details$note
     )
@@ -67,7 +68,7 @@ describe_clusters <- function(fields, names) {
   }
   sizes <- tabulate(fields$cluster)
   if (is.null(names)) {
-    search <- method_of(fields$in_args)$search %||%
+    search <- if (!simulates(fields$in_args)) "the test" else
       if (fields$in_args$weight > 0) "the best cut" else paste0(length(sizes), "-means")
     paste0(enumerate(sizes), " samples, found by ", search)
   } else {

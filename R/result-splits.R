@@ -1,8 +1,7 @@
 # The splits of any result, in one shape.
 
 # A list of: the `origin` of its data; the `cluster` of each of their rows, and the clusters'
-# `names`; the nodes that are `available` and `significant`; and `split(node)`, a test of a node's
-# samples and sides.
+# `names`; the nodes that are `available` and `significant`; and `split(node)`, from new_split().
 splits_of <- function(fit) {
   tree <- if (inherits(fit, "sigclust_divisive")) {
     divisive_splits(fit)
@@ -24,6 +23,8 @@ splits_of <- function(fit) {
   tree
 }
 
+new_split <- function(number, samples, cluster) as.list(environment())
+
 single_split <- function(fit) {
   details <- sigclust_details(fit)
   cluster <- details[["cluster"]]
@@ -33,7 +34,7 @@ single_split <- function(fit) {
   list(
     origin = details$origin, cluster = cluster, names = details$cluster_names, available = 1L,
     significant = which(fit@pval <= details$alpha),
-    split = function(node) new_test(node, seq_along(cluster), unname(cluster))
+    split = function(node) new_split(node, seq_along(cluster), unname(cluster))
   )
 }
 
@@ -44,7 +45,7 @@ divisive_splits <- function(fit) {
   list(
     origin = fit$origin, cluster = by_row(fit$cluster, subject),
     available = which(lengths(fit$splits) > 0), significant = which(fit$nodes$type == "sig"),
-    split = function(node) new_test(node, rows(node), fit$splits[[node]]$cluster)
+    split = function(node) new_split(node, rows(node), fit$splits[[node]]$cluster)
   )
 }
 
@@ -54,6 +55,6 @@ shc_splits <- function(fit) {
     origin = fit$origin,
     cluster = stats::setNames(cut_below(fit, significant), rownames(fit$in_mat)),
     available = seq_along(significant), significant = which(significant),
-    split = function(node) new_test(node, node_rows(fit, node), node_branches(fit, node))
+    split = function(node) new_split(node, node_rows(fit, node), node_branches(fit, node))
   )
 }

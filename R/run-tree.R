@@ -1,24 +1,37 @@
-# The tree of the data. R's hclust() does the merging, so that ties fall as in the user's own tree.
+# What a tree is grown on: the data without the design's effects, or of counts their components.
+prepared_values <- function(run) {
+  data <- run$data
+  if (data$kind == "counts") {
+    data$values <- root_scores(analyse(run, "split", with_scores = TRUE)$nodes, data)
+    data[c("kind", "counts", "depths", "covariates")] <- list("values", NULL, NULL, NULL)
+  }
+  if (is.null(data$batch) && is.null(data$covariates)) {
+    return(data$values)
+  }
+  # Centred alone, a batch that lacks some clusters would lie between the others'.
+  cluster <- if (nlevels(data$batch) > 1) {
+    run$settings$level <- usual_level
+    analyse(run, "divide")$cluster
+  }
+  values <- engine("corrected", study = as_study(data), cluster = cluster, exec = run$exec)
+  matrix(values, data$n, byrow = TRUE, dimnames = dimnames(data$values))
+}
+
+# The `tree` of the data, and any `euclidean` distances, which hold every node's inner products.
+# R's hclust() does the merging, so that ties fall as in the user's own tree.
 data_tree <- function(x, tree, run) {
   distance <- run$settings$distance
   linkage <- run$settings$linkage
   distances <- all_distances(x, distance, run$exec)
-  # They hold every node's inner products.
-  if (identical(distance$metric, "euclidean") && identical(x, run$data$values)) {
-    run$cache$euclidean <- distances
-  }
   hc <- stats::hclust(distances, linkage)
   # R sums correlations in extended precision. Where the last digits decide a merge, use its own.
   if (is_correlation(distance) && rounding_decides(distances, hc)) {
     kind <- if (distance$metric == "cor") "pearson" else "spearman"
     hc <- stats::hclust(stats::as.dist(1 - stats::cor(t(x), method = kind)), linkage)
   }
-  if (!is.null(tree)) {
-    warn_if_other_tree(tree, hc)
-    return(tree)
-  }
+  if (!is.null(tree)) warn_if_other_tree(tree, hc)
   hc[c("labels", "dist.method")] <- list(rownames(x), distance$name)
-  hc
+  list(tree = tree %||% hc, euclidean = if (identical(distance$metric, "euclidean")) distances)
 }
 
 rounding_decides <- function(distances, hc) {
@@ -66,6 +79,12 @@ tree_layout <- function(hc) {
 
 # The two parts of each merge, with the merges numbered on from the samples.
 merged_parts <- function(hc) ifelse(hc$merge < 0, -hc$merge, hc$merge + nrow(hc$merge) + 1)
+
+# Each node's two branches: a sample, or a node numbered on from the samples.
+branches_from_root <- function(hc) {
+  layout <- tree_layout(hc)
+  as.integer(t(ifelse(is.na(layout$children), layout$leaves, layout$children + nrow(hc$merge) + 1)))
+}
 
 branch_rows <- function(hc) {
   parts <- merged_parts(hc)

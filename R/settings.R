@@ -34,6 +34,9 @@ settings_by_method <- function(given, x) {
   })
 }
 
+# What a node of shc() keeps of its replicates, under `n_sim = "auto"`.
+kept_replicates <- 1000
+
 # The `kind` of call is "single", "pairs", "divisive" (merging too), "tree" or "spectrum".
 test_settings <- function(given, kind, x = NULL) {
   choices <- if (kind == "spectrum") estimators else method_names()
@@ -75,7 +78,11 @@ test_settings <- function(given, kind, x = NULL) {
     "with `weight`, which cuts the first principal component once, without random starts"
   )
   walk <- if (walks(settings)) walk_settings(given, settings)
-  c(settings, search_settings(given, settings), walk)
+  rule <- list(
+    level = settings$alpha, exact = method$exact,
+    center_parts = settings$center || kind == "divisive" && is.null(given$center)
+  )
+  c(settings, search_settings(given, settings), rule, walk)
 }
 
 walks <- function(settings) settings$kind %in% c("divisive", "tree")
@@ -110,7 +117,7 @@ choose_method <- function(given, on_coordinates, choices) {
 }
 
 check_prepares <- function(name, raw) {
-  if (!test_methods[[name]]$reads_views) {
+  if (test_methods[[name]]$simulates) {
     steps <- c(
       "normalise the counts and take logarithms, as `edgeR::cpm(log = TRUE)` does",
       rep("remove their effects, as `limma::removeBatchEffect()` does", 2)
@@ -139,7 +146,7 @@ resolve_method <- function(icovest, method, choices) {
   if (!icovest %in% 1:3) {
     warn_input(
       "`icovest` is ", icovest, ", which is not a method. Using 1, soft thresholding.",
-      mend = "Give 1 (soft), 2 (sample) or 3 (hard)."
+      mend = "Give 1 (soft), 2 (sample) or 3 (hard).", class = "sigclustr_ignored"
     )
     icovest <- 1
   }
@@ -203,7 +210,7 @@ search_settings <- function(given, settings) {
   }
   list(
     search = search(on_both %||% on_data %||% 2), statistics = list(search(on_both %||% 1)),
-    columns = 1, directions = -1
+    columns = 1L, directions = -1
   )
 }
 
@@ -211,8 +218,7 @@ walk_settings <- function(given, settings) {
   list(
     n_min = check_count(given$n_min, "n_min", min = 3),
     ci_emp = resolve_ci_emp(given$ci_emp, settings), ci_idx = 1, all_nodes = FALSE,
-    fwer_rule = check_choice(given$fwer_rule, c("paper", "sigclust2"), "fwer_rule"),
-    center_parts = is.null(given$center) || settings$center
+    fwer_rule = check_choice(given$fwer_rule, c("paper", "sigclust2"), "fwer_rule")
   )
 }
 
@@ -232,7 +238,7 @@ resolve_ci_emp <- function(ci_emp, settings) {
 
 # The settings as results keep them, under these `names`.
 recorded_settings <- function(settings, names) {
-  starts <- function(search) if (settings$nsim > 0) search$starts %||% NA_real_ else NA_real_
+  starts <- function(search) if (simulates(settings)) search$starts %||% NA_real_ else NA_real_
   recorded <- c(settings, list(
     n_sim = settings$nsim, icovest = as.numeric(match(settings$method, estimators)),
     n_start = starts(settings$statistics[[1]]), data_starts = starts(settings$search)

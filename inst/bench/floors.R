@@ -20,7 +20,7 @@ simulation <- function(nulls, statistics, nsim) {
 }
 
 gaussian_null <- function(n, eigenvalues) {
-  internal$gaussian_null(list(rows = seq_len(n), eigval_sim = eigenvalues))
+  list(kind = "gaussian", n = n, values = eigenvalues)
 }
 
 sigclust_path <- function(x) {
@@ -37,7 +37,7 @@ shc_path <- function(x) {
   nodes <- tidy(fit)
   nodes <- nodes[!is.na(nodes$p_value), ]
   nulls <- Map(function(node, n) gaussian_null(n, fit$eigval_sim[node, ]), nodes$node, nodes$n)
-  gram_flops <- function(null) 2 * sum(row_widths(null$n, null$eigenvalues) * rev(seq_len(null$n)))
+  gram_flops <- function(null) 2 * sum(row_widths(null$n, null$values) * rev(seq_len(null$n)))
   top_merge <- list(kind = "top_merge", metric = "euclidean", linkage = "ward.D2")
   list(
     call = function() shc(x, threads = 2), draw = simulation(nulls, list(), 100),

@@ -70,11 +70,10 @@ test_that("a long run shows a progress bar only if asked to", {
 test_that("a malformed request or a panic is an R error", {
   expect_refusal(engine("no such task"), "malformed `task`")
   expect_refusal(engine("moments", x = "100%s"), "malformed `x`")
-  subsets <- list(list(x = diag(3), rows = 1:3, cluster = 9L, center = FALSE))
-  expect_refusal(engine("index", subsets = subsets, weight = 0), "malformed `cluster`")
+  index <- function(cluster) engine("index", x = diag(3), rows = 1:3, cluster = cluster, weight = 0)
+  expect_refusal(index(9L), "malformed `cluster`")
   expect_refusal(
-    engine("fit", subsets = subsets, distances = 1, noise = FALSE, soft = FALSE, weight = 0),
-    "Internal error"
+    engine("replicates", study = list(distances = 1, n = 30, euclidean = TRUE)), "Internal error"
   )
 })
 
@@ -105,4 +104,18 @@ test_that("a variable that is not valid text does no harm", {
   skip_on_os("windows")
   withr::local_envvar(SIGCLUSTR_LATIN = "caf\xe9")
   expect_gte(expect_silent(resolve_threads(NULL)), 1)
+})
+
+test_that("a user's metric reaches the user's handlers from within the engine", {
+  x <- spiked(12, 4)
+  on_replicates <- function(signal) {
+    function(own) {
+      if (!identical(own, x)) signal("from a replicate")
+      stats::dist(own)
+    }
+  }
+  run <- function(signal) shc(x, matmet = on_replicates(signal), n_sim = 1, n_min = 12, icovest = 2)
+  expect_warning(run(warning), "from a replicate")
+  expect_message(run(message), "from a replicate")
+  expect_error(run(stop), "from a replicate")
 })

@@ -61,7 +61,7 @@ test_that("the tree is hclust()'s, ties included", {
 })
 
 test_that("each replicate's statistics are those of R's own clustering of it", {
-  null <- gaussian_null(list(rows = 1:18, eigval_sim = c(400, 90, rep(25, 19))), "features")
+  null <- list(kind = "gaussian_full", n = 18, values = c(400, 90, rep(25, 19)))
   for (metric in setdiff(metrics, "spearman")) {
     for (linkage in linkages) {
       top_merge <- list(kind = "top_merge", metric = metric, power = 3, linkage = linkage)
@@ -71,7 +71,7 @@ test_that("each replicate's statistics are those of R's own clustering of it", {
         hc <- hclust(r_distances(x, metric), linkage)
         c(naive_index(x, cutree(hc, 2)), hc$height[17])
       }, numeric(2))
-      actual <- simulate_jobs(list(job), 3, execution())[[1]]
+      actual <- matrix(simulate_jobs(list(job), 3, execution())[[1]], 3, byrow = TRUE)
       expect_equal(actual[, 1], plain[1, ], tolerance = 1e-5)
       expect_equal(actual[, 2], plain[2, ], tolerance = 1e-5)
     }
@@ -233,13 +233,12 @@ test_that("the narrow null for correlations is distributed as the one with all f
   statistic <- list(list(kind = "top_merge", metric = "cor", linkage = "average"))
   for (spectrum in list(c(60, 9, rep(1, 38)), c(30, 5, 4, 2, 1, rep(0, 20)), rep(2, 13))) {
     jobs <- Map(
-      function(needs, number) {
-        null <- gaussian_null(list(rows = 1:12, eigval_sim = spectrum), needs)
-        new_job(null, statistic, 1:4, number)
+      function(kind, number) {
+        new_job(list(kind = kind, n = 12, values = spectrum), statistic, 1:4, number)
       },
-      c("sums", "features"), 1:2
+      c("gaussian_sums", "gaussian_full"), 1:2
     )
-    values <- simulate_jobs(unname(jobs), 20000, execution())
+    values <- lapply(simulate_jobs(unname(jobs), 20000, execution()), matrix, 20000, byrow = TRUE)
     for (i in 1:2) expect_same_distribution(values[[1]][, i], values[[2]][, i])
   }
 })

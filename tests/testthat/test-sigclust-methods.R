@@ -47,7 +47,8 @@ test_that("p-values print with their Monte Carlo error, and 0 as a bound", {
 })
 
 test_that("the normal fit's standard error is its spread over seeds", {
-  p <- seeded(replicate(4000, p_values(-1, rnorm(200))$p_norm))
+  fitted <- function(values) pnorm(-1, mean(values), sd(values))
+  p <- seeded(replicate(4000, fitted(rnorm(200))))
   expect_equal(normal_error(pnorm(-1), 200), sd(p), tolerance = 0.05)
 })
 

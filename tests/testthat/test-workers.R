@@ -77,7 +77,7 @@ test_that("workers get the null model, not the data", {
     where = asNamespace("sigclustr"), print = FALSE
   ))
   withr::defer(suppressMessages(untrace("spread", where = asNamespace("sigclustr"))))
-  sigclust(x, 5)
+  sigclust(x, 5, BPPARAM = BiocParallel::SerialParam())
   expect_lt(file.size(sent), 4000)
 })
 
@@ -96,7 +96,7 @@ test_that("forked children can use threads after the parent has", {
 test_that("a progress bar does not make each replicate a task", {
   param <- BiocParallel::SerialParam(progressbar = TRUE)
   BiocParallel::bptasks(param) <- .Machine$integer.max
-  job <- new_job(list(kind = "gaussian", n = 5, eigenvalues = 1), list(kmeans_search(2, 1)), 1:4)
+  job <- new_job(list(kind = "gaussian", n = 5, values = 1), list(kmeans_search(2, 1)), 1:4)
   capture.output(shares <- spread("simulate_range", list(job), 50, execution(workers = param)))
   expect_length(shares, 1)
 })

@@ -1,8 +1,9 @@
 //! Runs the core on behalf of R, and hands back values and errors alike as lists.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc;
 
-use extendr_api::prelude::{Doubles, List, Pairlist, Robj, list};
+use extendr_api::prelude::{Conversions, Doubles, List, Pairlist, Robj, list};
 use sigclustr_core::linalg::points::Points;
 use sigclustr_core::{Error, Result, Run, Simd};
 
@@ -34,14 +35,41 @@ pub fn execute<T: Send>(
     request: &Request,
     work: impl FnOnce(&Run) -> Result<T> + Send,
 ) -> Result<T> {
-    let tick = request.function("tick")?;
+    execute_with_errands(request, |run, _| work(run))
+}
+
+/// Work that only R can do. This makes its description, on R's thread.
+pub type Errand = Box<dyn FnOnce() -> List + Send>;
+type Answer = Vec<Vec<f64>>;
+
+/// The `work` can hand errands to `tick`, and waits for its answers.
+pub fn execute_with_errands<T: Send>(
+    request: &Request,
+    work: impl FnOnce(&Run, &(dyn Fn(Errand) -> Result<Answer> + Sync)) -> Result<T> + Send,
+) -> Result<T> {
+    let (tick, r_thread) = (request.function("tick")?, std::thread::current());
     // extendr calls R in a top-level context, so an interrupt cannot jump over Rust's frames.
+    let call = |name: &str, value: Robj| tick.call(Pairlist::from_pairs([(name, value)])).ok();
+    let (sender, errands) = mpsc::channel::<(Errand, mpsc::Sender<Option<Answer>>)>();
+    let serve = |(errand, reply): (Errand, mpsc::Sender<_>)| {
+        let values = call("errand", errand().into()).and_then(|answer| answer.as_list());
+        let answer: Option<Answer> =
+            values.and_then(|own| own.values().map(|one| one.as_real_vector()).collect());
+        answer.is_some() & reply.send(answer).is_ok()
+    };
     let keep_going = |share: f64| {
-        let answer = tick.call(Pairlist::from_pairs([("share", Robj::from(share))]));
-        answer.is_ok_and(|answer| answer.as_bool() == Some(true))
+        errands.try_iter().all(serve)
+            && call("share", share.into()).is_some_and(|answer| answer.as_bool() == Some(true))
     };
     let simd = if request.flag("simd")? { Simd::detect() } else { Simd::portable() };
-    Run::new(simd).supervise(request.count("threads")?.max(1), keep_going, work)
+    Run::new(simd).supervise(request.count("threads")?.max(1), keep_going, |run| {
+        work(run, &|errand| {
+            let (reply, answer) = mpsc::channel();
+            sender.send((errand, reply)).map_err(|_| Error::Cancelled)?;
+            r_thread.unpark();
+            run.wait_for(&answer)?.ok_or(Error::Cancelled)
+        })
+    })
 }
 
 /// Indices as R's positions, which start at 1.

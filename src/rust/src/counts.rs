@@ -48,12 +48,6 @@ pub fn read_cells(request: &Request) -> Result<Vec<Cell<'_>>> {
     rows.into_iter().map(cell).collect::<Option<_>>().ok_or_else(|| malformed("blocks"))
 }
 
-/// The bytes of some cells, as one block.
-pub fn cut(request: &Request) -> Result<Robj> {
-    let cells: Vec<&[u8]> = read_cells(request)?.iter().map(|cell| cell.0).collect();
-    Ok(Raw::from_bytes(&cells.concat()).into())
-}
-
 /// The slots of a `dgCMatrix` of some cells.
 pub fn unpack(request: &Request) -> Result<Robj> {
     let (mut starts, mut genes, mut values) = (vec![0], Vec::new(), Vec::new());

@@ -2,20 +2,24 @@
 
 use extendr_api::prelude::{Robj, list};
 use sigclustr_core::hierarchy::distance;
-use sigclustr_core::projection::LEAST_SIDE;
+use sigclustr_core::prepare::two_valued;
+use sigclustr_core::projection::Ladder;
 use sigclustr_core::spectrum::leading::EXACT_ORDER;
-use sigclustr_core::spectrum::{coordinates, noise};
+use sigclustr_core::spectrum::noise;
 use sigclustr_core::statistic::{MOST_LANCZOS_STEPS, index};
 use sigclustr_core::{Result, Run};
 
-use crate::bridge::{columns, execute};
+use crate::bridge::execute;
 use crate::jobs::read_metric;
 use crate::request::{Matrix, Request};
 
 pub fn moments(request: &Request) -> Result<Robj> {
     let x = request.matrix("x")?;
-    let (means, variances) = execute(request, |_| Ok(x.samples(&x.all_rows()).moments()))?;
-    Ok(list!(means = means, variances = variances).into())
+    let rows = x.all_rows();
+    let samples = x.samples(&rows);
+    let ((means, variances), two_valued) =
+        execute(request, |_| Ok((samples.moments(), two_valued(samples))))?;
+    Ok(list!(means = means, variances = variances, two_valued = two_valued).into())
 }
 
 pub fn column_mads(request: &Request) -> Result<Robj> {
@@ -34,27 +38,14 @@ pub fn column_ranges(request: &Request) -> Result<Robj> {
     Ok(x.samples(&x.all_rows()).ranges().into())
 }
 
-/// The engine's constants that R's estimates and warnings depend on.
+/// The engine's constants that R's estimates of memory depend on.
 pub fn constants(_: &Request) -> Result<Robj> {
-    Ok(list!(
-        exact_order = EXACT_ORDER as f64,
-        lanczos_steps = MOST_LANCZOS_STEPS as f64,
-        least_side = LEAST_SIDE as f64
-    )
-    .into())
+    Ok(list!(exact_order = EXACT_ORDER as f64, lanczos_steps = MOST_LANCZOS_STEPS as f64).into())
 }
 
-/// Of the matrix `x`, or else of `distances` between `n` samples.
-pub fn coordinates(request: &Request) -> Result<Robj> {
-    let (count, axes) = (request.count("n")?, request.count("ndim")?);
-    let rows = request.indices("rows", count)?;
-    let axes = if let Some(x) = request.optional("x", Request::matrix)? {
-        execute(request, |run| coordinates::of_samples(x.samples(&rows), axes, run))
-    } else {
-        let distances = request.numbers("distances")?;
-        execute(request, |run| coordinates::of_distances(distances, &rows, axes, run))
-    };
-    Ok(columns(&axes?))
+/// How many of `ndim` components a test of `n` samples searches.
+pub fn searched_axes(request: &Request) -> Result<Robj> {
+    Ok((Ladder::new(request.count("n")?, request.count("ndim")?).rank as f64).into())
 }
 
 pub fn distances(request: &Request) -> Result<Robj> {

@@ -1,43 +1,30 @@
 //! Requests for null distributions.
 
-use extendr_api::prelude::{List, Robj};
+use extendr_api::prelude::{List, Robj, list};
+use sigclustr_core::Result;
 use sigclustr_core::hierarchy::{Linkage, Metric};
-use sigclustr_core::linalg::points::Points;
-use sigclustr_core::null::{Gaussian, NullModel, Rotation, Subgroup};
-use sigclustr_core::simulate::{self, Job};
-use sigclustr_core::statistic::{Dissimilarity, Replicate, Search, Statistic, TopMerge};
-use sigclustr_core::{Result, Run, Seed};
+use sigclustr_core::simulate::{self, Null, NullKind, Statistics};
+use sigclustr_core::statistic::{Dissimilarity, Search, Statistic, TopMerge};
 
 use crate::bridge::{columns, execute};
+use crate::reply::code;
 use crate::request::{Request, malformed};
 
-/// A part that is read on R's thread, and built on the engine's.
-type Plan<'a, T> = Box<dyn FnOnce(&Run) -> Result<T> + Send + 'a>;
+pub fn read_kind(name: &str) -> Result<NullKind> {
+    use NullKind::*;
+    let kinds = [Gaussian, GaussianSums, GaussianFull, Rotation, RotationSubgroup, RotationFull];
+    kinds.into_iter().find(|kind| code(kind) == name).ok_or_else(|| malformed("null"))
+}
 
-fn read_null(null: &Request, seed: Seed) -> Result<Plan<'_, Box<dyn NullModel>>> {
-    let kind = null.text("kind")?;
-    if kind == "rotation_full" {
-        let x = null.matrix("x")?;
-        return Ok(Box::new(move |run| {
-            Ok(Box::new(Rotation::full(x.samples(&x.all_rows()), run)?))
-        }));
-    }
-    if kind == "rotation_subgroup" {
-        let x = null.matrix("x")?;
-        return Ok(Box::new(move |run| {
-            Ok(Box::new(Subgroup::new(x.samples(&x.all_rows()), seed, run)?))
-        }));
-    }
-    let (samples, eigenvalues) = (null.count("n")?, null.numbers("eigenvalues")?);
-    Ok(Box::new(move |_| {
-        Ok(match kind.as_str() {
-            "gaussian" => Box::new(Gaussian::reduced(samples, eigenvalues)?),
-            "gaussian_sums" => Box::new(Gaussian::reduced_with_sums(samples, eigenvalues)?),
-            "gaussian_full" => Box::new(Gaussian::full(samples, eigenvalues)?),
-            "rotation" => Box::new(Rotation::reduced(samples, eigenvalues)?),
-            _ => return Err(malformed("null")),
-        })
-    }))
+fn read_null(job: &Request) -> Result<Null> {
+    let null = job.part("null")?;
+    let (kind, values) = (read_kind(&null.text("kind")?)?, null.numbers("values")?.to_vec());
+    Ok(Null { kind, samples: null.count("n")?, values, seed: job.seed()? })
+}
+
+pub fn null_as_list(null: &Null) -> List {
+    let model = list!(kind = code(null.kind), n = null.samples as f64, values = &null.values);
+    list!(null = model, test = null.seed.test as f64)
 }
 
 pub fn read_search(search: &Request) -> Result<Search> {
@@ -87,21 +74,16 @@ fn read_statistic(statistic: &Request) -> Result<Box<dyn Statistic>> {
     Ok(Box::new(TopMerge { dissimilarity, linkage: read_linkage(statistic)? }))
 }
 
-fn read_job<'a>(job: &Request, null: &'a Request) -> Result<Plan<'a, Job>> {
-    let seed = job.seed()?;
-    let null = read_null(null, seed)?;
-    let statistics = job.parts("statistics")?.iter().map(read_statistic).collect::<Result<_>>()?;
-    Ok(Box::new(move |run| Ok(Job { null: null(run)?, statistics, seed })))
+pub fn read_statistics(request: &Request) -> Result<Statistics> {
+    request.parts("statistics")?.iter().map(read_statistic).collect()
 }
 
 pub fn simulate(request: &Request) -> Result<Robj> {
-    let jobs = request.parts("jobs")?;
-    let nulls: Vec<Request> = jobs.iter().map(|job| job.part("null")).collect::<Result<_>>()?;
-    let plans: Vec<_> =
-        jobs.iter().zip(&nulls).map(|(job, null)| read_job(job, null)).collect::<Result<_>>()?;
+    let read = |job: &Request| Ok((read_null(job)?, read_statistics(job)?));
+    let jobs: Vec<_> = request.parts("jobs")?.iter().map(read).collect::<Result<_>>()?;
     let (skip, count) = (request.count("skip")?, request.count("count")?);
     let values = execute(request, |run| {
-        let jobs: Vec<Job> = plans.into_iter().map(|plan| plan(run)).collect::<Result<_>>()?;
+        let jobs = run.map(jobs.len(), |(), at| jobs[at].0.job(jobs[at].1.clone(), run))?;
         simulate::simulate(&jobs, skip..skip + count, run)
     })?;
     Ok(List::from_values(values).into())
@@ -109,18 +91,6 @@ pub fn simulate(request: &Request) -> Result<Robj> {
 
 /// One replicate in the units of the data, for a distance function that only R can call.
 pub fn draw(request: &Request) -> Result<Robj> {
-    let (job, number) = (request.part("job")?, request.count("skip")?);
-    let (null, seed) = (job.part("null")?, job.seed()?);
-    let null = read_null(&null, seed)?;
-    let features = execute(request, |run| {
-        let job = Job { null: null(run)?, statistics: Vec::new(), seed };
-        let mut replicate = Replicate::default();
-        job.draw(number, &mut replicate, run)?;
-        let (points, unit, mean) = (replicate.points, job.null.unit(), job.null.mean());
-        Points::from_fn(points.width(), points.count(), |feature, sample| {
-            f64::from(points.coordinates(sample)[feature]) * unit
-                + mean.map_or(0.0, |mean| mean[feature])
-        })
-    })?;
-    Ok(columns(&features))
+    let (null, number) = (read_null(&request.part("job")?)?, request.count("skip")?);
+    Ok(columns(&execute(request, |run| null.job([].into(), run)?.features(number, run))?))
 }

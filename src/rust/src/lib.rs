@@ -1,12 +1,14 @@
 //! The bindings between R and `sigclustr-core`: they convert and poll, and hold no mathematics.
 
+mod analysis;
 mod bridge;
 mod counts;
 mod data;
 mod jobs;
-mod nodes;
+mod reply;
 mod repro;
 mod request;
+mod study;
 mod subsets;
 
 use extendr_api::prelude::*;
@@ -19,29 +21,27 @@ type Handler = fn(&Request) -> sigclustr_core::Result<Robj>;
 #[extendr]
 fn engine_call(task: &str, request: List) -> List {
     let handler: Handler = match task {
+        "analyse" => analysis::analyse,
         "column_mads" => data::column_mads,
         "column_ranges" => data::column_ranges,
         "constants" => data::constants,
-        "coordinates" => data::coordinates,
         "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),
-        "corrected" => nodes::corrected,
-        "cut" => counts::cut,
+        "corrected" => subsets::corrected,
+        "decide" => analysis::decide,
         "distances" => data::distances,
-        "doubts" => nodes::doubts,
         "draw" => jobs::draw,
-        "fit" => subsets::fit,
         "index" => subsets::index,
-        "markers" => nodes::markers,
+        "markers" => subsets::markers,
         "moments" => data::moments,
         "neighbours" => repro::neighbours,
-        "nodes" => nodes::test,
         "pack" => counts::pack,
         "permute" => repro::permute,
-        "picture" => nodes::picture,
+        "picture" => subsets::picture,
         "quality" => repro::quality,
-        "replicates" => nodes::replicates,
-        "searched_axes" => nodes::searched_axes,
+        "replicates" => subsets::replicates,
+        "searched_axes" => data::searched_axes,
         "simulate" => jobs::simulate,
+        "spectrum" => analysis::spectrum,
         "tree_scatter" => data::tree_scatter,
         "unpack" => counts::unpack,
         _ => |_| Err(request::malformed("task")),

@@ -1,158 +1,78 @@
-//! Requests about many tests at once. Each of their `subsets` is the `rows` of a matrix `x`.
+//! Requests about the samples of a `study`, or about some of its `rows` and their `cluster`.
 
-use std::sync::OnceLock;
+use extendr_api::prelude::{Robj, list};
+use sigclustr_core::analysis::Source;
+use sigclustr_core::markers::{self, Marker, Values};
+use sigclustr_core::prepare::{Data, replicates};
+use sigclustr_core::projection::picture;
+use sigclustr_core::statistic::index::cluster_index;
+use sigclustr_core::{Result, Run, Samples};
 
-use extendr_api::prelude::{List, Robj, list};
-use sigclustr_core::spectrum::binned::Binned;
-use sigclustr_core::spectrum::sample::{self, SharedGram};
-use sigclustr_core::spectrum::{noise, threshold};
-use sigclustr_core::statistic::{Search, index};
-use sigclustr_core::{Result, Run, Samples, Seed, join};
+use crate::bridge::{columns, execute};
+use crate::request::{Request, malformed};
+use crate::study::Stored;
 
-use crate::bridge::{execute, positions};
-use crate::jobs::read_search;
-use crate::request::Request;
-
-/// Applies `work` to each subset, in parallel, with what `read` takes from its other fields.
-pub fn by_subset<I: Sync, T: Send>(
-    request: &Request,
-    read: impl Fn(&Request) -> Result<I>,
-    work: impl Fn(Samples<'_>, &I, &Run) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    let parts = request.parts("subsets")?;
-    let mut subsets = Vec::new();
-    for part in &parts {
-        let x = part.matrix("x")?;
-        subsets.push((x, part.indices("rows", x.height)?, read(part)?));
-    }
-    let size = |(_, rows, _): &(_, Vec<usize>, _)| rows.len();
-    in_parallel(request, &subsets, size, |(x, rows, input), run| work(x.samples(rows), input, run))
+/// The size of the tight groups that the samples lie in, or 1.
+pub fn replicates(request: &Request) -> Result<Robj> {
+    let part = request.part("study")?;
+    let stored = Stored::read(&part)?;
+    let (study, rows) = (stored.study(), &stored.rows);
+    let size = execute(request, |run| match study.source {
+        Source::Distances { values, count, .. } => replicates::in_distances(values, count, run),
+        _ => replicates::in_data(study.subset(rows, None, run)?.data(), &study.design(rows), run),
+    });
+    Ok((size?.unwrap_or(1) as f64).into())
 }
 
-/// Progress is counted in the items' sizes.
-pub fn in_parallel<I: Sync, T: Send>(
-    request: &Request,
-    items: &[I],
-    size: impl Fn(&I) -> usize + Sync,
-    work: impl Fn(&I, &Run) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    execute(request, |run| {
-        run.expect_work(items.iter().map(|item| size(item) as u64).sum());
-        run.map(items.len(), |(), at| {
-            let result = work(&items[at], run);
-            run.finish_work(size(&items[at]) as u64);
-            result
-        })
-    })
-}
-
-/// What a subset still needs, and what is known of it.
-struct Wanted {
-    eigenvalues: Option<Vec<f64>>,
-    centre: bool,
-    most_noise: f64,
-    clusters: Option<Clusters>,
-}
-
-enum Clusters {
-    Given(Vec<usize>),
-    Found(Search, Seed),
-}
-
-impl Wanted {
-    fn read(subset: &Request, request: &Request) -> Result<Self> {
-        let search = request.optional("search", Request::part)?;
-        let clusters = |search: Request| match subset.optional("cluster", Request::labels)? {
-            Some(labels) => Ok(Clusters::Given(labels)),
-            None => Ok(Clusters::Found(
-                read_search(&search)?,
-                request.seed_of(subset.count("number")?)?,
-            )),
-        };
-        Ok(Self {
-            eigenvalues: subset.optional("eigval_dat", Request::numbers)?.map(<[f64]>::to_vec),
-            centre: subset.flag("center")?,
-            most_noise: subset.optional("most_noise", Request::number)?.unwrap_or(f64::INFINITY),
-            clusters: search.map(clusters).transpose()?,
-        })
-    }
-
-    /// The eigenvalues and the clusters, from one matrix of inner products.
-    fn complete(
-        &self,
-        samples: Samples<'_>,
-        shared: Option<SharedGram<'_>>,
-        run: &Run,
-    ) -> Result<(Vec<f64>, Option<Vec<usize>>)> {
-        let by_products = self.eigenvalues.is_none() && samples.count() <= samples.features();
-        let products = by_products.then(|| sample::products(samples, shared, run)).transpose()?;
-        let labels = self.clusters.as_ref().map(|clusters| match clusters {
-            Clusters::Given(labels) => Ok(labels.clone()),
-            Clusters::Found(search, seed) => search
-                .partition_samples(samples, products.as_ref(), &mut seed.data_stream(), run)
-                .map(|found| index::in_order_of_appearance(&found.labels)),
-        });
-        let known = self.eigenvalues.clone();
-        let values = known.map_or_else(|| sample::eigenvalues(samples, products, run), Ok)?;
-        Ok((values, labels.transpose()?))
-    }
-}
-
-/// For each subset: all sample eigenvalues, unless they are given; on request the noise level and
-/// the threshold; and with a `search`, the index of its `cluster` or of those that the search finds.
-///
-/// If all subsets are rows of one matrix, `whole`, they can share its `distances`, its inner
-/// `products` or its `bins`.
-pub fn fit(request: &Request) -> Result<Robj> {
-    let (with_noise, soft) = (request.flag("noise")?, request.flag("soft")?);
-    let (exponent, whole) =
-        (request.number("weight")?, request.optional("whole", Request::matrix)?);
-    let asked = |name: &str| whole.map_or(Ok(false), |_| request.flag(name));
-    let (with_products, with_bins) = (asked("products")?, asked("bins")?);
-    let products = whole
-        .filter(|_| with_products)
-        .map(|x| execute(request, |run| sample::products(x.samples(&x.all_rows()), None, run)));
-    let products = products.transpose()?;
-    let distances = request.optional("distances", Request::numbers)?.map(SharedGram::Distances);
-    let shared = distances.or(products.as_ref().map(SharedGram::Products));
-    let binned = OnceLock::new();
-    let noise_of = |samples: Samples<'_>, centre: bool, run: &Run| match whole {
-        Some(x) if with_bins && !centre => {
-            let binned = binned.get_or_init(|| Binned::new(x.samples(&x.all_rows()), run));
-            binned.as_ref().map_err(Clone::clone)?.variance(samples.rows)
-        }
-        _ => noise::variance(samples, centre, run),
+/// The matrix less its design, with a column a sample. Any `cluster` aligns its batches.
+pub fn corrected(request: &Request) -> Result<Robj> {
+    let (part, clusters) = (request.part("study")?, request.optional("cluster", Request::labels)?);
+    let stored = Stored::read(&part)?;
+    let Source::Measured { samples, .. } = stored.study().source else {
+        return Err(malformed("x"));
     };
-    let read = |subset: &Request| Wanted::read(subset, request);
-    let fits = by_subset(request, read, |samples, wanted, run| {
-        let (found, noise) = join(
-            || wanted.complete(samples, shared, run),
-            || with_noise.then(|| noise_of(samples, wanted.centre, run)).transpose(),
-        );
-        let ((mut values, labels), noise) = (found?, noise?.map(|own| own.min(wanted.most_noise)));
-        values.resize(samples.features(), 0.0);
-        let tau = noise.filter(|_| soft).map_or(0.0, |noise| threshold::soft(&values, noise));
-        let split = labels.map(|labels| (index::cluster_index(samples, &labels, exponent), labels));
-        Ok((values, noise, tau, split))
-    })?;
-    let lists = fits.into_iter().map(|(values, noise, tau, split)| match split {
-        Some((index, labels)) => list!(
-            eigval_dat = values,
-            backvar = noise,
-            tau = tau,
-            observed = index,
-            cluster = positions(&labels)
-        ),
-        None => list!(eigval_dat = values, backvar = noise, tau = tau),
-    });
-    Ok(List::from_values(lists).into())
+    let design = stored.study().design(&stored.rows);
+    Ok(columns(&execute(request, |run| design.corrected(samples, clusters.as_deref(), run))?))
 }
 
-/// The index of each subset's `cluster`.
+/// For each gene, its means and AUC between the two sides. Empty if those follow the design.
+pub fn markers(request: &Request) -> Result<Robj> {
+    let (part, sides, raw) =
+        (request.part("study")?, request.labels("cluster")?, request.flag("raw")?);
+    let stored = Stored::read(&part)?;
+    let (study, rows) = (stored.study(), request.indices("rows", stored.rows.len())?);
+    let found = execute(request, |run| {
+        let subset = study.subset(&rows, None, run)?;
+        let values = match subset.data() {
+            Data::Measured(samples) => Values::Dense(samples),
+            Data::Counted(counts, _) if raw => Values::Counted(counts),
+            Data::Counted(counts, _) => Values::Sparse(counts),
+        };
+        markers::of_split(values, &study.design(&rows), &sides, run)
+    })?;
+    let column = |pick: fn(&Marker) -> f64| found.iter().flatten().map(pick).collect::<Vec<_>>();
+    let (first, second) = (column(|one| one.means[0]), column(|one| one.means[1]));
+    Ok(list!(mean1 = first, mean2 = second, auc = column(|one| one.auc)).into())
+}
+
+/// Applies `work` to the `rows` of a matrix `x`, and their `cluster`.
+fn with_clusters<T: Send>(
+    request: &Request,
+    work: impl FnOnce(Samples<'_>, &[usize], &Run) -> Result<T> + Send,
+) -> Result<T> {
+    let (x, labels) = (request.matrix("x")?, request.labels("cluster")?);
+    let rows = request.indices("rows", x.height)?;
+    execute(request, |run| work(x.samples(&rows), &labels, run))
+}
+
+pub fn picture(request: &Request) -> Result<Robj> {
+    Ok(with_clusters(request, picture::of_clusters)?.concat().into())
+}
+
 pub fn index(request: &Request) -> Result<Robj> {
-    let (exponent, read) = (request.number("weight")?, |subset: &Request| subset.labels("cluster"));
-    let indices = by_subset(request, read, |samples, labels, _| {
-        Ok(index::cluster_index(samples, labels, exponent))
-    });
-    Ok(indices?.into())
+    let exponent = request.number("weight")?;
+    let index = |samples: Samples<'_>, labels: &[usize], _: &Run| {
+        Ok(cluster_index(samples, labels, exponent))
+    };
+    Ok(with_clusters(request, index)?.into())
 }

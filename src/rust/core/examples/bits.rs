@@ -12,7 +12,7 @@ use sigclustr_core::{Result, Run, Samples, Seed, Simd};
 fn paths(run: &Run) -> Result<Vec<(&'static str, Vec<f64>)>> {
     let eigenvalues = [[30.0, 9.0, 4.0].as_slice(), &[1.0; 90]].concat();
     let replicates = |null: Box<dyn NullModel>, statistic: Box<dyn Statistic>| -> Result<_> {
-        let job = Job { null, statistics: vec![statistic], seed: Seed::fixed(1) };
+        let job = Job { null, statistics: [statistic as Box<_>].into(), seed: Seed::fixed(1) };
         Ok(simulate(&[job], 0..500, run)?.concat())
     };
     let gaussian = || Gaussian::reduced(60, &eigenvalues).map(Box::new);

@@ -1,21 +1,22 @@
 //! The mathematics of sigclustr. This crate knows nothing of R.
 //!
-//! The data take one of three ways:
-//! * [`prepare`] gives a node's view of them, [`projection`] tests it, and [`node`] joins the two.
-//!   [`markers`] finds the genes behind a split.
+//! [`analysis`] answers a question about clusters with a tree of decisions. It tests each node in
+//! one of two ways:
+//! * [`prepare`] gives a node's view of the data, and [`projection`] tests that against a table.
 //! * [`spectrum`] fits a [`null`] model, and [`simulate`] reduces its replicates to a
 //!   [`statistic`], for which [`hierarchy`] grows trees.
-//! * [`repro`] looks for known clusters in new samples.
+//!
+//! [`markers`] finds the genes behind a split, and [`repro`] looks for known clusters in new samples.
 //!
 //! All stand on [`linalg`], and a [`Run`] owns their threads, progress and cancelling.
 
 #![forbid(unsafe_code)]
 
+pub mod analysis;
 pub mod distribution;
 pub mod hierarchy;
 pub mod linalg;
 pub mod markers;
-pub mod node;
 pub mod null;
 pub mod prepare;
 pub mod projection;

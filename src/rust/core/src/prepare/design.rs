@@ -147,6 +147,20 @@ impl Design {
         Ok(effects)
     }
 
+    /// The samples less the design. The features keep their means.
+    pub fn corrected(
+        &self,
+        samples: Samples<'_>,
+        clusters: Option<&[usize]>,
+        run: &Run,
+    ) -> Result<Points<f64>> {
+        let mut points = samples.centred(run)?;
+        self.remove(&mut points, run)?;
+        clusters.map_or(Ok(()), |clusters| self.align(&mut points, clusters, run))?;
+        points.centre_on(&samples.means());
+        Ok(points)
+    }
+
     /// Moves each batch of `residuals` to where its samples' `clusters` belong, as the batches that
     /// have several of them tell.
     pub fn align(&self, residuals: &mut Points<f64>, clusters: &[usize], run: &Run) -> Result<()> {

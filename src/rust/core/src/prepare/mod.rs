@@ -20,6 +20,7 @@ pub mod wild;
 
 pub use batches::Batches;
 pub use design::Design;
+pub use levels::two_valued;
 
 use self::counts::{Choice, Counts};
 use crate::linalg::factored::Factored;

@@ -51,7 +51,8 @@ fn squared_distances(samples: Samples<'_>, run: &Run) -> Result<Vec<f64>> {
 /// become their mean, so that its remaining values still tell its side.
 pub fn tamed(samples: Samples<'_>, wild: &[usize], run: &Run) -> Result<Vec<f64>> {
     let is_tame = |at: &usize| wild.binary_search(at).is_err();
-    let rows: Vec<usize> = (0..samples.count()).filter(is_tame).map(|at| samples.rows[at]).collect();
+    let rows: Vec<usize> =
+        (0..samples.count()).filter(is_tame).map(|at| samples.rows[at]).collect();
     let others = samples.with_rows(&rows);
     let mut values = memory::zeros(samples.count() * samples.features())?;
     for (feature, column) in values.chunks_exact_mut(samples.count()).enumerate() {

@@ -5,6 +5,7 @@
 pub mod apart;
 mod axes;
 mod choice;
+pub mod cutter;
 pub mod halves;
 pub mod null;
 pub mod picture;
@@ -81,7 +82,9 @@ impl Space {
             return Ok(None);
         }
         Ok(Some(Self {
-            counted_axes: (counted.len() < all.samples()).then(|| all.select(&counted)).transpose()?,
+            counted_axes: (counted.len() < all.samples())
+                .then(|| all.select(&counted))
+                .transpose()?,
             ladder: Ladder::new(counted.len(), all.count()),
             found: Default::default(),
             all,
@@ -125,7 +128,11 @@ impl Space {
     /// The samples along the direction of the split, and across it.
     pub fn picture(&self, split: &Split, run: &Run) -> Result<[Vec<f64>; 2]> {
         let between = || picture::between_means(&self.all, &split.labels, run);
-        picture::along_and_across(&self.all, &split.direction.clone().map_or_else(between, Ok)?, run)
+        picture::along_and_across(
+            &self.all,
+            &split.direction.clone().map_or_else(between, Ok)?,
+            run,
+        )
     }
 }
 

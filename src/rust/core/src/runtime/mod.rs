@@ -2,4 +2,5 @@
 
 pub mod error;
 pub mod memory;
+mod pool;
 pub mod run;

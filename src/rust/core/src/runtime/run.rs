@@ -1,12 +1,12 @@
 //! Threads, progress and cancelling, for every computation.
 
-use std::sync::Barrier;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, TryRecvError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use super::pool::{Pool, thread_refused};
 use crate::{Error, Result, Simd};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -25,21 +25,18 @@ impl Run {
     }
 
     /// Runs `work` on `threads` threads. Meanwhile the calling thread passes the finished share to
-    /// `keep_going`, and cancels the work when that returns false.
+    /// `keep_going`, and cancels the work when that returns false. Unparking it makes it do so now.
     pub fn supervise<T: Send>(
         &self,
         threads: usize,
         mut keep_going: impl FnMut(f64) -> bool,
         work: impl FnOnce(&Run) -> Result<T> + Send,
     ) -> Result<T> {
-        // A pool that outlived the call would hang a forked child, which inherits no threads.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.map_err(thread_refused)?;
+        let (pool, caller) = (Pool::take(threads)?, std::thread::current());
         let (sender, receiver) = mpsc::channel();
         let finished = &AtomicBool::new(false);
-        let outcome = pool.in_place_scope(|scope| {
+        let outcome = pool.threads.in_place_scope(|scope| {
             scope.spawn(move |scope| {
-                spread_over_cores();
                 let leader = rayon::current_thread_index();
                 scope.spawn_broadcast(move |_, _| {
                     if rayon::current_thread_index() != leader {
@@ -48,13 +45,15 @@ impl Run {
                 });
                 drop(sender.send(work(self)));
                 finished.store(true, Relaxed);
+                caller.unpark();
             });
             loop {
-                match receiver.recv_timeout(POLL_INTERVAL) {
+                std::thread::park_timeout(POLL_INTERVAL);
+                match receiver.try_recv() {
                     Ok(outcome) => return outcome,
                     // The work panicked, and the scope passes the panic on.
-                    Err(RecvTimeoutError::Disconnected) => return Err(Error::Cancelled),
-                    Err(RecvTimeoutError::Timeout) => {
+                    Err(TryRecvError::Disconnected) => return Err(Error::Cancelled),
+                    Err(TryRecvError::Empty) => {
                         if self.check().is_ok() && !keep_going(self.finished_share()) {
                             self.cancelled.store(true, Relaxed);
                         }
@@ -62,7 +61,19 @@ impl Run {
                 }
             }
         });
+        pool.put_back();
         self.check().and(outcome)
+    }
+
+    /// Waits for another thread's answer, or until the run is cancelled.
+    pub fn wait_for<T>(&self, receiver: &Receiver<T>) -> Result<T> {
+        loop {
+            match receiver.recv_timeout(POLL_INTERVAL) {
+                Ok(answer) => return Ok(answer),
+                Err(RecvTimeoutError::Timeout) => self.check()?,
+                Err(RecvTimeoutError::Disconnected) => panic!("an awaited computation failed"),
+            }
+        }
     }
 
     /// Long loops call this often enough to stop within a fraction of a second.
@@ -122,24 +133,11 @@ impl Run {
         let (sender, receiver) = mpsc::channel();
         let thread = std::thread::Builder::new().spawn(move || drop(sender.send(work())));
         thread.map_err(thread_refused)?;
-        loop {
-            match receiver.recv_timeout(POLL_INTERVAL) {
-                Ok(outcome) => return outcome,
-                Err(RecvTimeoutError::Timeout) => self.check()?,
-                Err(RecvTimeoutError::Disconnected) => panic!("a detached computation failed"),
-            }
-        }
+        self.wait_for(&receiver)?
     }
 }
 
-/// New threads are placed while their parent still holds a core, so two can share one for several
-/// milliseconds. Threads that have slept wake on idle cores.
-fn spread_over_cores() {
-    let barrier = Barrier::new(rayon::current_num_threads());
-    rayon::broadcast(|_| barrier.wait());
-}
-
-/// Takes tasks until the first long lull. A new thread that sleeps through the short ones can be
+/// Takes tasks until the first long lull. A thread that sleeps through the short ones can be
 /// woken on its waker's core.
 fn stay_awake(finished: &AtomicBool) {
     const LULL: Duration = Duration::from_micros(500);
@@ -150,8 +148,4 @@ fn stay_awake(finished: &AtomicBool) {
             _ => std::thread::yield_now(),
         }
     }
-}
-
-fn thread_refused(cause: impl std::fmt::Display) -> Error {
-    Error::invalid(format!("The system refused to start a thread ({cause}). Lower `threads`."))
 }

@@ -1,5 +1,6 @@
 //! The core's tests, as one program: each further one would compile and link the core again.
 
+mod analysis;
 mod common;
 mod gaussian_null;
 mod hierarchy;
@@ -10,3 +11,4 @@ mod rotation_null;
 mod runner;
 mod search;
 mod spectrum;
+mod stopping;

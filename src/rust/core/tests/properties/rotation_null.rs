@@ -111,7 +111,7 @@ fn the_subgroup_gives_the_null_of_all_rotations_whatever_the_data() {
             let data = Data::new(&rows);
             let indices = |null| {
                 let search = Box::new(Search::KMeans { k, starts: 2 });
-                let job = Job { null, statistics: vec![search], seed: Seed::fixed(3) };
+                let job = Job { null, statistics: [search as Box<_>].into(), seed: Seed::fixed(3) };
                 simulate(&[job], 0..4000, &run()).unwrap().remove(0)
             };
             let values = eigenvalues(data.samples(), None, &run()).unwrap();

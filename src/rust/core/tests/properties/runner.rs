@@ -13,15 +13,15 @@ fn jobs() -> Vec<Job> {
     let nulls: [Box<dyn NullModel>; 4] = [gaussian(90), gaussian(5), gaussian(33), rotation];
     let job = |(null, test)| Job {
         null,
-        statistics: vec![
-            Box::new(Search::KMeans { k: 2, starts: 2 }),
+        statistics: std::sync::Arc::new([
+            Box::new(Search::KMeans { k: 2, starts: 2 }) as Box<_>,
             Box::new(Search::KMeans { k: 3, starts: 1 }),
             Box::new(Search::Weighted { exponent: 0.5 }),
             Box::new(TopMerge {
                 dissimilarity: Dissimilarity::Metric(Metric::Euclidean),
                 linkage: Linkage::WardD2,
             }),
-        ],
+        ]),
         seed: Seed { test, ..Seed::fixed(1) },
     };
     nulls.into_iter().zip(1..).map(job).collect()
@@ -57,7 +57,7 @@ fn a_job_does_not_depend_on_what_another_left_in_the_scratch_space() {
     let rows: Vec<usize> = (0..20).collect();
     let job = |null: Box<dyn NullModel>| {
         let search = Box::new(Search::KMeans { k: 2, starts: 1 });
-        Job { null, statistics: vec![search], seed: Seed::fixed(1) }
+        Job { null, statistics: [search as Box<_>].into(), seed: Seed::fixed(1) }
     };
     let last = |from: usize| {
         let work = |run: &Run| {
