@@ -87,19 +87,20 @@ bench: setup-run install
 	Rscript inst/bench/speed.R
 
 # The measurements that the vignettes report. Together they take about three hours on two cores.
-STUDIES := speed floors scale calibration projection cells large atlas huang kimes kapp
+STUDIES := speed floors scale calibration projection misleading cells large atlas huang kimes kapp
 results: setup-study install
 	for study in $(STUDIES); do Rscript inst/bench/$$study.R --save=inst/bench/results || exit; done
 	Rscript inst/bench/battery.R "$(SIGCLUSTR_DATA)/battery" unimodal pursuit soft rotation \
 	  --save=inst/bench/results
 
-# The nulls of the unimodal and pursuit tests, and their checks against fresh data: ten minutes each.
+# The nulls of the unimodal and pursuit tests, and their checks against fresh data: twenty minutes each.
 NULL_TABLE := $(RUN_CARGO) run $(CARGO_MANIFEST) --release -p sigclustr-core --example null_table
 null-tables: null-table-unimodal null-table-pursuit
 null-table-%:
 	$(NULL_TABLE) $* > "$(CACHE)/table.txt"
 	mv "$(CACHE)/table.txt" src/rust/core/src/projection/$*.txt
 	$(NULL_TABLE) $* check > inst/bench/results/$*_tail.csv
+	$(NULL_TABLE) $* far > inst/bench/results/$*_far_tail.csv
 
 vignettes: setup-dev setup-study install
 	Rscript tools/knit.R

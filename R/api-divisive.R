@@ -15,6 +15,9 @@
 #' A group of up to 48 samples is marked if it lies 8 standard deviations or more from the rest of
 #' its cluster, and a Gaussian would hardly have such a tail.
 #'
+#' A sample with wild values, over 100 times as far out as is usual, is marked too. It does not count
+#' in the tests, and joins the cluster that its other values suggest. A warning names it.
+#'
 #' @inheritParams sigclust
 #' @inheritParams shc
 #' @param alpha A number from 0 to 1: the family-wise error rate, which is the chance of any false

@@ -114,13 +114,13 @@ decide_nodes <- function(fit, rule, fwer = TRUE) {
   nodes <- list(p_value = p, nsim = fit$nsim %||% rep(as.numeric(args$n_sim), length(p)))
   reason <- node_reasons(fit)
   tested <- !is.na(p) | reason %in% c(NA, reasons[["no_fit"]])
-  guard <- fit$guards[[sub("p", "guard", p_field(rule))]][, rule$ci_idx]
+  cautious <- fit$guards[[sub("p", "guard", p_field(rule))]][, rule$ci_idx]
   # Formats 1 and 2 kept only the note's text.
   by_means <- fit$guards$by_means %||% grepl("feature means", fit$note %||% character(length(p)))
   decided <- engine(
     "decide",
     parent = layout$parent, size = layout$size, p = unname(p), nsim = nodes$nsim,
-    guard = as.numeric(guard %||% (p + NA)), tested = as.integer(tested),
+    cautious = as.numeric(cautious %||% (p + NA)), tested = as.integer(tested),
     by_means = as.integer(by_means), level = rule$alpha, exact = method_of(args)$exact,
     fwer_rule = if (fwer) args$fwer_rule %||% "sigclust2"
   )

@@ -46,7 +46,7 @@
 #'
 #' Labels that were chosen without looking at `x` make the p-value larger, since the simulations are
 #' split as well as they can be. Labels from a very thorough clustering of `x` make it too small.
-#' Then raise `n_start` to match, or leave out `labels`.
+#' Then raise `n_start` to match, or use pursuit or unimodal, which hold for any labels.
 #'
 #' With `nsim = "auto"`, simulations are doubled from 8 until the decision at `alpha` is clear.
 #' Close calls get up to 10,000, or up to a million if the cut-off is tiny. The p-value is valid,
@@ -100,8 +100,8 @@
 #'   such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.
 #' @param threads A whole number: how many threads to use, by default all that are available. It
 #'   does not affect the result.
-#' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the work. It does not affect
-#'   the result. See [sigclustr-package].
+#' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the simulations. It does not
+#'   affect the result. See [sigclustr-package].
 #' @param progress `TRUE` or `FALSE`: whether long runs show a progress bar.
 #' @return An object of class [`sigclust`][sigclust-class]. Its p-value is `fit@pval`.
 #' @references Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering

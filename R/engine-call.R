@@ -1,15 +1,16 @@
 # How a call is carried out. None of it affects the result.
 execution <- function(threads = NULL, progress = FALSE, workers = NULL) {
   workers <- check_workers(workers)
+  system <- engine_call("system", list())$value
   list(
-    threads = threads_that_fit(resolve_threads(threads)),
+    threads = threads_that_fit(resolve_threads(threads, system), system),
     progress = check_flag(progress, "progress"), workers = workers,
     # Workers may share a machine, so each has one thread unless the user says otherwise.
     worker_threads = if (is.null(threads)) 1 else Inf
   )
 }
 
-resolve_threads <- function(threads) {
+resolve_threads <- function(threads, ...) {
   most <- 1024
   if (!is.null(threads)) {
     return(check_count(threads, "threads", max = most))
@@ -18,7 +19,7 @@ resolve_threads <- function(threads) {
   if (!is.null(option)) {
     return(check_count(option, "options(sigclustr.threads)", max = most))
   }
-  min(available_cores(), most)
+  min(available_cores(...), most)
 }
 
 # The only use of R's generator: every replicate's stream derives from these words.

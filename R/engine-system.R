@@ -2,27 +2,31 @@
 
 remembered <- new.env()
 
-# parallelly knows the schedulers. Asking it takes as long as a small test, so its answer is kept
-# while the process, its variables and the options on cores are the same.
-available_cores <- function() {
-  # R cannot list the variables if one is not valid text.
-  or_null <- function(code) tryCatch(suppressWarnings(code), error = function(error) NULL)
-  on_cores <- grep("^(mc\\.cores|parallelly\\.)", names(.Options), value = TRUE)
-  circumstances <- list(Sys.getpid(), or_null(Sys.getenv()), .Options[on_cores])
+# What decides parallelly's answer, besides the process and its variables.
+core_options <- c("mc.cores", paste0(
+  "parallelly.availableCores.", c("custom", "fallback", "logical", "methods", "omit", "system")
+))
+
+# parallelly knows the schedulers. Asking it takes longer than a small test, so its answer is kept
+# while the circumstances are the same.
+available_cores <- function(system = engine_call("system", list())$value) {
+  circumstances <- list(system, .Options[core_options])
   if (!identical(circumstances, remembered$circumstances)) {
-    remembered$cores <- or_null(parallelly::availableCores()[[1]])
+    # It fails if a variable is not valid text.
+    cores <- tryCatch(suppressWarnings(parallelly::availableCores()[[1]]), error = function(error) Inf)
+    checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
+    # The engine sees affinities and quotas that older versions of parallelly miss.
+    remembered$cores <- min(cores, system$cores, if (checking) 2)
     remembered$circumstances <- circumstances
   }
-  # The engine sees affinities and quotas that older versions of parallelly miss.
-  checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
-  min(remembered$cores, engine_call("cores", list())$value, if (checking) 2)
+  remembered$cores
 }
 
 # The C library reserves address space for each thread, and never gives it back. Under `ulimit`,
 # threads may take a quarter of what is left.
-threads_that_fit <- function(threads) {
+threads_that_fit <- function(threads, system = engine_call("system", list())$value) {
   reserved_per_thread <- 1.4e8
-  if (threads == 1) threads else
+  if (threads == 1 || !system$limited) threads else
     max(1, min(threads, floor(free_address_space() / 4 / reserved_per_thread)))
 }
 

@@ -3,8 +3,7 @@
 
 check_workers <- function(param) {
   # Making a param can use R's generator, which would change the seed that the call draws.
-  keeping_seed(force(param))
-  if (!is.null(param) && !(isS4(param) && methods::is(param, "BiocParallelParam"))) {
+  if (!is.null(keeping_seed(param)) && !(isS4(param) && inherits(param, "BiocParallelParam"))) {
     stop_argument("BPPARAM", "NULL or a BiocParallel param such as `SnowParam(4)`", param)
   }
   param

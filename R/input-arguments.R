@@ -35,13 +35,13 @@ check_flag <- function(value, arg) {
 
 # A unique start of a choice stands for it.
 check_choice <- function(value, choices, arg, several = FALSE) {
-  wanted <- paste("one of", enumerate(quoted(choices), "or", most = Inf))
+  wanted <- function() paste("one of", enumerate(quoted(choices), "or", most = Inf))
   if (!is.character(value) || length(value) == 0 || (!several && length(value) > 1)) {
-    stop_argument(arg, wanted, value)
+    stop_argument(arg, wanted(), value)
   }
   found <- pmatch(value, choices, duplicates.ok = TRUE)
   if (anyNA(found)) {
-    stop_argument(arg, wanted, value[is.na(found)][1])
+    stop_argument(arg, wanted(), value[is.na(found)][1])
   }
   choices[found]
 }
@@ -97,7 +97,7 @@ check_unused <- function(unused, context) {
 
 # A misspelt column is NULL, which would pass for an argument that was left out.
 warn_if_absent_column <- function(value, expression, arg) {
-  if (is.null(value) && rlang::is_call(expression, c("$", "[["))) {
+  if (is.null(value) && is.call(expression) && rlang::is_call(expression, c("$", "[["))) {
     warn_input(
       code(arg), " is not used, because ", code(deparse1(expression)), " is NULL.",
       mend = "Check the spelling of the column.", class = "sigclustr_ignored"

@@ -27,10 +27,11 @@ with_design <- function(data, design, exec) {
 
 # As results record them.
 design_sizes <- function(data) {
-  Filter(function(size) isTRUE(size > 0), list(
+  sizes <- c(
     batches = nlevels(data$batch), covariates = ncol(data$covariates),
     subjects = nlevels(data$subject), chosen_genes = data$genes
-  ))
+  )
+  as.list(sizes[sizes > 0])
 }
 
 # The variables of an argument that may have several, each in a form that labels can have.

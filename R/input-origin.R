@@ -25,7 +25,7 @@ fingerprint <- function(data) {
 fingerprint_weights <- function(count) 2 + sin(seq_len(count))
 
 widest_features <- function(data, most) {
-  data$values[, utils::head(order(-data$variances), most), drop = FALSE]
+  data$values[, order(-data$variances, method = "radix")[seq_len(min(most, data$d))], drop = FALSE]
 }
 
 # The genes of a fit's samples, with its design. `cluster` has a named value for each of its rows.

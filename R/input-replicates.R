@@ -25,8 +25,7 @@ warn_if_replicates <- function(data, exec, arg = "x", mend = NULL) {
 
 # A TCGA barcode starts with the patient. A batch of one patient's samples allows for them.
 repeated_patients <- function(data) {
-  names <- valid_text(data$names[which(startsWith(as.character(data$names), "TCGA"))])
-  if (length(names) < data$n / 2) {
+  if (sum(startsWith(as.character(data$names), "TCGA"), na.rm = TRUE) < data$n / 2) {
     return(NULL)
   }
   patient <- gsub("[._]", "-", substr(valid_text(data$names), 1, 12))
@@ -42,7 +41,9 @@ tight_groups <- function(data, exec) {
   if (data$n > most_replicated || has_few_counts(data)) {
     return(NULL)
   }
-  if (data$kind == "values") data$values <- widest_features(data, compared_features)
+  if (data$kind == "values" && data$d > compared_features) {
+    data$values <- widest_features(data, compared_features)
+  }
   size <- engine("replicates", study = as_study(data, compared_features), exec = exec)
   if (size > 1) paste("most samples lie in tight groups of about", size)
 }

@@ -32,9 +32,9 @@ warn_about_values <- function(values, moments, arg, assay = NULL) {
 # Every method but unimodal takes one population to be Gaussian.
 warn_if_not_gaussian <- function(data, methods) {
   two_valued <- data$two_valued
-  most <- function(weights) sum(weights[two_valued]) > sum(weights) / 2
+  share <- function(weights) sum(weights[two_valued]) / sum(weights)
   if (any(two_valued) && any(methods != "unimodal") &&
-        (most(data$variances > 0) || most(data$variances))) {
+        (share(data$variances > 0) > 0.75 || share(data$variances) > 0.5)) {
     warn_input(
       "`x` has ", count_of(sum(two_valued), "feature"), " with just two values, such as 0 and 1. ",
       "Those are far from Gaussian, and the common ones come out as clusters even if they are random.",
@@ -86,6 +86,9 @@ looks_unlogged <- function(values, moments) {
 
 # Up to ten features, each with 20 times the usual spread, that hold 95% of the variance.
 warn_if_other_units <- function(variances, names, arg) {
+  if (isTRUE(max(variances) <= 400 * min(variances))) {
+    return(invisible())
+  }
   usual <- stats::median(variances[variances > 0], na.rm = TRUE)
   wide <- utils::head(order(variances, decreasing = TRUE), 10)
   wide <- wide[which(variances[wide] > 400 * usual)]
@@ -170,7 +173,7 @@ warn_if_transposed <- function(samples, features, arg, samples_are, turned_file 
 warn_if_embedding <- function(features, words, arg) {
   matching <- function(names) {
     pattern <- "umap|t[-._ ]?sne|pacmap|trimap|densmap|(^|[^a-z])phate"
-    grep(pattern, valid_text(names), ignore.case = TRUE, value = TRUE)
+    if (length(names) > 0) grep(pattern, valid_text(names), TRUE, perl = TRUE, value = TRUE)
   }
   features <- if (length(features) <= 200) matching(features)
   found <- c(matching(words), if (length(features) > 1) features)

@@ -36,7 +36,7 @@ test_methods <- list(
 estimators <- c("soft", "sample", "hard")
 
 # "known" is chosen by giving `eigenvalues`.
-method_names <- function() setdiff(names(test_methods), "known")
+method_names <- function() names(test_methods)[names(test_methods) != "known"]
 
 # The row for some settings. Results that other packages made have only `icovest`, if that.
 method_of <- function(settings) {

@@ -69,7 +69,9 @@ add_tests <- function(fit, nodes, total_scatter) {
   fit$ci_sim <- by_node(nodes$simulated)
   dim(fit$ci_sim) <- c(count, args$n_sim, length(args$ci))
   fit[c("p_emp", "p_norm")] <- lapply(nodes[c("p_emp", "p_norm")], by_statistic, 2, statistic_names(args))
-  fit$guards <- lapply(nodes[c("guard_emp", "guard_norm")], by_statistic, NA_real_)
+  # Saved results call the cautious p-values guards.
+  cautious <- list(guard_emp = nodes$cautious_emp, guard_norm = nodes$cautious_norm)
+  fit$guards <- lapply(cautious, by_statistic, NA_real_)
   fit$guards$by_means <- seq_len(count) %in% nodes$number[has_note(nodes$notes, "means")]
   fit$sides <- lapply(side_columns(nodes, args$method), `[`, match(seq_len(count), nodes$number))
   fit$views <- replace(vector("list", count), nodes$number, node_views(nodes))

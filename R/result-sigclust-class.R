@@ -70,19 +70,21 @@ new_sigclust <- function(nodes, cluster_names, run) {
     simcindex = nodes$simulated[[1]], pval = nodes$p_emp, pvalnorm = nodes$p_norm,
     xcindex = nodes$observed,
     details = list(
-      format = result_format, in_args = in_args, tau = nodes$tau, z = nodes$z,
+      format = result_format, in_args = in_args, tau = nodes$tau,
       cluster_names = cluster_names, cluster = stats::setNames(nodes$cluster[[1]], rownames(x)),
       view = node_views(nodes)[[1]], note = notes_as_text(nodes$notes),
       sample_data = data$sample_data, subject = data$subject,
       sides = side_columns(nodes, settings$method), origin = data$origin, alpha = settings$alpha
     )
   )
-  # By its definition, as another package may have a class of this name.
-  result <- new(methods::getClass("sigclust", where = environment(new_sigclust)))
-  # Checking the slots would be a tenth of a small test's set-up.
-  for (name in names(slots)) methods::slot(result, name, check = FALSE) <- slots[[name]]
+  # Checking the slots would take as long as a small test.
+  result <- empty_sigclust
+  for (name in names(slots)) attr(result, name) <- slots[[name]]
   result
 }
+
+# By its definition, as another package may have a class of this name.
+empty_sigclust <- new(methods::getClass("sigclust", where = topenv()))
 
 # Objects that other packages make have only the first ten slots.
 sigclust_details <- function(x) attr(x, "details", exact = TRUE) %||% list()
@@ -96,7 +98,8 @@ sigclust_fields <- function(x) {
     eigval_dat = x@veigval, eigval_sim = x@vsimeigval, backvar = x@simbackvar,
     ci_dat = x@xcindex, ci_sim = x@simcindex, p_emp = x@pval, p_norm = x@pvalnorm,
     cluster = by_sample(details[["cluster"]], details$subject), tau = details$tau %||% NA_real_,
-    z = details$z %||% ((x@xcindex - mean(x@simcindex)) / stats::sd(x@simcindex))
+    z = details$z %||% if (length(x@simcindex) < 2 || is.na(x@pvalnorm)) NA_real_ else
+      (x@xcindex - mean(x@simcindex)) / stats::sd(x@simcindex)
   )
 }
 

@@ -9,9 +9,9 @@
 # | number, parent, samples | the node, and its rows of the data                                  |
 # | verdict, cutoff         | a name of `verdicts`; the cut-off, if it was tested                 |
 # | cluster                 | each of its rows' side                                              |
-# | observed, z             | one value a node and statistic, statistic after statistic           |
+# | observed                | one value a node and statistic, statistic after statistic           |
 # | p_emp, p_norm           | likewise: the empirical p-value, and that of the normal fit         |
-# | guard_emp, guard_norm   | likewise: the same without the assumption that is most in doubt     |
+# | cautious_emp, _norm     | likewise: the same without the assumption that is most in doubt     |
 # | nsim, simulated         | its replicates                                                      |
 # | eigval_dat, eigval_sim  | the sample's and the null's eigenvalues                             |
 # | backvar, tau            | the noise variance and the threshold                                |

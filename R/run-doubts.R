@@ -159,7 +159,7 @@ warn_of_doubts <- function(result, run, where = at_nodes(result$nodes$number)) {
   }
 }
 
-at_nodes <- function(numbers) function(at) paste(" at", locate(numbers[at], "node"))
+at_nodes <- function(numbers) function(at) paste(" at", locate(sort(numbers[at]), "node"))
 
 # Tells of each `cluster` whose batches may hold different types, and returns that for the print-out.
 tell_mismatches <- function(mismatches, cluster, data) {

@@ -3,22 +3,27 @@
 # The arguments of the calling function that are settings, in an environment, which matches names
 # exactly. A default that depends on the method or the tree is left out, as NULL is.
 given_arguments <- function(frame = parent.frame()) {
-  open <- c("nsim", "n_sim", "nrep", "icovest", "method", "ci_emp", "metric", "linkage", "n_genes")
-  fixed <- c(
-    "n_start", "bkgd_pca", "center", "eigenvalues", "k", "weight", "ndim", "dimred", "alpha",
-    "n_min", "fwer_rule", "vecmet", "matmet", "l", "rcpp", "ci", "null_alg", "ci_idx", "counts",
-    design_arguments
+  present <- names(frame)
+  open <- open_arguments[open_arguments %in% present]
+  left_out <- eval(as.call(c(c, lapply(open, function(name) call("missing", as.name(name))))), frame)
+  given <- mget(c(open[!left_out], fixed_arguments[fixed_arguments %in% present]), frame)
+  written <- substitute(
+    list(batch = batch, covariates = covariates, subject = subject, genes = genes, x = x), frame
   )
-  names <- intersect(c(open, fixed), ls(frame))
-  left_out <- function(name) name %in% open && eval(call("missing", as.name(name)), frame)
-  for (name in intersect(design_arguments, names)) {
-    warn_if_absent_column(frame[[name]], eval(call("substitute", as.name(name)), frame), name)
-  }
-  given <- mget(Filter(Negate(left_out), names), frame)
+  for (name in design_arguments) warn_if_absent_column(given[[name]], written[[name]], name)
   # The names in the user's expression for `x` can tell what it is.
-  given$x_words <- all.names(substitute(x, frame))
+  given$x_words <- all.names(written$x)
   list2env(given, parent = emptyenv())
 }
+
+open_arguments <- c(
+  "nsim", "n_sim", "nrep", "icovest", "method", "ci_emp", "metric", "linkage", "n_genes"
+)
+
+fixed_arguments <- c(
+  "n_start", "bkgd_pca", "center", "eigenvalues", "k", "weight", "ndim", "dimred", "alpha", "n_min",
+  "fwer_rule", "vecmet", "matmet", "l", "rcpp", "ci", "null_alg", "ci_idx", "counts", design_arguments
+)
 
 # A list of settings for each method. An argument is refused only if no method uses it.
 settings_by_method <- function(given, x) {
@@ -161,12 +166,12 @@ resolve_nsim <- function(nsim, n_sim) {
     if (is.character(value)) check_auto(value, arg) else
       if (!is.null(value)) check_count(value, arg)
   }
-  given <- unique(c(list(read(nsim, "nsim")), list(read(n_sim, "n_sim"))))
-  given <- Filter(Negate(is.null), given)
-  if (length(given) > 1) {
-    stop_disagreement("nsim", "n_sim", enumerate(vapply(given, format, "", scientific = FALSE)))
+  nsim <- read(nsim, "nsim")
+  n_sim <- read(n_sim, "n_sim")
+  if (!is.null(nsim) && !is.null(n_sim) && !identical(nsim, n_sim)) {
+    stop_disagreement("nsim", "n_sim", enumerate(sapply(list(nsim, n_sim), format, scientific = FALSE)))
   }
-  unlist(given)
+  nsim %||% n_sim
 }
 
 check_auto <- function(value, arg) {

@@ -15,9 +15,10 @@
 #'   instructions that every processor has. The results are the same.
 #'
 #' @section Several machines:
-#' `BPPARAM` shares the simulations among BiocParallel's workers, or under pursuit and unimodal the
-#' pairs or nodes. Each worker uses one thread. If `threads` is given it uses that many, but no more
-#' than the CPUs of its job. For a tree, start the param with `bpstart()` first, or the workers are
+#' `BPPARAM` shares the simulations among BiocParallel's workers. Pursuit and unimodal have none,
+#' and run on `threads` alone. Each worker uses one thread. If `threads` is given it uses that many,
+#' but no more than the CPUs of its job.
+#' For a tree, start the param with `bpstart()` first, or the workers are
 #' started again for each of its levels. `vignette("methods")` has a template for Slurm.
 #'
 #' @section Reproducibility:

@@ -15,7 +15,7 @@ case $1 in check | dev | site)
   programs="$programs pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
 esac
 case $1 in dev | site) packages="$packages jsonlite lintr roxygen2" ;; esac
-[ "$1" != study ] || packages="$packages bluster ConsensusClusterPlus diptest irlba scran scuttle"
+[ "$1" != study ] || packages="$packages bluster ConsensusClusterPlus diptest irlba mclust scran scuttle"
 [ "$1" != site ] || packages="$packages pkgdown"
 
 have() { command -v "$1" >/dev/null 2>&1; }

@@ -36,19 +36,6 @@ huang_level <- function(method) {
   })
 }
 
-labels_level <- function(method, shapes) {
-  by_shape(shapes, c(30, 100), 3300, function(make, n, seed) {
-    percent(seed, 1000, function() {
-      x <- make()
-      labels <- list(
-        kmeans = kmeans(x, 2)$cluster, ward = cutree(hclust(dist(x), "ward.D2"), 2),
-        random = sample(halves(n))
-      )
-      vapply(labels, function(labels) rejects(x, method, labels = labels), NA)
-    })
-  })
-}
-
 # An error is a cluster too many, or a true one of which a tenth is split off.
 family_wise <- function(method, count) {
   settings <- expand.grid(clusters = c(1, 3, 8), shape = c("Gaussian", "skewed"))
@@ -141,13 +128,6 @@ apart_cells <- function() {
   })
 }
 
-# Whether `significant` is TRUE, and whether it is so without a warning.
-with_silence <- function(significant) {
-  warned <- FALSE
-  withCallingHandlers(significant, sigclustr_warning = function(warning) warned <<- TRUE)
-  c(rejected = significant, silent = significant && !warned)
-}
-
 soft_silent <- function() {
   makers <- list(
     "60 x 500, all correlated 0.3" = function() sqrt(0.7) * spiked(60, 500) + sqrt(0.3) * rnorm(60),
@@ -194,13 +174,8 @@ bray_silent <- function() {
 run_studies(list(
   bray_silent = bray_silent,
   unimodal_family_wise = function() family_wise("unimodal", 500), soft_silent = soft_silent,
-  unimodal_labels = function() {
-    shapes <- c(one_cluster[c(1, 6, 9:11)], uniform_features[1:2], mixtures[c(3, 4, 9)])
-    labels_level("unimodal", shapes)
-  },
   unimodal_huang = function() huang_level("unimodal"), unimodal_shapes = unimodal_shapes,
   pursuit_level = pursuit_level, pursuit_huang = function() huang_level("pursuit"),
-  pursuit_labels = function() labels_level("pursuit", c(one_cluster[1:4], mixtures[3])),
   pursuit_family_wise = function() family_wise("pursuit", 2000), pursuit_shapes = pursuit_shapes,
   pursuit_power = pursuit_power, apart_simulated = apart_simulated, apart_cells = apart_cells
 ))

@@ -31,3 +31,10 @@ huang_mixture <- function(shift, spike = 30) {
 }
 
 percent <- function(seed, count, trial) 100 * colMeans(trials(seed, count, trial))
+
+# Whether `significant` is TRUE, and whether it is so without a warning.
+with_silence <- function(significant) {
+  warned <- FALSE
+  withCallingHandlers(significant, sigclustr_warning = function(warning) warned <<- TRUE)
+  c(rejected = significant, silent = significant && !warned)
+}

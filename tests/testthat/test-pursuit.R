@@ -1,5 +1,8 @@
 pursuit <- function(x, ...) sigclust(x, method = "pursuit", threads = 1, ...)
-rate <- function(count, draw) mean(replicate(count, draw()@pval) <= 0.05)
+# A split that chance made significant often goes on normal scores too.
+rate <- function(count, draw) {
+  mean(suppressWarnings(replicate(count, draw()@pval), classes = "sigclustr_skewed") <= 0.05)
+}
 # Two groups with a gap, of which the second is a gradient.
 truth <- rep(1:2, c(60, 340))
 x <- seeded(cbind(40 * truth, (truth - 1) * (-230:169) / 12, 0, 0) + spiked(400, 4))
@@ -71,8 +74,7 @@ test_that("it takes distances, counts and designs", {
 })
 
 test_that("samples that coincide by rounding alone all count", {
-  rejected <- replicate(60, sigclust(round(4.2 * spiked(2000, 3)), method = "pursuit")@pval <= 0.05)
-  expect_lt(mean(rejected), 0.15)
+  expect_lt(rate(60, function() pursuit(round(4.2 * spiked(2000, 3)))), 0.15)
 })
 
 test_that("few counts bring a warning about pursuit, and none about repeated samples", {

@@ -17,7 +17,7 @@ test_that("k clusters are found or taken from the labels", {
   expect_equal(sigclust(x, 5, k = 3, labels = truth)@xcindex, naive_index(x, truth))
   expect_refusal(sigclust(x, k = 3, labels = truth > 1), "`k = 2`")
   expect_refusal(sigclust(x, k = 45), "only 45 samples")
-  expect_refusal(sigclust(x[rep(1:2, 5), ], k = 3, method = "sample"), "2 distinct samples")
+  expect_refusal(sigclust(x[rep(1:2, 4), ], k = 3, method = "sample"), "2 distinct samples")
 })
 
 test_that("the weighted index has its known values", {

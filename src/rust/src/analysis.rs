@@ -122,9 +122,9 @@ fn read_simulation<'a>(request: &'a Request, settings: &'a Request) -> Result<Si
     })
 }
 
-/// The cut-offs and verdicts of a tested tree. `p` and `guard` are NaN where there is none.
+/// The cut-offs and verdicts of a tested tree. `p` and `cautious` are NaN where there is none.
 pub fn decide(request: &Request) -> Result<Robj> {
-    let (p, cautious) = (request.numbers("p")?, request.numbers("guard")?);
+    let (p, cautious) = (request.numbers("p")?, request.numbers("cautious")?);
     let (replicates, sizes) = (request.numbers("nsim")?, request.numbers("size")?);
     let (tested, by_means) = (request.integers("tested")?, request.integers("by_means")?);
     let node = |(at, &parent): (usize, &i32)| {

@@ -10,6 +10,7 @@ mod repro;
 mod request;
 mod study;
 mod subsets;
+mod system;
 
 use extendr_api::prelude::*;
 
@@ -25,7 +26,6 @@ fn engine_call(task: &str, request: List) -> List {
         "column_mads" => data::column_mads,
         "column_ranges" => data::column_ranges,
         "constants" => data::constants,
-        "cores" => |_| Ok(std::thread::available_parallelism().map_or(1, usize::from).into()),
         "corrected" => subsets::corrected,
         "decide" => analysis::decide,
         "distances" => data::distances,
@@ -42,6 +42,7 @@ fn engine_call(task: &str, request: List) -> List {
         "searched_axes" => data::searched_axes,
         "simulate" => jobs::simulate,
         "spectrum" => analysis::spectrum,
+        "system" => system::describe,
         "tree_scatter" => data::tree_scatter,
         "unpack" => counts::unpack,
         _ => |_| Err(request::malformed("task")),

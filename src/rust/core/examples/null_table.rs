@@ -1,5 +1,5 @@
 //! Prints the table of the test `unimodal` or `pursuit`. With the further argument `check`, it prints
-//! how fresh null data fall in that table.
+//! how fresh null data fall in that table, and with `far`, how they fall far beyond it.
 
 use sigclustr_core::projection::null::{self, Strengths};
 use sigclustr_core::projection::table::{self, Handicap, TAILS};
@@ -38,6 +38,10 @@ const CHECKS: [(usize, usize, usize); 13] = [
     (200_000, 1, 5000),
     (200_000, 8, 200),
 ];
+
+/// A node of 100 samples among a million is judged at 5e-6.
+const FAR_CHECKS: [(usize, usize, usize); 4] =
+    [(24, 3, 2_000_000), (100, 1, 2_000_000), (100, 12, 600_000), (1000, 1, 600_000)];
 
 fn seed(purpose: u32, samples: usize, set: usize) -> Seed {
     Seed { words: [purpose, samples as u32, 0, 1], test: set as u64 }
@@ -88,13 +92,15 @@ fn make(test: Test, run: &Run) -> Result<()> {
     Ok(())
 }
 
-fn check(test: Test, run: &Run) -> Result<()> {
-    println!("n,axes,sets,below_0.05,below_0.001,below_0.0001");
-    for (samples, axes, sets) in CHECKS {
+fn check(test: Test, checks: &[(usize, usize, usize)], levels: &[f64], run: &Run) -> Result<()> {
+    let row =
+        |cell: &dyn Fn(f64) -> String| Vec::from_iter(levels.iter().map(|&at| cell(at))).join(",");
+    println!("n,axes,sets,{}", row(&|level| format!("below_{level}")));
+    for &(samples, axes, sets) in checks {
         let p = run
             .map(sets, |(), set| null::p_value(test, samples, axes, seed(2, samples, set), run))?;
-        let below = |level: f64| p.iter().filter(|&&p| p <= level).count();
-        println!("{samples},{axes},{sets},{},{},{}", below(0.05), below(1e-3), below(1e-4));
+        let below = |level: f64| p.iter().filter(|&&p| p <= level).count().to_string();
+        println!("{samples},{axes},{sets},{}", row(&below));
     }
     Ok(())
 }
@@ -103,5 +109,11 @@ fn main() -> Result<()> {
     let asked = |word: &str| std::env::args().any(|argument| argument == word);
     let test = if asked("pursuit") { Test::Pursuit } else { Test::Unimodal };
     let run = Run::new(Simd::detect());
-    if asked("check") { check(test, &run) } else { make(test, &run) }
+    if asked("far") {
+        check(test, &FAR_CHECKS, &[1e-4, 2e-5, 5e-6], &run)
+    } else if asked("check") {
+        check(test, &CHECKS, &[0.05, 1e-3, 1e-4], &run)
+    } else {
+        make(test, &run)
+    }
 }

@@ -100,7 +100,7 @@ pub fn analyse(
     // A significant single test has no final clusters, whose batches could be compared.
     let is_final = !matches!(parts, Parts::None) || nodes[0].verdict != Verdict::Significant;
     let first = nodes[0].outcome.as_mut();
-    let (noise_fault, places) = first.map(|own| (own.noise_fault, own.places.take())).unzip();
+    let (noise_fault, places) = first.map(|own| (own.noise_fault, own.with_batches.take())).unzip();
     let mismatches = places.flatten().filter(|_| is_final).map(|places| {
         let (own, rows) = (&nodes[0].node.samples, Vec::from_iter(0..root.len()));
         let clusters: Vec<usize> = own.iter().map(|&row| by_row[row]).collect();

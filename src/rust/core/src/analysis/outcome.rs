@@ -28,7 +28,7 @@ pub struct Outcome {
     /// Of the root: what is wrong with its noise level, and its components with the batches' effects
     /// left in, one after another.
     pub(super) noise_fault: Option<Fault>,
-    pub(super) places: Option<Vec<f64>>,
+    pub(super) with_batches: Option<Vec<f64>>,
 }
 
 /// What only the tabulated tests find.

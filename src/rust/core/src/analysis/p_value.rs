@@ -8,13 +8,11 @@ pub struct PValues {
     pub empirical: f64,
     /// From the normal distribution that is fitted to the replicates.
     pub fitted: f64,
-    /// The statistic, in standard deviations from the replicates' mean.
-    pub z: f64,
 }
 
 impl PValues {
     pub fn from_table(p: f64) -> Self {
-        Self { empirical: p, fitted: p, z: f64::NAN }
+        Self { empirical: p, fitted: p }
     }
 }
 
@@ -51,6 +49,6 @@ impl Observed {
         let z = if spread > self.rounding() { (self.value - mean) / spread } else { f64::NAN };
         let reached = values.iter().filter(|&&value| self.is_reached_by(value)).count() as f64;
         let fitted = normal_below(if self.is_height { -z } else { z });
-        PValues { empirical: (reached + own) / (count + own), fitted, z }
+        PValues { empirical: (reached + own) / (count + own), fitted }
     }
 }

@@ -106,7 +106,7 @@ impl Trial<'_> {
             }),
             scores: (node.is_root && settings.with_scores)
                 .then(|| by_feature(&prepared.view.scores)),
-            places: places.as_ref().map(by_feature),
+            with_batches: places.as_ref().map(by_feature),
             notes: findings.iter().filter(|own| own.1).map(|own| own.0).collect(),
             doubts: findings.iter().filter(|own| own.2).map(|own| own.0).collect(),
             fit: Fit { sample: prepared.variances, ..Fit::default() },

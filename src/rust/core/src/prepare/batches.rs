@@ -1,7 +1,8 @@
 //! Where the batches lay before they were centred.
 //!
 //! Centring puts a batch that lacks one side of a split between the two sides. Its true place shows
-//! along the direction that parts the sides in the other batches.
+//! along the direction that parts the sides in the other batches. A sample's *place* is its
+//! score on a component with its batch's effect left in.
 
 use super::{Design, View};
 use crate::Result;

@@ -7,12 +7,14 @@ const ON_GRID: f64 = 0.8;
 /// A level is common if the fullest has at most this many times its samples.
 const COMMON: usize = 10;
 
-/// Whether each feature has just two values. A few samples cannot tell.
+/// Whether each feature has just two values, each in several samples. A few samples cannot tell.
 pub fn two_valued(samples: Samples<'_>) -> Vec<bool> {
     const LEAST_SAMPLES: usize = 10;
     let is_two_valued = |feature: usize| {
-        let mut others = samples.feature(feature).filter(|&own| own != samples.get(0, feature));
-        others.next().is_some_and(|second| others.all(|own| own == second))
+        let others = samples.feature(feature).filter(|&own| own != samples.get(0, feature));
+        let second = others.clone().next();
+        others.clone().all(|own| Some(own) == second)
+            && (2..samples.count() - 1).contains(&others.count())
     };
     (0..samples.features())
         .map(|at| samples.count() >= LEAST_SAMPLES && is_two_valued(at))

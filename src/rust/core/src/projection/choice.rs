@@ -48,15 +48,18 @@ impl Space {
     /// The table is that of the free search, which labels from a more thorough one would beat. So no
     /// split scores more than the free search does, and the p-value holds for any labels.
     pub fn split(&mut self, test: Test, clusters: Clusters<&[usize]>, run: &Run) -> Result<Split> {
+        if !matches!(clusters, Clusters::Given(_)) {
+            self.search(&[test], run)?;
+        }
         let pick = |labels: &[usize]| self.counted.iter().map(|&at| labels[at]).collect::<Vec<_>>();
         let candidates = match clusters {
-            Clusters::Unknown => self.free_search(test, f64::INFINITY, run)?.to_vec(),
+            Clusters::Unknown => self.found[test as usize].1.clone(),
             Clusters::Given(labels) => {
                 Search::new(test, self.axes(), Some(&pick(labels))).candidates(self.ladder, run)?
             }
             Clusters::Groups(groups) => {
                 let groups = pick(groups);
-                let free = self.free_search(test, f64::INFINITY, run)?.to_vec();
+                let free = self.found[test as usize].1.clone();
                 between_groups(test, free, self.axes(), self.ladder, &groups, run)?
             }
         };

@@ -34,6 +34,9 @@ impl<'a> Cutter<'a> {
     /// The tightest halves of clusters in a row or a grid run through the middle ones, and can look
     /// Gaussian. So where there is a gap, pursuit cuts there, and a wide one is significant.
     pub fn pursue(&mut self, clusters: Clusters<&[usize]>) -> Result<Parting> {
+        if !matches!(clusters, Clusters::Given(_)) {
+            self.space.search(&[Test::Unimodal, Test::Pursuit], self.run)?;
+        }
         let halves = self.cut(Test::Pursuit, clusters)?;
         let valley = self.cut(Test::Unimodal, clusters)?;
         let p_value = halves.split.p_value.min(valley.split.p_value / GAP_SHARE);

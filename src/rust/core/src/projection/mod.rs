@@ -1,6 +1,10 @@
 //! The two tests that search the leading principal components for a direction with a clear split.
 //!
 //! They differ in what they measure along a direction, and in the null data of their table.
+//!
+//! The search runs several times, on ever more of the leading components. Each of those runs is a
+//! *rung* of the [`Ladder`]. More components give clearer cuts by chance, so a rung's *handicap* brings
+//! its cuts to a *score* that all rungs share. The *free* search is the one that knows no labels.
 
 pub mod apart;
 mod axes;
@@ -13,6 +17,8 @@ mod search;
 mod starts;
 pub mod table;
 pub mod valley;
+
+use std::cmp::Reverse;
 
 pub(crate) use apart::Moments;
 pub use choice::Clusters;
@@ -99,6 +105,25 @@ impl Space {
     /// How many axes are searched.
     pub fn rank(&self) -> usize {
         self.ladder.rank
+    }
+
+    /// Finishes the free search of these tests, side by side.
+    pub fn search(&mut self, tests: &[Test], run: &Run) -> Result<()> {
+        let rungs = self.ladder.rungs();
+        let pending = |&test: &Test| {
+            rungs[self.found[test as usize].0..].iter().map(move |&rung| (test, rung))
+        };
+        // The widest first, as they take the longest.
+        let mut tasks: Vec<(Test, Rung)> = tests.iter().flat_map(pending).collect();
+        tasks.sort_by_key(|task| Reverse(task.1.nominal));
+        let found = run.map(tasks.len(), |(), at| {
+            Search::new(tasks[at].0, self.axes(), None).candidates_on(tasks[at].1, run)
+        })?;
+        for (&(test, _), more) in tasks.iter().zip(found).rev() {
+            self.found[test as usize].0 += 1;
+            self.found[test as usize].1.extend(more);
+        }
+        Ok(())
     }
 
     /// The search that knows no labels. It pauses after the first rung whose score is `enough`.
