@@ -85,3 +85,12 @@ test_that("clusters that batches lie within are not erased in silence", {
     expect_message(sigclust_divisive(x, 0.01, batch = batch), "cannot be told apart")
   }
 })
+
+test_that("a batch that moves one type a little more than the others brings no warning", {
+  type <- rep(1:3, 100)
+  batch <- rep(1:2, each = 150)
+  x <- spiked(300, 10) + 30 * diag(10)[type, ]
+  x[, 10] <- x[, 10] + 6 * (type == 1) * (batch - 1.5)
+  fit <- expect_silent(sigclust_merge(x, type, batch = batch))
+  expect_partition(fit$cluster, type)
+})

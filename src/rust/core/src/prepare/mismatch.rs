@@ -1,7 +1,8 @@
 //! Clusters that may hold one type in one batch and another type in another.
 //!
 //! Tests within batches cannot tell that from a batch effect. It shows only where the two parts lie
-//! much further apart than those of the other clusters in the same two batches.
+//! much further apart than those of the other clusters in the same two batches, and about as far as
+//! types do.
 
 use std::collections::BTreeMap;
 
@@ -13,6 +14,10 @@ const LEAST_PART: usize = 5;
 const FURTHER: f64 = 2.0;
 /// The squared distance of two parts must be this many times what chance gives.
 const BEYOND_CHANCE: f64 = 12.0;
+/// Among many clusters and batches, some parts lie twice as far apart as the others by chance. Two
+/// types lie this share of the way to the nearest cluster apart, or else this many cluster radii.
+const TO_NEAREST: f64 = 0.5;
+const RADII: f64 = 3.0;
 
 #[derive(Debug, PartialEq)]
 pub struct Doubt {
@@ -36,14 +41,18 @@ pub fn doubts(
     run: &Run,
 ) -> Result<Vec<Doubt>> {
     let (parts, spreads) = parts(places, batch, cluster);
+    let nearest = to_nearest(places, cluster);
     let (mut found, mut checked) = (Vec::new(), Vec::new());
     for (&a, in_a) in &parts {
         run.check()?;
         for (&b, in_b) in parts.range(a + 1..) {
             let gap = |(&own, one): (&usize, &Part)| {
                 let other = in_b.get(&own)?;
-                let squares = one.mean.iter().zip(&other.mean).map(|(x, y)| (x - y).powi(2));
-                Some((squares.sum::<f64>(), 1.0 / one.size + 1.0 / other.size, own))
+                Some((
+                    squared_distance(&one.mean, &other.mean),
+                    1.0 / one.size + 1.0 / other.size,
+                    own,
+                ))
             };
             let mut gaps: Vec<_> = in_a.iter().filter_map(gap).collect();
             gaps.sort_by(|x, y| x.0.total_cmp(&y.0));
@@ -52,7 +61,9 @@ pub fn doubts(
             // The excess must also be wide beside the cluster itself.
             let least = spreads[&own] * f64::max(1.0, BEYOND_CHANCE * chance);
             let contradicted = !gaps.is_empty();
-            if widest > FURTHER * FURTHER * usual && widest - usual > least {
+            let as_types = (TO_NEAREST.powi(2) * nearest[&own]).min(RADII.powi(2) * spreads[&own]);
+            let stands_out = widest > as_types.max(FURTHER.powi(2) * usual);
+            if widest - usual > least && (stands_out || !contradicted) {
                 found.push(Doubt { cluster: own, batches: [a, b], contradicted });
             }
             if contradicted {
@@ -69,6 +80,26 @@ pub fn doubts(
 }
 
 type ByCluster<T> = BTreeMap<usize, T>;
+
+fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(x, y)| (x - y).powi(2)).sum()
+}
+
+/// The squared distance from each cluster's mean to the nearest other.
+fn to_nearest(places: Samples<'_>, cluster: &[usize]) -> ByCluster<f64> {
+    let mut members: ByCluster<Vec<usize>> = BTreeMap::new();
+    cluster
+        .iter()
+        .zip(places.rows)
+        .for_each(|(&own, &row)| members.entry(own).or_default().push(row));
+    let means: Vec<_> =
+        members.iter().map(|(&own, rows)| (own, places.with_rows(rows).means())).collect();
+    let nearest = |(own, mean): &(usize, Vec<f64>)| {
+        let others = means.iter().filter(|other| other.0 != *own);
+        (*own, others.map(|other| squared_distance(mean, &other.1)).fold(f64::INFINITY, f64::min))
+    };
+    means.iter().map(nearest).collect()
+}
 
 /// The parts in each batch, and each cluster's total variance within its parts.
 fn parts(
