@@ -87,13 +87,13 @@
 #'   differences are not to count as clusters. Of several (a data frame, or column names), each
 #'   combination is a batch. See [sigclustr-data].
 #' @param n_genes A whole number: how many genes each test keeps, with `counts = TRUE`. If it is
-#'   left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.
+#'   left out, it rises up to 5000 with the number of genes that nine in ten samples have.
 #' @param covariates Numbers, one a sample, whose linear effect is not to count as clusters: a
 #'   vector, a matrix or data frame with a column each, or column names.
 #' @param subject A vector or factor with one value a sample, or a column name. A subject's samples
 #'   count once, and stay together.
-#' @param genes A character or logical vector: the only genes that a test may use. A sample's total
-#'   count still comes from all genes.
+#' @param genes A character or logical vector: the only genes that a test may use. With `counts`,
+#'   the depths come from these too, unless the samples have counts of fewer than 20 of them.
 #' @param assay.type A string or whole number: which assay of a container to use. [sigclustr-data]
 #'   gives the defaults.
 #' @param dimred A string or whole number: a reduction of a `SingleCellExperiment` or Seurat object,

@@ -18,12 +18,35 @@ read_counts <- function(stored, genes, exec) {
   kept <- if (is.null(genes)) seq_len(d) else read_genes(genes, gene_names, d)
   read <- pack_values(values, in_rows, kept, exec)
   check_counts(read, names, function() sparse_samples(values, in_rows, evenly_from(n, 200)))
-  depths <- effective_depths(stats::setNames(read$totals, names), stored$size_factors)
-  new_data("counts", n, length(kept), names, counts = read$packed, depths = unname(depths))
+  warn_if_summaries(gene_names[kept])
+  depths <- unname(scaled_factors(stats::setNames(read$totals, names), stored$size_factors))
+  packed <- with_fields(read$packed, list(totals = depths))
+  if (max(abs(depths / read$totals - 1)) > 1e-6) {
+    note_input("Using the size factors of `x` as depths, in place of the samples' total counts.")
+  } else if (length(kept) < d && genes_seen(packed) < few_genes) {
+    # A few marker genes would tell their own level, not the depth.
+    note_input(
+      "A usual sample has counts of under ", few_genes, " of `genes`, too few to tell its depth. ",
+      "Depths come from all genes, so a change in many of the others can still show."
+    )
+    depths <- own_depths(pack_values(values, in_rows, seq_len(d), exec)$packed, exec)
+  } else {
+    packed$tell_depths <- TRUE
+    depths <- own_depths(packed, exec)
+  }
+  new_data("counts", n, length(kept), names, counts = packed, depths = depths)
 }
 
-# A container's own size factors, on the scale of the `totals`.
-effective_depths <- function(totals, factors) {
+own_depths <- function(packed, exec) {
+  engine(
+    "depths",
+    blocks = packed$blocks, starts = packed$starts, rows = seq_along(packed$weighted),
+    features = length(packed$seen), exec = exec
+  )
+}
+
+# A container's own size factors on the scale of the `totals`, or else those.
+scaled_factors <- function(totals, factors) {
   if (length(factors) == 0 || isTRUE(all.equal(c(factors), totals, check.attributes = FALSE))) {
     return(totals)
   }
@@ -35,11 +58,26 @@ effective_depths <- function(totals, factors) {
       mend = "Compute them again, or remove those samples."
     )
   }
-  depths <- factors * (sum(totals) / sum(factors))
-  if (max(abs(depths / totals - 1)) > 1e-6) {
-    note_input("Using the size factors of `x` as depths, in place of the samples' total counts.")
+  factors * (sum(totals) / sum(factors))
+}
+
+# Those of STAR, HTSeq and featureCounts. `read.csv()` puts an X before an underscore.
+summary_rows <- paste(
+  "^N_(unmapped|multimapping|noFeature|ambiguous)$", "^Unassigned_",
+  "^(X?__)?(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)$",
+  sep = "|"
+)
+
+warn_if_summaries <- function(genes) {
+  # Seurat turns underscores into dashes.
+  found <- genes[grepl(gsub("_", "[-_]", summary_rows), genes, perl = TRUE, useBytes = TRUE)]
+  if (length(found) > 0) {
+    warn_input(
+      "In `x`, ", locate(seq_along(found), "feature", found), " seem", if (length(found) == 1) "s",
+      " to count the reads that belong to no gene. Such a summary can make clusters of its own.",
+      mend = "Remove the summaries, or leave them out with `genes`.", class = "sigclustr_totals"
+    )
   }
-  depths
 }
 
 # `read` is from pack_values().
@@ -90,13 +128,8 @@ looks_logged <- function(counts) {
     (mean(some == 0) > 0.2 && stats::median(some[some > 0]) > 3)
 }
 
-is_deep <- function(data) data$kind == "counts" && stats::median(data$depths) >= 2e5
-
-# Bulk samples measure this many genes well, and leaving those out costs power. A single cell that
-# is as deep still lacks many of them.
-bulk_genes <- 5000
-
-is_bulk <- function(data) {
-  seen <- function() sort(data$counts$seen, decreasing = TRUE)[1:bulk_genes]
-  is_deep(data) && (data$d <= bulk_genes || mean(seen()) >= 0.9 * data$n)
+# Leaving out genes that are measured well costs power. Bulk samples have thousands that nine in ten
+# of them show, and most single cells have a few hundred.
+default_n_genes <- function(data, least) {
+  min(max(sum(data$counts$seen >= 0.9 * data$n), least), 5000)
 }

@@ -9,7 +9,8 @@ new_origin <- function(data, part = NULL, columns = NULL, genes = NULL) {
   )
 }
 
-# Sums that change with the data, and with the order of their samples or features.
+# Sums that change with the data, and with the order of their samples or features. Saved results
+# hold them, so they must not depend on how the data are prepared.
 fingerprint <- function(data) {
   sums <- function(values) {
     weighted <- as.vector(values) * fingerprint_weights(length(values))
@@ -17,7 +18,7 @@ fingerprint <- function(data) {
   }
   weighted_rows <- function(values) values %*% fingerprint_weights(ncol(values))
   switch(data$kind,
-    counts = list(data$d, sums(data$depths), sums(data$counts$weighted)),
+    counts = list(data$d, sums(data$counts$totals), sums(data$counts$weighted)),
     values = list(data$d, sums(data$variances), sums(weighted_rows(widest_features(data, 16))))
   )
 }

@@ -6,7 +6,9 @@ new_packed <- function(
     starts, # where each sample begins, counted through all blocks, and where the last one ends
     genes, # their names
     seen, # how many samples have each gene
-    weighted) { # each sample's sum with the fingerprint's weights
+    weighted, # each sample's sum with the fingerprint's weights
+    totals = NULL, # for the fingerprint too: each sample's total of all genes, or its given depth
+    tell_depths = FALSE) { # whether the depths come from these counts alone
   as.list(environment())
 }
 
@@ -120,7 +122,12 @@ unpack_samples <- function(data, samples) {
   )
 }
 
+few_genes <- 20
+
+# Of how many genes a sample has counts, on average.
+genes_seen <- function(packed) sum(as.numeric(packed$seen)) / length(packed$weighted)
+
 # Whether a usual sample has counts of only a few genes, and zeros for others.
 has_few_counts <- function(data) {
-  data$kind == "counts" && sum(as.numeric(data$counts$seen)) / data$n < min(20, 0.9 * data$d)
+  data$kind == "counts" && genes_seen(data$counts) < min(few_genes, 0.9 * data$d)
 }

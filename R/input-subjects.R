@@ -12,8 +12,9 @@ pool_subjects <- function(data, subject, exec) {
     data <- pool_batches(data, means(diag(nlevels(data$batch))[data$batch, , drop = FALSE]))
   }
   if (data$kind == "counts") {
+    own <- data$counts$tell_depths
     data$counts <- pool_counts(data, subject, exec)
-    data$depths <- c(rowsum(data$depths, subject))
+    data$depths <- if (own) own_depths(data$counts, exec) else c(rowsum(data$depths, subject))
   } else {
     data$values <- means(data$values)
     data <- with_fields(data, engine("moments", x = data$values, exec = exec))
@@ -30,7 +31,8 @@ pool_counts <- function(data, subject, exec) {
     if (is.null(sums)) own else sums + own
   }
   sums <- `dimnames<-`(Reduce(add, blocks, NULL), list(data$counts$genes, NULL))
-  pack_values(sums, TRUE, seq_len(data$d), exec)$packed
+  packed <- pack_values(sums, TRUE, seq_len(data$d), exec)$packed
+  with_fields(packed, list(totals = c(rowsum(data$counts$totals, subject))))
 }
 
 # A subject's batch is its main one. Where it has others, its `shares` of them become covariates.

@@ -3,8 +3,8 @@
 # `count` is how many tests there can be.
 new_run <- function(data, settings, exec, count = 1, seed = draw_seed()) {
   check_sizes(data, settings)
-  if (!settings$n_genes_given && is_bulk(data)) {
-    settings$n_genes <- bulk_genes
+  if (!settings$n_genes_given && data$kind == "counts") {
+    settings$n_genes <- default_n_genes(data, settings$n_genes)
   }
   settings$design <- design_sizes(data)
   settings$ndim_used <- used_components(data, settings)
@@ -65,7 +65,7 @@ as_study <- function(data, n_genes = 1) {
   c(data$counts[c("blocks", "starts")], list(
     n = data$n, d = data$d, x = data$values, transformed = !is.null(data$origin$part$dimred),
     distances = data$distances, euclidean = data$euclidean, rows = seq_len(data$n),
-    depths = data$depths, n_genes = n_genes, shallow = !is_deep(data), batch = unclass(data$batch),
+    depths = data$depths, n_genes = n_genes, batch = unclass(data$batch),
     covariates = data$covariates
   ))
 }

@@ -27,3 +27,15 @@ test_that("merging a group that stands apart gives a warning that names it", {
   two <- with_far(1) + outer(1:100 > 50, rep(c(4, -4), 15))
   expect_identical(expect_silent(sigclust_merge(two, 1:100 > 50))$apart, 1:100 == 1)
 })
+
+test_that("shallow cells are not marked for their noise, but are if they are of another type", {
+  cells <- function(n, genes, other = 0) {
+    rates <- matrix(rexp(genes), n, genes, byrow = TRUE)
+    rates[seq_len(other), 1:20] <- 10
+    depths <- replace(2000 * exp(rnorm(n, 0, 0.5)), seq_len(other), 1000)
+    counts <- matrix(rpois(n * genes, depths * proportions(rates, 1)), n)
+    unname(which(sigclust_divisive(counts, counts = TRUE)$apart))
+  }
+  expect_length(c(cells(300, 300), cells(100, 1000), cells(1500, 450)), 0)
+  expect_identical(cells(300, 300, other = 3), 1:3)
+})

@@ -102,7 +102,7 @@ test_that("a container's size factors are its depths", {
   counts <- matrix(rpois(300 * 80, outer(rexp(300, 1 / 300), sizes)), 300)
   counts <- rbind(counts, (type - 1) * colSums(counts))
   others <- 1:301 < 301
-  expect_lt(plain(counts, genes = others)$p_value, 1e-4)
+  expect_gt(plain(counts, genes = others)$p_value, 0.01)
   log_factors <- log(sizes / colSums(counts))
   experiment <- SingleCellExperiment::SingleCellExperiment(list(counts = counts))
   containers <- list(

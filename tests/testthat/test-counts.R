@@ -14,7 +14,6 @@ test_that("types are found, and neither depth nor batch splits them", {
   expect_match(printed(pairs), "counts, up to 1000 genes per test; 2 batches")
   single <- sigclust(x, counts = TRUE, n_genes = 50)
   expect_match(printed(single), "of 150 samples\n.*up to 50 genes")
-  expect_identical(sigclust(x * 200, counts = TRUE)$in_args$n_genes, 5000)
   expect_drawable(autoplot(single))
   p <- seeded(replicate(40, {
     one <- simulated_counts(rep(1, 100), batch[1:100])
@@ -30,11 +29,63 @@ test_that("neither two depths nor the steps of a few genes make clusters", {
   expect_lt(rejected(function() cbind(matrix(rpois(300 * 8, 0.5), 300), 1001:1300)), 5)
 })
 
-test_that("a deep single cell is not taken for a bulk sample", {
-  n_genes <- function(mean) {
-    sigclust(matrix(1e3 * rpois(12 * 6000, mean), 12), counts = TRUE)$in_args$n_genes
+test_that("a test keeps more genes where more are measured well, at any depth", {
+  n_genes <- function(well, depth) {
+    rates <- rep(ifelse(1:6000 <= well, 30, 0.1), each = 12)
+    sigclust(matrix(depth * rpois(12 * 6000, rates), 12), counts = TRUE)$in_args$n_genes
   }
-  expect_identical(c(n_genes(0.5), n_genes(5)), c(1000, 5000))
+  for (depth in c(1, 1000)) {
+    expect_identical(vapply(c(100, 3000, 6000), n_genes, 0, depth), c(1000, 3000, 5000))
+  }
+})
+
+test_that("a result does not jump as the depth passes 200,000", {
+  at_depth <- function(depth) {
+    sigclust(x * depth / median(rowSums(x)), counts = TRUE)$eigval_dat[1]
+  }
+  steps <- diff(log(vapply(seq(1.5e5, 2.5e5, 1e4), at_depth, 0)))
+  expect_lt(max(abs(steps)), 2 * min(abs(steps)))
+})
+
+test_that("genes that are left out have no effect, even through the depth", {
+  kind <- rep(1:2, each = 100)
+  rates <- matrix(20, 200, 400)
+  rates[kind == 2, 101:140] <- 40
+  rates[c(TRUE, FALSE), 1:100] <- 140
+  counts <- matrix(rpois(length(rates), rates), 200)
+  without <- divisive(counts, genes = 1:400 > 100)
+  expect_partition(without$cluster, kind)
+  expect_identical(without$nodes, divisive(counts[, -(1:100)])$nodes)
+  counts[1, 101:400] <- 0
+  expect_partition(divisive(counts, genes = 1:400 > 100)$cluster[-1], kind[-1])
+  # These rise together, so their own total would hide the difference.
+  fewer <- counts[-1, -(11:100)]
+  expect_message(panel <- divisive(fewer, genes = 1:310 %in% 11:25), "from all genes")
+  expect_partition(panel$cluster, kind[-1])
+})
+
+test_that("a dominant feature does not move the others, and a summary of reads is named", {
+  sizes <- runif(40, 0.5, 2)
+  counts <- matrix(rnbinom(40 * 3000, mu = outer(sizes, rlnorm(3000, 5)), size = 20), 40)
+  counts <- cbind(counts, round(rowSums(counts) * c(0.08, 0.8)))
+  depths <- read_counts(list(values = counts), NULL, execution())$depths
+  expect_lt(sd(log(depths / sizes)), 0.02)
+  expect_identical(max(expect_silent(divisive(counts))$cluster), 1L)
+  for (name in c("N_noFeature", "__no_feature", "X__ambiguous", "N-unmapped")) {
+    colnames(counts) <- c(paste0("g", 1:3000), name)
+    expect_warning(divisive(counts), name, class = "sigclustr_totals")
+  }
+  expect_silent(divisive(counts, genes = 1:3001 < 3001))
+})
+
+test_that("the rare taxa of two communities do not hide the difference between them", {
+  found <- replicate(20, {
+    shares <- matrix(rgamma(120 * 150, 1), 120)
+    shares[1:60, 1:5] <- 10 * shares[1:60, 1:5]
+    reads <- t(apply(shares, 1, rmultinom, n = 1, size = 15000))
+    sigclust(reads, counts = TRUE)@pval <= 0.05
+  })
+  expect_gte(sum(found), 15)
 })
 
 test_that("every form of the counts gives the same result, on any threads", {

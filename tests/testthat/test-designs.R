@@ -114,7 +114,7 @@ test_that("a covariate is not taken for the numbers of a data frame's rows", {
   }
 })
 
-test_that("only the chosen genes are tested, but depth comes from all", {
+test_that("only the chosen genes are tested, and depth comes from them", {
   chosen <- paste0("g", 30:3)
   expect_identical(
     seeded(nodes(replace(x, 1, NA), genes = chosen, method = "rotation", nsim = 99)),
@@ -123,8 +123,8 @@ test_that("only the chosen genes are tested, but depth comes from all", {
   expect_identical(nodes(x, genes = 1:30 > 2, method = "unimodal")$type, "not_sig")
   # The first 40 genes differ only in their level, so only beside the others.
   counts <- matrix(rpois(80 * 200, outer(type, 1:200, function(t, g) 30 * t^(g <= 40))), 80)
-  expect_partition(sigclust_divisive(counts, counts = TRUE, genes = 1:200 <= 40)$cluster, type)
-  expect_gt(sigclust(counts[, 1:40], counts = TRUE)@pval, 0.01)
+  expect_gt(sigclust(counts, counts = TRUE, genes = 1:200 <= 40)@pval, 0.01)
+  expect_partition(sigclust_divisive(counts, counts = TRUE)$cluster, type)
 })
 
 test_that("a design that cannot be used is refused, with its cause", {

@@ -3,6 +3,7 @@
 use extendr_api::prelude::{List, Raw, Robj, list};
 use sigclustr_core::Result;
 use sigclustr_core::prepare::block::{self, Block, Columns};
+use sigclustr_core::prepare::depth;
 use sigclustr_core::prepare::packed::Cell;
 
 use crate::bridge::execute;
@@ -46,6 +47,12 @@ pub fn read_cells(request: &Request) -> Result<Vec<Cell<'_>>> {
     };
     let rows = request.indices("rows", starts.len() - 1)?;
     rows.into_iter().map(cell).collect::<Option<_>>().ok_or_else(|| malformed("blocks"))
+}
+
+/// Of the cells in these `rows`, which have so many `features`.
+pub fn depths(request: &Request) -> Result<Robj> {
+    let (cells, features) = (read_cells(request)?, request.count("features")?);
+    Ok(execute(request, |run| depth::of_cells(&cells, features, run))?.into())
 }
 
 /// The slots of a `dgCMatrix` of some cells.

@@ -28,6 +28,7 @@ fn engine_call(task: &str, request: List) -> List {
         "constants" => data::constants,
         "corrected" => subsets::corrected,
         "decide" => analysis::decide,
+        "depths" => counts::depths,
         "distances" => data::distances,
         "draw" => jobs::draw,
         "index" => subsets::index,

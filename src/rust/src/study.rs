@@ -25,8 +25,7 @@ enum Values<'a> {
 impl<'a> Stored<'a> {
     pub fn read(study: &'a Request) -> Result<Self> {
         let values = if let Some(depths) = study.optional("depths", Request::numbers)? {
-            let choice =
-                Choice { wanted: study.count("n_genes")?, shallow: study.flag("shallow")? };
+            let choice = Choice { wanted: study.count("n_genes")? };
             Values::Counted {
                 cells: read_cells(study)?,
                 depths,

@@ -84,7 +84,7 @@ impl Trial<'_> {
             (Doubt::Skewed, is_skewed, is_skewed),
         ];
         let marks = || -> Result<Vec<bool>> {
-            let mut marks = apart::marks(&prepared.view, groups, run)?;
+            let mut marks = apart::marks(&prepared.view, prepared.noise.as_ref(), groups, run)?;
             self.wild.iter().for_each(|&sample| marks[sample] = true);
             Ok(marks)
         };

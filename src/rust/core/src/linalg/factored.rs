@@ -151,10 +151,10 @@ impl Factored {
         share * self.share_size..self.count.min((share + 1) * self.share_size)
     }
 
-    /// The sum of squares of the matrix, and that of its sparse part.
-    pub fn squares(&self, run: &Run) -> Result<(f64, f64)> {
+    /// The sum of squares of each sample, and that of the whole sparse part.
+    pub fn squares(&self, run: &Run) -> Result<(Vec<f64>, f64)> {
         let shares = run.map(self.shares.len(), |(), share| {
-            let (mut out, mut sums) = (vec![0.0; padded(self.width)], (0.0, 0.0));
+            let (mut out, mut sums) = (vec![0.0; padded(self.width)], (Vec::new(), 0.0));
             run.simd.run(
                 #[inline(always)]
                 || {
@@ -165,13 +165,14 @@ impl Factored {
                         for (row, by) in self.terms_of(sample) {
                             add_scaled(&mut out, by, &self.rows[row]);
                         }
-                        sums.0 += dot(&out, &out);
+                        sums.0.push(dot(&out, &out));
                     }
                 },
             );
             Ok(sums)
         })?;
-        Ok(shares.iter().fold((0.0, 0.0), |sums, share| (sums.0 + share.0, sums.1 + share.1)))
+        let (each, sparse): (Vec<_>, Vec<f64>) = shares.into_iter().unzip();
+        Ok((each.concat(), sparse.iter().sum()))
     }
 
     /// Up to [`BLOCK`] points with a coordinate a feature, and after those their product with each row.

@@ -1,51 +1,67 @@
 //! From sparse counts to components.
 //!
 //! A count becomes log(1 + count / size), where a cell's size is its depth over the node's median
-//! depth. The logs are in single precision, and a node of many cells never makes them dense.
+//! depth, times the pseudo-count. The logs are in single precision, and a node of many cells never
+//! makes them dense.
 
 use rand::RngExt;
 
 use super::depth::{KNOTS, Position, shortfalls};
+use super::noise::Noise;
 use super::packed::Cell;
 use super::{Design, Reduced, Source, ties};
 use crate::linalg::elementary::ln;
 use crate::linalg::factored::{Entry, Factored};
+use crate::linalg::simd::dot;
 use crate::spectrum::leading::{Components, EXACT_ORDER};
 use crate::{Result, Run, Seed};
 
 /// A gene's steps from one count to the next can show in a projection that is mostly that gene: if
 /// its squared loadings add up to this.
 const DOMINANT_GENE: f64 = 0.5;
+/// Around this median depth, data pass from shallow to deep.
+const DEEP: f64 = 2e5;
+/// The usual count is taken from about so many cells.
+const MIDDLE_CELLS: usize = 10;
 
 /// The cells of one node.
 #[derive(Clone, Copy)]
 pub struct Counts<'a> {
     pub cells: &'a [Cell<'a>],
-    /// They include any genes that the cells leave out.
     pub depths: &'a [f64],
     pub features: usize,
 }
 
 impl Counts<'_> {
-    pub(crate) fn median_depth(&self) -> f64 {
-        let mut sorted = self.depths.to_vec();
-        sorted.sort_unstable_by(f64::total_cmp);
-        (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0
+    /// The geometric mean of the counts other than zero, in the cells of middle depth.
+    fn usual_count(&self) -> f64 {
+        let mut order: Vec<usize> = (0..self.cells.len()).collect();
+        order.sort_by(|&a, &b| self.depths[a].total_cmp(&self.depths[b]));
+        let skipped = order.len().saturating_sub(MIDDLE_CELLS) / 2;
+        let middle = &order[skipped..order.len() - skipped];
+        let logs = || middle.iter().flat_map(|&at| self.cells[at].counts()).map(|own| own.1.ln());
+        (logs().sum::<f64>() / logs().count().max(1) as f64).exp()
     }
+}
+
+pub(crate) fn median(values: &[f64]) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_unstable_by(f64::total_cmp);
+    (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0
 }
 
 /// How genes are chosen.
 #[derive(Clone, Copy)]
 pub struct Choice {
     pub wanted: usize,
-    /// Whether counting is what makes the data noisy. Only then are genes scaled.
-    pub shallow: bool,
 }
 
 #[derive(Clone, Copy)]
 pub struct Gene {
     pub index: usize,
     pub scale: f32,
+    /// The variance that counting gives its scaled log.
+    pub noise: f64,
 }
 
 pub(super) fn reduce<'a>(
@@ -58,22 +74,25 @@ pub(super) fn reduce<'a>(
     let logs = Logs::new(counts, design);
     let genes = logs.variable_genes(choice, run)?;
     let mut matrix = logs.of_genes(&genes, run)?;
-    let (mut components, effects, source) =
+    let (mut components, effects, each, source) =
         if (EXACT_ORDER + 1..matrix.count()).contains(&genes.len()) {
             let effects = design.remove_factored(&mut matrix, run)?;
-            let (squares, uncentred) = matrix.squares(run)?;
+            let (each, uncentred) = matrix.squares(run)?;
+            let squares: f64 = each.iter().sum();
             // Where the design explains everything, only rounding errors would be tested.
             let components = if squares > f64::from(100.0 * f32::EPSILON).powi(2) * uncentred {
                 Components::of_factored(&matrix, axes, run)
             } else {
                 Components::none(matrix.count())
             };
-            (components?, effects, Source::SparseLogs { matrix, squares })
+            (components?, effects, each, Source::SparseLogs { matrix, squares })
         } else {
             let mut values = matrix.dense(run)?;
             let effects = design.remove(&mut values, run)?;
-            (Components::of_centred(&values, 1.0, axes, run)?, effects, Source::Logs(values))
+            let each = values.lanes_of_all().map(|cell| dot(cell, cell)).collect();
+            (Components::of_centred(&values, 1.0, axes, run)?, effects, each, Source::Logs(values))
         };
+    let noise = Noise::new(&each, counts.depths, &genes);
     for (place, &gene) in genes.iter().enumerate() {
         if components.weight(place) > DOMINANT_GENE {
             components.shift(place, &logs.spread_steps(gene));
@@ -81,19 +100,26 @@ pub(super) fn reduce<'a>(
     }
     let depths = counts.depths.iter().map(|depth| depth.to_bits());
     let originals = ties::first_with_key(&depths.zip(counts.cells).collect::<Vec<_>>());
-    Ok(Reduced { components, effects, originals, source })
+    Ok(Reduced { components, effects, originals, noise: Some(noise), source })
 }
 
 pub struct Logs<'a> {
     pub(super) counts: Counts<'a>,
     pub(super) design: &'a Design,
+    /// From 1 for shallow data to 0 for deep ones: how far low counts are damped.
+    pub(super) shallow: f64,
     pub(super) sizes: Vec<f64>,
 }
 
 impl<'a> Logs<'a> {
     pub fn new(counts: Counts<'a>, design: &'a Design) -> Self {
-        let median = counts.median_depth();
-        Self { counts, design, sizes: counts.depths.iter().map(|depth| depth / median).collect() }
+        let middle = median(counts.depths);
+        let shallow = 1.0 / (1.0 + (middle / DEEP).powi(2));
+        // Where few features share the reads, as taxa do, the logs of the rare ones swing so widely
+        // that they would drown the common ones.
+        let pseudo_count = (counts.usual_count() / 2.0).max(1.0).powf(shallow);
+        let sizes = counts.depths.iter().map(|depth| pseudo_count * depth / middle).collect();
+        Self { counts, design, shallow, sizes }
     }
 
     /// The scaled logs of these genes, with the shortfall that is due to each cell's depth made up.
@@ -153,7 +179,7 @@ impl<'a> Logs<'a> {
 
     /// For each cell, a shift that spreads its log halfway to those of the next counts. The steps
     /// between whole numbers would pass for valleys.
-    fn spread_steps(&self, Gene { index: gene, scale }: Gene) -> Vec<(usize, f64)> {
+    fn spread_steps(&self, Gene { index: gene, scale, .. }: Gene) -> Vec<(usize, f64)> {
         let mut uniform = Seed::fixed(0).stream(gene as u64).uniform;
         let shift = |(cell, size): (usize, &f64)| {
             let next = self.counts.cells[cell].counts().find(|entry| entry.0 >= gene);

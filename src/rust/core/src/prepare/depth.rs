@@ -1,9 +1,13 @@
-//! What depth alone does to the logarithms of counts.
+//! The depths of cells, and what depth alone does to the logarithms of counts.
 //!
 //! With few counts, log(1 + count / size) falls short of log(1 + rate) on average, and the more so
 //! the shallower the cell. Left in, that would split one population by depth.
 
 use std::sync::OnceLock;
+
+use super::packed::Cell;
+use crate::runtime::memory;
+use crate::{Result, Run};
 
 /// Counts are taken to be negative binomial with this dispersion: technical noise alone (Lause et
 /// al. 2021).
@@ -12,6 +16,56 @@ const DISPERSION: f64 = 0.01;
 const REACH: f64 = 16.0;
 const STEP: f64 = 0.25;
 pub(super) const KNOTS: usize = (2.0 * REACH / STEP) as usize + 1;
+/// So many genes cannot move the depths, however large they are; or a quarter, of few genes.
+const DOMINANT_GENES: usize = 20;
+/// Cells are summed in fixed shares, so that the threads do not change the rounding.
+const SHARES: usize = 8;
+
+/// Each cell's total, in which the genes that would sway it most count for less. A plain total
+/// follows a few large genes, and dividing by it would move all the others. A cell without counts
+/// gets the least depth of the rest.
+pub fn of_cells(cells: &[Cell<'_>], features: usize, run: &Run) -> Result<Vec<f64>> {
+    let shares: Vec<_> = cells.chunks(cells.len().div_ceil(SHARES)).collect();
+    let sums = run.map(shares.len(), |(), at| gene_sums(shares[at], features, run))?;
+    let gene = |at: usize| [0, 1].map(|part| sums.iter().map(|own| own[at][part]).sum::<f64>());
+    let weights = weights(&(0..features).map(gene).collect::<Vec<_>>());
+    let depths = run.map(shares.len(), |(), at| {
+        let depth =
+            |cell: &Cell<'_>| cell.counts().map(|(gene, count)| weights[gene] * count).sum();
+        shares[at].iter().map(|cell| run.check().map(|()| depth(cell))).collect()
+    });
+    let depths = depths.map(|shares: Vec<Vec<f64>>| shares.concat())?;
+    let least = depths.iter().copied().filter(|&depth| depth > 0.0).reduce(f64::min);
+    Ok(depths.into_iter().map(|depth| depth.max(least.unwrap_or(1.0))).collect())
+}
+
+/// Of each gene: the sum of its counts, and that of their squares over their cells' totals.
+fn gene_sums(cells: &[Cell<'_>], features: usize, run: &Run) -> Result<Vec<[f64; 2]>> {
+    let mut sums: Vec<[f64; 2]> = memory::zeros(features)?;
+    for cell in cells {
+        run.check()?;
+        let share = 1.0 / cell.counts().map(|entry| entry.1).sum::<f64>();
+        for (gene, count) in cell.counts() {
+            sums[gene] = [sums[gene][0] + count, sums[gene][1] + count * count * share];
+        }
+    }
+    Ok(sums)
+}
+
+/// A gene whose share of the total varies more than that of all but the dominant genes is weighted
+/// by the ratio of the variances. The weights keep the sum of all counts.
+fn weights(genes: &[[f64; 2]]) -> Vec<f64> {
+    let total: f64 = genes.iter().map(|[sum, _]| sum).sum();
+    let variance = |[sum, squares]: &[f64; 2]| squares - sum * sum / total;
+    // Where shares are constant, rounding errors are left.
+    let varies = |gene: &&[f64; 2]| variance(gene) > 1e-9 * gene[1];
+    let mut sorted: Vec<f64> = genes.iter().filter(varies).map(variance).collect();
+    sorted.sort_unstable_by(|a, b| b.total_cmp(a));
+    let most = sorted.get(DOMINANT_GENES.min(sorted.len() / 4));
+    let weight = |gene| most.map_or(1.0, |&most| most / variance(gene).max(most));
+    let unit = total / genes.iter().map(|gene| weight(gene) * gene[0]).sum::<f64>();
+    genes.iter().map(|gene| unit * weight(gene)).collect()
+}
 
 /// A size or a rate, as a knot and the share of the way to the next.
 #[derive(Clone, Copy)]

@@ -62,9 +62,9 @@ impl Logs<'_> {
             genes.sort_unstable();
         }
         let scaled = |index: usize| {
-            let noise =
-                if choice.shallow { sums[index].0[NOISE] / self.sizes.len() as f64 } else { 0.0 };
-            Gene { index, scale: (MOST_NOISE / noise.max(MOST_NOISE)).sqrt() as f32 }
+            let noise = sums[index].0[NOISE] / self.sizes.len() as f64;
+            let kept = (MOST_NOISE / noise.max(MOST_NOISE)).powf(self.shallow);
+            Gene { index, scale: kept.sqrt() as f32, noise: kept * noise }
         };
         Ok(genes.into_iter().map(scaled).collect())
     }

@@ -30,7 +30,7 @@ pub(super) fn reduce<'a>(
     if ties::by_chance(&originals, raw, run)? {
         originals = (0..raw.count()).collect();
     }
-    Ok(Reduced { components, effects, originals, source })
+    Ok(Reduced { components, effects, originals, noise: None, source })
 }
 
 /// Whether John's test for equal eigenvalues stays within three standard deviations of its mean.

@@ -12,6 +12,7 @@ mod genes;
 mod levels;
 mod measurements;
 pub mod mismatch;
+pub mod noise;
 pub mod normal_scores;
 pub mod packed;
 pub mod replicates;
@@ -53,6 +54,8 @@ pub struct Prepared<'a> {
     pub most_copies: usize,
     /// `None` if the samples are of one batch.
     pub batches: Option<Batches>,
+    /// `None` unless the data are counts.
+    pub noise: Option<noise::Noise>,
     source: Source<'a>,
 }
 
@@ -71,12 +74,13 @@ struct Reduced<'a> {
     effects: Points<f64>,
     /// For each sample, the first of those that it is a copy of, or else itself.
     originals: Vec<usize>,
+    noise: Option<noise::Noise>,
     source: Source<'a>,
 }
 
 impl<'a> Prepared<'a> {
     pub fn new(data: Data<'a>, design: &Design, axes: usize, run: &Run) -> Result<Self> {
-        let Reduced { components, effects, originals, source } = match data {
+        let Reduced { components, effects, originals, noise, source } = match data {
             Data::Measured(samples) => measurements::reduce(samples, design, axes, run)?,
             Data::Counted(counts, genes) => counts::reduce(counts, design, genes, axes, run)?,
         };
@@ -92,6 +96,7 @@ impl<'a> Prepared<'a> {
             variances: components.variances,
             most_copies: copies.into_iter().max().unwrap_or(0),
             batches,
+            noise,
             source,
         })
     }

@@ -5,6 +5,7 @@
 use super::axes::Axes;
 use super::search::{Ladder, ROUNDS};
 use crate::prepare::View;
+use crate::prepare::noise::Noise;
 use crate::{Result, Run};
 
 /// The least separation of a group that was searched for, and of one that the user named. The tails
@@ -92,16 +93,28 @@ impl Sides {
 }
 
 /// Whether each sample stands apart: in a group that the search finds, or in one of `groups`.
-pub fn marks(view: &View, groups: Option<&[usize]>, run: &Run) -> Result<Vec<bool>> {
-    let axes = Axes::whiten(&view.scores, &view.counted, run)?;
+pub fn marks(
+    view: &View,
+    noise: Option<&Noise>,
+    groups: Option<&[usize]>,
+    run: &Run,
+) -> Result<Vec<bool>> {
+    let marks = marks_of(&Axes::whiten(&view.scores, &view.counted, run)?, groups, run)?;
+    let Some(noise) = noise.filter(|_| marks.contains(&true)) else { return Ok(marks) };
+    // A sample must still stand apart once the noise of shallow ones is allowed for.
+    let evened = Axes::whiten(&noise.evened(&view.scores)?, &view.counted, run)?;
+    Ok(marks.into_iter().zip(marks_of(&evened, groups, run)?).map(|(a, b)| a && b).collect())
+}
+
+fn marks_of(axes: &Axes, groups: Option<&[usize]>, run: &Run) -> Result<Vec<bool>> {
     let rank = Ladder::new(axes.samples(), axes.count()).rank;
-    let starts = starts(&axes, rank);
-    let found = run.map(starts.len(), |(), at| far_tail(&axes, starts[at].clone(), run))?;
+    let starts = starts(axes, rank);
+    let found = run.map(starts.len(), |(), at| far_tail(axes, starts[at].clone(), run))?;
     let mut marks = vec![false; axes.samples()];
     found.into_iter().flatten().for_each(|sample| marks[sample] = true);
     let Some(groups) = groups else { return Ok(marks) };
     for group in 0..=groups.iter().copied().max().unwrap_or(0) {
-        let places = places(&axes, &axes.group_mean(groups, group, rank, run)?, run)?;
+        let places = places(axes, &axes.group_mean(groups, group, rank, run)?, run)?;
         let side = |inside: bool| {
             let own = places.iter().filter(|place| (groups[place.1] == group) == inside);
             Moments::of(own.map(|place| place.0))

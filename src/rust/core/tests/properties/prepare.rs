@@ -7,7 +7,7 @@ use sigclustr_core::linalg::factored::{Entry, Factored};
 use sigclustr_core::linalg::points::Points;
 use sigclustr_core::prepare::Design;
 use sigclustr_core::prepare::counts::{Choice, Counts, Logs};
-use sigclustr_core::prepare::depth::{Position, shortfalls};
+use sigclustr_core::prepare::depth::{self, Position, shortfalls};
 use sigclustr_core::prepare::mismatch::{Doubt, doubts};
 use sigclustr_core::prepare::packed::{Cell, Packer};
 
@@ -37,6 +37,30 @@ fn the_shortfall_is_that_of_a_negative_binomial() {
                 "{size}, {rate}: {found}, {exact}"
             );
         }
+    }
+}
+
+fn packed(counts: impl Iterator<Item = f64>) -> Vec<u8> {
+    let (mut packer, mut bytes) = (Packer::default(), Vec::new());
+    counts.enumerate().filter(|own| own.1 > 0.0).for_each(|(gene, count)| packer.push(gene, count));
+    packer.finish(&mut bytes).unwrap();
+    bytes
+}
+
+#[test]
+fn a_few_dominant_genes_do_not_move_the_depths() {
+    let (cells, genes, noise) = (30, 500, uniforms(30 * 500, 3));
+    let size = |cell: usize| (1 + cell % 5) as f64;
+    let count = |cell: usize, gene: usize| match gene {
+        0..5 => size(cell) * [1e3, 1e5][cell % 2],
+        _ => (size(cell) * (90.0 + 20.0 * noise[cell * genes + gene])).round(),
+    };
+    let of = |cell: usize| (0..genes).map(move |gene| count(cell, gene));
+    let bytes: Vec<_> = (0..cells).map(|cell| packed(of(cell))).collect();
+    let all: Vec<Cell<'_>> = bytes.iter().map(|bytes| Cell(bytes)).collect();
+    let unit = (0..cells).flat_map(of).sum::<f64>() / (0..cells).map(size).sum::<f64>();
+    for (cell, depth) in depth::of_cells(&all, genes, &run()).unwrap().into_iter().enumerate() {
+        assert!((depth / (unit * size(cell)) - 1.0).abs() < 0.01);
     }
 }
 
@@ -107,7 +131,11 @@ fn a_sparse_matrix_less_its_design_multiplies_as_the_dense_one() {
     ] {
         assert!((wide(found.unwrap()) - &exact).norm_max() < 1e-5 * exact.norm_max());
     }
-    assert!((matrix.squares(&run()).unwrap().0 / residuals.squared_norm_l2() - 1.0).abs() < 1e-6);
+    assert!(
+        (matrix.squares(&run()).unwrap().0.iter().sum::<f64>() / residuals.squared_norm_l2() - 1.0)
+            .abs()
+            < 1e-6
+    );
 }
 
 #[test]
@@ -119,17 +147,21 @@ fn logs_and_the_choice_of_genes_follow_their_formulas() {
         let seen = gene >= 3 || cell < 4;
         f64::from(seen) * (noise[cell * genes + gene].powi(3) * (2 + gene * 7 % 23) as f64).round()
     };
-    let packed = |cell: usize| {
-        let (mut packer, mut bytes) = (Packer::default(), Vec::new());
-        for gene in (0..genes).filter(|&gene| count(cell, gene) > 0.0) {
-            packer.push(gene, count(cell, gene));
-        }
-        packer.finish(&mut bytes).unwrap();
-        bytes
-    };
-    let bytes: Vec<Vec<u8>> = (0..cells).map(packed).collect();
-    let depths: Vec<f64> = (0..cells).map(|cell| [100.0, 300.0, 300.0, 1200.0][cell % 4]).collect();
-    let size = |cell: usize| depths[cell] / 300.0;
+    let of = |cell: usize| (0..genes).map(move |gene| count(cell, gene));
+    let bytes: Vec<Vec<u8>> = (0..cells).map(|cell| packed(of(cell))).collect();
+    // Halfway from shallow to deep. The ten cells of middle depth are 1, 5, 9 and so on.
+    let depths: Vec<f64> = (0..cells)
+        .map(|cell| match cell % 8 {
+            1 | 5 => 2e5,
+            0 | 2 | 4 => 7e4,
+            _ => 8e5,
+        })
+        .collect();
+    let middle: Vec<f64> =
+        (1..cells).step_by(4).flat_map(of).filter(|&count| count > 0.0).collect();
+    let usual = (middle.iter().map(|count| count.ln()).sum::<f64>() / middle.len() as f64).exp();
+    assert!(usual > 2.0);
+    let size = |cell: usize| (usual / 2.0).sqrt() * depths[cell] / 2e5;
     let log = |count: f64, cell: usize| (count.max(0.0) / size(cell)).ln_1p();
     let batch = |cell: usize| (0..cells).filter(move |other| other % 5 / 2 == cell % 5 / 2);
     let (residuals, _) = regress(&Mat::from_fn(cells, genes, |i, j| log(count(i, j), i)), &model);
@@ -148,34 +180,42 @@ fn logs_and_the_choice_of_genes_follow_their_formulas() {
 
     let all: Vec<Cell<'_>> = bytes.iter().map(|bytes| Cell(bytes)).collect();
     let logs = Logs::new(Counts { cells: &all, depths: &depths, features: genes }, &design);
-    let chosen = |wanted, shallow| logs.variable_genes(Choice { wanted, shallow }, &run()).unwrap();
-    assert_eq!(chosen(99, true)[0].index, 3);
-    for (gene, &index) in chosen(20, true).iter().zip(&best) {
-        let scale = (0.1 * cells as f64 / counting(index)).sqrt().min(1.0);
-        assert!(gene.index == index && (f64::from(gene.scale) - scale).abs() < 1e-5);
+    let chosen = |wanted| logs.variable_genes(Choice { wanted }, &run()).unwrap();
+    assert_eq!(chosen(99)[0].index, 3);
+    let scale = |gene: usize| (0.1 * cells as f64 / counting(gene)).powf(0.25).min(1.0);
+    for (gene, &index) in chosen(20).iter().zip(&best) {
+        assert!(gene.index == index && (f64::from(gene.scale) - scale(index)).abs() < 1e-5);
     }
-    let found = logs.of_genes(&chosen(20, false), &run()).unwrap().dense(&run()).unwrap();
+    let found = logs.of_genes(&chosen(20), &run()).unwrap().dense(&run()).unwrap();
     for (cell, place) in (0..cells).zip((0..20).cycle()) {
         let total: f64 = batch(cell).map(|other| count(other, best[place])).sum();
         let shortfall = naive_shortfall(size(cell), total / batch(cell).map(size).sum::<f64>());
-        let error = f64::from(found.coordinates(cell)[place]) - log(count(cell, best[place]), cell);
+        let unscaled = f64::from(found.coordinates(cell)[place]) / scale(best[place]);
+        let error = unscaled - log(count(cell, best[place]), cell);
         assert!((error - shortfall).abs() < 0.02 * shortfall);
     }
 }
 
 #[test]
 fn a_cluster_is_doubted_if_its_batches_lie_much_further_apart_than_the_others() {
-    let found = |shifts: &[f64]| {
+    let with_step = |shifts: &[f64], step: f64| {
         let (count, rows) = (40 * shifts.len(), (0..40 * shifts.len()).collect::<Vec<_>>());
         let batch: Vec<usize> = rows.iter().map(|row| row % 2).collect();
         let cluster: Vec<usize> = rows.iter().map(|row| row / 40).collect();
-        let moved = |(row, noise): (usize, &f64)| noise + batch[row] as f64 * shifts[cluster[row]];
+        let moved = |(row, noise): (usize, &f64)| {
+            noise + batch[row] as f64 * shifts[cluster[row]] + step * cluster[row] as f64
+        };
         let places: Vec<f64> = uniforms(count, 1).iter().enumerate().map(moved).collect();
         doubts(Samples::new(&places, count, &rows), &batch, &cluster, &run()).unwrap()
     };
+    let found = |shifts: &[f64]| with_step(shifts, 0.0);
     let doubt = |cluster, contradicted| [Doubt { cluster, batches: [0, 1], contradicted }];
     assert_eq!(found(&[3.0, 9.0, 2.0]), doubt(1, true));
     assert_eq!(found(&[3.0]), doubt(0, false));
+    // A small shift is no second type where the types lie far apart.
+    assert_eq!(found(&[0.1, 0.6, 0.1]), doubt(1, true));
+    assert_eq!(with_step(&[0.1, 0.6, 0.1], 50.0), []);
+    assert_eq!(with_step(&[0.1, 2.0, 0.1], 50.0), doubt(1, true));
     for harmless in [[3.0, 5.0, 2.0].as_slice(), &[0.0, 0.1], &[0.0]] {
         assert_eq!(found(harmless), []);
     }
