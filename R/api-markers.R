@@ -17,6 +17,9 @@
 #' @section Counts and designs:
 #' The design is that of the fit.
 #' * Counts are compared as log2(1 + count), after scaling each sample to the median depth.
+#' * Shallow samples have more zeros, so all genes would seem lower on the shallower side. Reads are
+#'   therefore first dropped at random, until both sides have the same depths. The result is the
+#'   same in every call, but differs a little from one computed on all the reads.
 #' * Samples are compared only within their batch, so a gene that differs only between batches does
 #'   not come up. A batch with `n1` and `n2` samples on the two sides has the weight
 #'   `n1 * n2 / (n1 + n2)`.

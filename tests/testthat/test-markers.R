@@ -36,13 +36,50 @@ test_that("the means and the AUC are those of wilcox.test(), for each kind of re
   expect_match(printed(sigclust_markers(single, x)), "Side 2  TRUE \\(30 samples\\).*g%")
 })
 
-test_that("counts are compared as logs at the median depth, in any storage", {
+test_that("counts are compared as logs at the median depth, where the sides are equally deep", {
+  skip_if_not_installed("SingleCellExperiment")
+  side <- rep(1:2, each = 40)
+  counts <- seeded(simulated_counts(side))
+  colnames(counts) <- paste0("g", 1:400)
+  sizes <- rep(runif(40, 0.5, 2), 2)
+  cells <- SingleCellExperiment::SingleCellExperiment(list(counts = t(counts)))
+  cells$sizeFactor <- sizes
+  fit <- suppressMessages(sigclust(cells, counts = TRUE, labels = side))
+  logs <- log2(1 + counts / sizes * median(sizes))
+  expect_markers(sigclust_markers(fit, cells, 1, 400), logs, side == 1, side == 2)
+})
+
+test_that("a difference in depth makes no markers, and hides none", {
+  side <- rep(1:2, each = 150)
+  means <- outer(c(500, 5000)[side], proportions(c(5, rlnorm(999))))
+  means[side == 1, 1] <- 8 * means[side == 1, 1]
+  counts <- matrix(rpois(length(means), means), 300)
+  for (x in list(counts, counts * runif(length(counts), 0.9, 1.1))) {
+    markers <- sigclust_markers(sigclust(x, counts = TRUE, labels = side), x, 1, 1000)
+    expect_identical(markers$gene[1], "1")
+    expect_gt(markers$auc[1], 0.95)
+    expect_lt(abs(median(markers$auc) - 0.5), 0.02)
+    expect_lt(abs(median(markers$difference)), 0.1)
+  }
+})
+
+test_that("a saved fit of counts recognises its data", {
+  counts <- outer(1:24, 1:30, function(cell, gene) (cell * gene) %% 17 + (cell > 12) * (gene < 9))
+  subject <- rep(1:12, each = 2)
+  fit <- sigclust_divisive(counts, counts = TRUE, subject = subject, genes = 1:30 > 2)
+  # As every release has stored it: of the totals over all genes, and of the chosen genes.
+  weighted <- function(values) values %*% (2 + sin(seq_len(ncol(values))))
+  pooled <- rowsum(counts, subject)
+  sums <- c(weighted(t(rowSums(pooled))), weighted(t(weighted(pooled[, -(1:2)]))))
+  expect_equal(fit$origin$fingerprint, list(28, rep(sums[1], 2), rep(sums[2], 2)))
+})
+
+test_that("the markers of counts are the same in any storage", {
   counts <- seeded(simulated_counts(1 + (type == 1)))
   colnames(counts) <- paste0("g", 1:400)
   fit <- sigclust(counts, counts = TRUE)
   markers <- sigclust_markers(fit, Matrix::Matrix(counts, sparse = TRUE), n = 400)
   logs <- log2(1 + counts / rowSums(counts) * median(rowSums(counts)))
-  expect_markers(markers, logs, fit$cluster == 1, fit$cluster == 2)
   expect_drawable(autoplot(markers[1:5, ]))
   skip_if_not_installed("SingleCellExperiment")
   cells <- SingleCellExperiment::SingleCellExperiment(
@@ -51,7 +88,7 @@ test_that("counts are compared as logs at the median depth, in any storage", {
   )
   reduced <- sigclust(cells, dimred = "PCA", method = "unimodal")
   expect_message(again <- sigclust_markers(reduced, cells, n = 400), "logcounts")
-  expect_equal(tidy(again), tidy(markers))
+  expect_markers(again, logs, reduced$cluster == 1, reduced$cluster == 2)
   expect_equal(tidy(sigclust_markers(reduced, cells, n = 400, counts = TRUE)), tidy(markers))
   expect_refusal(sigclust_markers(fit, counts, counts = TRUE), "`counts` has no meaning")
 })

@@ -7,11 +7,13 @@
 use std::iter::Peekable;
 use std::ops::Range;
 
+use rand::{Rng, RngExt};
+use rand_distr::{Binomial, Distribution};
 use rayon::prelude::*;
 
 use crate::prepare::Design;
-use crate::prepare::counts::Counts;
-use crate::{Result, Run, Samples};
+use crate::prepare::counts::{Counts, median};
+use crate::{Result, Run, Samples, Seed};
 
 /// The genes that are gathered at a time.
 const BLOCK: usize = 256;
@@ -21,7 +23,8 @@ pub enum Values<'a> {
     Dense(Samples<'a>),
     /// Taken as they are; the depths are not read.
     Sparse(Counts<'a>),
-    /// Taken as log2(1 + count / size), where a size is a depth over the median depth.
+    /// Thinned until both sides have the same depths, and then taken as log2(1 + count / size),
+    /// where a size is a depth over the median depth.
     Counted(Counts<'a>),
 }
 
@@ -42,10 +45,19 @@ pub fn of_split(
     run: &Run,
 ) -> Result<Option<Vec<Marker>>> {
     let Some(weights) = Weights::new(design, sides) else { return Ok(None) };
-    let (genes, depth) = match values {
+    let (genes, depths) = match values {
         Values::Dense(samples) => (samples.features(), None),
         Values::Sparse(counts) => (counts.features, None),
-        Values::Counted(counts) => (counts.features, Some(counts.median_depth())),
+        Values::Counted(counts) => (counts.features, Some(counts.depths)),
+    };
+    let depth = depths.map(median);
+    let matched = depths.map_or(Vec::new(), |depths| matched_depths(depths, design, sides));
+    let mut random = Seed::fixed(0).stream(0).uniform;
+    let mut read = |sample: usize, value: f64| match depths {
+        Some(depths) => {
+            thin(value, matched[sample] / depths[sample], &mut random) / matched[sample]
+        }
+        None => value,
     };
     let scale = |value: f64| depth.map_or(value, |depth| (1.0 + depth * value).log2());
     let mut unread: Vec<_> = match values {
@@ -56,36 +68,64 @@ pub fn of_split(
     };
     let mut markers = Vec::with_capacity(genes);
     for first in (0..genes).step_by(BLOCK) {
-        let block = gather(values, &mut unread, first..genes.min(first + BLOCK), design);
+        let block = gather(values, &mut unread, first..genes.min(first + BLOCK), design, &mut read);
         let marker = |entries| run.check().map(|()| weights.marker(entries, scale));
         markers.extend(block.into_par_iter().map(marker).collect::<Result<Vec<_>>>()?);
     }
     Ok(Some(markers))
 }
 
-/// Takes these genes off the front of each sparse sample's `unread` ones. Counts come as shares of
-/// their sample's depth.
+/// A shallow sample has more zeros, so every gene would seem lower on the shallower side. Each
+/// sample gets the depth of its counterpart, if that is less: the one of the same rank on the other
+/// side of its batch.
+fn matched_depths(depths: &[f64], design: &Design, sides: &[usize]) -> Vec<f64> {
+    let mut matched = depths.to_vec();
+    for mut samples in design.members.iter().cloned() {
+        samples.sort_by(|&a, &b| depths[a].total_cmp(&depths[b]));
+        let (first, second): (Vec<usize>, Vec<usize>) =
+            samples.iter().partition(|&&at| sides[at] == 0);
+        for (own, other) in [(&first, &second), (&second, &first)] {
+            for (rank, &sample) in own.iter().enumerate() {
+                let counterpart = other.get((2 * rank + 1) * other.len() / (2 * own.len()));
+                matched[sample] = depths[sample].min(depths[*counterpart.unwrap_or(&sample)]);
+            }
+        }
+    }
+    matched
+}
+
+/// What is left of a count if each read is kept with this chance. A fraction counts as one read.
+fn thin(count: f64, chance: f64, random: &mut impl Rng) -> f64 {
+    if chance >= 1.0 {
+        return count;
+    } else if count <= 1.0 {
+        return f64::from(random.random_bool(chance)) * count;
+    }
+    let Ok(kept) = Binomial::new(count as u64, chance) else { return count };
+    let fraction = count.fract() > 0.0 && random.random_bool(chance);
+    kept.sample(random) as f64 + f64::from(fraction) * count.fract()
+}
+
+/// Takes these genes off the front of each sparse sample's `unread` ones. `read` makes a sample's
+/// value of what is stored.
 fn gather(
     values: Values<'_>,
     unread: &mut [Peekable<impl Iterator<Item = (usize, f64)>>],
     genes: Range<usize>,
     design: &Design,
+    read: &mut impl FnMut(usize, f64) -> f64,
 ) -> Vec<Entries> {
     let mut gathered = vec![Entries::new(); genes.len()];
     for &sample in design.members.iter().flatten() {
         let mut add = |gene: usize, value: f64| {
             gathered[gene - genes.start].extend((value != 0.0).then_some((value, sample as u32)));
         };
-        let depth = match values {
-            Values::Dense(samples) => {
-                genes.clone().for_each(|gene| add(gene, samples.get(sample, gene)));
-                continue;
-            }
-            Values::Sparse(_) => 1.0,
-            Values::Counted(counts) => counts.depths[sample],
-        };
+        if let Values::Dense(samples) = values {
+            genes.clone().for_each(|gene| add(gene, samples.get(sample, gene)));
+            continue;
+        }
         while let Some((gene, value)) = unread[sample].next_if(|entry| entry.0 < genes.end) {
-            add(gene, value / depth);
+            add(gene, read(sample, value));
         }
     }
     gathered
