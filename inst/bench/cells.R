@@ -78,6 +78,12 @@ cells_real <- function() {
   })
 }
 
+# The mean abundances of 150 taxa.
+taxa <- list(
+  even = function() rep(1, 150), uneven = function() rexp(150),
+  skewed = function() rlnorm(150, sdlog = 1.5)
+)
+
 # One population each, under a design that should allow for whatever else differs.
 level_cases <- local({
   batch <- rep(1:2, c(200, 100))
@@ -98,9 +104,32 @@ level_cases <- local({
       list(cells(batch), counts = TRUE, covariates = batch)
     },
     "300 cells, 20 chosen genes" = function() list(cells(one), counts = TRUE, genes = 1:2000 <= 20),
+    "300 cells, 100 genes that differ by sex left out" = function() {
+      x <- cells(one)
+      x[1:150, 1:100] <- 7 * x[1:150, 1:100]
+      list(x, counts = TRUE, genes = 1:2000 > 100)
+    },
+    "120 samples of 150 taxa" = function() list(taxa_counts(taxa$uneven(), 50), counts = TRUE),
+    "120 samples of 150 taxa, most of them rare" = function() {
+      list(taxa_counts(taxa$skewed(), 20), counts = TRUE)
+    },
+    "60 bulk samples, with a summary row at two levels" = function() {
+      x <- bulk_counts()
+      list(cbind(x, round(rowSums(x) * c(0.08, 0.8))), counts = TRUE)
+    },
     "60 bulk samples" = function() list(bulk_counts(), counts = TRUE),
     "60 bulk samples in two batches" = function() {
       list(bulk_counts(1), counts = TRUE, batch = rep_len(0:1, 60))
+    },
+    "a Gaussian in 6 batches" = function() {
+      list(spiked(120, 200, 30) + spiked(6, 200)[1:120 %% 6 + 1, ], batch = 1:120 %% 6)
+    },
+    "a Gaussian, in 60 pairs" = function() {
+      list(spiked(120, 200, 30) + spiked(60, 200)[rep(1:60, 2), ], batch = rep(1:60, 2))
+    },
+    "a Gaussian, with three covariates" = function() {
+      known <- cbind(halves(120), rexp(120), rnorm(120))
+      list(spiked(120, 200, 30) + known %*% spiked(3, 200), covariates = known)
     },
     "20 uniform features, 6 batches" = function() {
       list(matrix(runif(2400), 120) + spiked(6, 20)[1:120 %% 6 + 1, ], batch = 1:120 %% 6)
@@ -112,9 +141,7 @@ level_cases <- local({
       known <- cbind(halves(120), rexp(120), rnorm(120))
       list(along(uniforms(120, 40)) + known %*% spiked(3, 200), covariates = known)
     },
-    "60 subjects, sampled 1 to 3 times" = function() {
-      list(repeats(), subject = subject, method = "unimodal")
-    },
+    "60 subjects, sampled 1 to 3 times" = function() list(repeats(), subject = subject),
     "the same, under rotation" = function() {
       list(repeats(), subject = subject, method = "rotation", nsim = 100)
     }
@@ -123,9 +150,15 @@ level_cases <- local({
 
 cells_level <- function() {
   by_setting(data.frame(data = names(level_cases)), 4100, function(setting, seed) {
-    percent(seed, 500, function() {
-      fit <- suppressMessages(do.call(sigclust_divisive, level_cases[[setting$data]]()))
-      c(split = max(fit$cluster) > 1)
+    percent(seed, 250, function() {
+      case <- level_cases[[setting$data]]()
+      splits <- function(...) {
+        max(suppressMessages(do.call(sigclust_divisive, c(case, ...)))$cluster) > 1
+      }
+      if (!is.null(case$method)) {
+        return(c(split = splits(), pursuit = NA))
+      }
+      c(split = splits(method = "unimodal"), pursuit = splits(method = "pursuit"))
     })
   })
 }
@@ -145,4 +178,18 @@ bulk_power <- function() {
   })
 }
 
-run_studies(list(cells_real = cells_real, cells_level = cells_level, bulk_power = bulk_power))
+taxa_power <- function() {
+  settings <- expand.grid(taxa = names(taxa), precision = c(50, 200), stringsAsFactors = FALSE)
+  by_setting(settings, 4300, function(setting, seed) {
+    percent(seed, 200, function() {
+      x <- taxa_counts(taxa[[setting$taxa]](), setting$precision, fold = 10)
+      finds <- function(...) sigclust(..., method = "unimodal")@pval <= 0.05
+      c(counts = finds(x, counts = TRUE), proportions = finds(proportions(x, 1)))
+    })
+  })
+}
+
+run_studies(list(
+  cells_real = cells_real, cells_level = cells_level, bulk_power = bulk_power,
+  taxa_power = taxa_power
+))

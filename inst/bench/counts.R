@@ -28,6 +28,15 @@ bulk_counts <- function(log_fold = 0, n = 60, genes = 5000) {
   matrix(rnbinom(n * genes, mu = means, size = rep(1 / runif(genes, 0.1, 0.4), each = n)), n)
 }
 
+# 15,000 reads of Dirichlet shares, which vary the less the greater the `precision`. In every other
+# sample, five taxa are `fold` times as abundant.
+taxa_counts <- function(abundances, precision, fold = 1, n = 120) {
+  means <- cbind(abundances, abundances * ifelse(seq_along(abundances) <= 5, fold, 1))
+  shapes <- precision * proportions(means, 2)
+  draw <- function(own) rmultinom(1, 15000, rgamma(nrow(means), shapes[, own]))
+  t(vapply(rep_len(1:2, n), draw, numeric(nrow(means))))
+}
+
 # The rates of the genes, with a column for each type.
 type_rates <- function(types, genes) {
   t(group_factors(seq_len(types), genes, 1.5, 0.1)) * exp(rnorm(genes, sd = 1.7))
