@@ -30,6 +30,11 @@ trap 'rm -rf "$scratch"' EXIT
 build_dir="${SIGCLUSTR_TARGET_DIR:-$scratch/target}"
 set -- --lib --release --locked --jobs 2 --manifest-path rust/Cargo.toml --target-dir "$build_dir"
 [ -z "$target" ] || set -- "$@" --target "$target"
+# AVX-512 is stable from Rust 1.89 on.
+case $(rustc --version) in
+  "rustc 1.8"[5-8].*) ;;
+  *) set -- "$@" --features sigclustr-core/avx512 ;;
+esac
 
 case $target in
   *-darwin)

@@ -3,7 +3,7 @@
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
 
-use crate::linalg::simd::{GROUP, LANES, add_scaled, dot, padded};
+use crate::linalg::simd::{GROUP, LANES, add_scaled, dot, padded, set_chunk};
 use crate::runtime::memory;
 use crate::{Real, Result};
 
@@ -225,8 +225,10 @@ impl<T: Real> Points<T> {
         }
         for points in groups {
             let [a, b, c, d] = self.group([points[0], points[1], points[2], points[3]]);
-            for ((((sum, a), b), c), d) in sum.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-                *sum += (*a + *b) + (*c + *d);
+            let chunks = |values| <[T]>::chunks_exact(values, LANES);
+            let rows = chunks(a).zip(chunks(b)).zip(chunks(c)).zip(chunks(d));
+            for (sum, (((a, b), c), d)) in sum.chunks_exact_mut(LANES).zip(rows) {
+                set_chunk(sum, |lane, sum| sum + ((a[lane] + b[lane]) + (c[lane] + d[lane])));
             }
         }
         sum

@@ -18,6 +18,15 @@ impl Simd {
         Self(pulp::Arch::new())
     }
 
+    /// Like [`Simd::detect`], but without AVX-512.
+    pub fn narrow() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = pulp::x86::V3::try_new() {
+            return Self(pulp::Arch::V3(avx2));
+        }
+        Self(pulp::Arch::new())
+    }
+
     /// Only the instructions that every processor of the target has.
     pub fn portable() -> Self {
         Self(pulp::Arch::Scalar)
@@ -33,6 +42,18 @@ impl Simd {
 #[inline(always)]
 pub fn padded(len: usize) -> usize {
     len.next_multiple_of(LANES)
+}
+
+/// One step of a loop over whole lanes. `value` takes a lane and its old value.
+#[inline(always)]
+pub fn set_chunk<T: Real>(chunk: &mut [T], value: impl Fn(usize, T) -> T) {
+    let mut updated = [T::zero(); LANES];
+    for lane in 0..LANES {
+        updated[lane] = value(lane, chunk[lane]);
+    }
+    chunk.copy_from_slice(&updated);
+    // Opaque, or with AVX-512 the compiler vectorises across the steps, by slow gathers.
+    std::hint::black_box(());
 }
 
 /// Folds the lanes pairwise.
@@ -86,11 +107,7 @@ pub fn dots<T: Real>([a, b, c, d]: [&[T]; GROUP], shared: &[T]) -> [f64; GROUP] 
 #[inline(always)]
 pub fn add_scaled<T: Real>(sum: &mut [T], factor: T, values: &[T]) {
     for (sum, values) in sum.chunks_exact_mut(LANES).zip(values.chunks_exact(LANES)) {
-        let mut updated = [T::zero(); LANES];
-        for lane in 0..LANES {
-            updated[lane] = sum[lane] + factor * values[lane];
-        }
-        sum.copy_from_slice(&updated);
+        set_chunk(sum, |lane, sum| sum + factor * values[lane]);
     }
 }
 

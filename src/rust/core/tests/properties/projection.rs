@@ -15,7 +15,9 @@ fn the_table_belongs_to_the_statistic() {
         let (now, then) =
             (null::fingerprint(test, &run()).unwrap(), table::fingerprint(test).unwrap());
         assert!((now - then).abs() < 1e-3, "{test:?} has changed: run `make null-tables`.");
-        assert_eq!(now, null::fingerprint(test, &Run::new(Simd::portable())).unwrap());
+        for simd in [Simd::portable(), Simd::narrow()] {
+            assert_eq!(now, null::fingerprint(test, &Run::new(simd)).unwrap());
+        }
     }
 }
 

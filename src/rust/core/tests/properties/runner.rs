@@ -39,8 +39,10 @@ fn any_number_of_threads_gives_the_same_bits() {
 }
 
 #[test]
-fn the_portable_path_gives_the_same_bits() {
-    assert_eq!(values(Simd::portable(), 2, 0..200), values(Simd::detect(), 2, 0..200));
+fn every_instruction_set_gives_the_same_bits() {
+    for simd in [Simd::portable(), Simd::narrow()] {
+        assert_eq!(values(simd, 2, 0..200), values(Simd::detect(), 2, 0..200));
+    }
 }
 
 #[test]
