@@ -7,25 +7,15 @@ const MANTISSA_BITS: u32 = 23;
 /// The natural logarithm of a positive, normal number.
 #[inline(always)]
 pub fn ln(value: f32) -> f32 {
-    finish_ln(begin_ln(value))
-}
-
-/// The logarithm of the value's power of two, and the argument of a series for the rest.
-#[inline(always)]
-pub fn begin_ln(value: f32) -> (f32, f32) {
     // value = mantissa * 2^exponent, with the mantissa within a factor of sqrt(2) of one.
     let bits = value.to_bits() as i32;
     let exponent = bits.wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> MANTISSA_BITS;
     let mantissa = f32::from_bits(bits.wrapping_sub(exponent << MANTISSA_BITS) as u32);
-    (exponent as f32 * LN_2, (mantissa - 1.0) / (mantissa + 1.0))
-}
-
-#[inline(always)]
-pub fn finish_ln((whole, ratio): (f32, f32)) -> f32 {
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
     let square = ratio * ratio;
     let series =
         (2.0 + square * (2.0 / 3.0)) + square * square * (2.0 / 5.0 + square * (2.0 / 7.0));
-    whole + ratio * series
+    exponent as f32 * LN_2 + ratio * series
 }
 
 /// The exponential of a number that is at most about zero. Below 1e-30 it levels off.

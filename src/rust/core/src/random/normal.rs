@@ -5,10 +5,11 @@
 use std::f32::consts::FRAC_PI_2;
 
 use crate::Simd;
-use crate::linalg::elementary::{begin_ln, finish_ln};
+use crate::linalg::elementary::ln;
 
 const GENERATORS: usize = 8;
 const PAIRS: usize = 256;
+const RUN: usize = 64;
 const SIGN_BIT: u32 = 1 << 31;
 
 // Aligned, so that no vector of the buffer straddles two cache lines.
@@ -72,18 +73,17 @@ impl Normals {
             #[inline(always)]
             || {
                 let (first, second) = self.buffer.split_at_mut(PAIRS);
-                // Short loops let the processor overlap more of their long dependency chains.
-                fill_with_bits(first, &mut self.state);
-                for pair in 0..PAIRS {
-                    (first[pair], second[pair]) = begin_ln(uniform(first[pair].to_bits()));
+                // In short runs, so that the generators' long chains overlap with the arithmetic.
+                for radii in first.chunks_exact_mut(RUN) {
+                    for (radius, bits) in radii.iter_mut().zip(next_bits(&mut self.state)) {
+                        *radius = (-ln(uniform(bits))).sqrt();
+                    }
                 }
-                for pair in 0..PAIRS {
-                    first[pair] = -finish_ln((first[pair], second[pair]));
-                }
-                fill_with_bits(second, &mut self.state);
-                for pair in 0..PAIRS {
-                    let ((x, y), radius) = (direction(second[pair].to_bits()), first[pair].sqrt());
-                    (first[pair], second[pair]) = (radius * x, radius * y);
+                for (xs, ys) in first.chunks_exact_mut(RUN).zip(second.chunks_exact_mut(RUN)) {
+                    for ((x, y), bits) in xs.iter_mut().zip(ys).zip(next_bits(&mut self.state)) {
+                        let (radius, direction) = (*x, direction(bits));
+                        (*x, *y) = (radius * direction.0, radius * direction.1);
+                    }
                 }
             },
         );
@@ -91,27 +91,18 @@ impl Normals {
     }
 }
 
+/// A word from each generator in turn.
 #[inline(always)]
-fn fill_with_bits(out: &mut [f32], state: &mut [[u32; GENERATORS]; 4]) {
-    let mut in_registers = *state;
-    for words in bytemuck::cast_slice_mut(out).chunks_exact_mut(GENERATORS) {
-        words.copy_from_slice(&advance(&mut in_registers));
-    }
-    *state = in_registers;
-}
-
-#[inline(always)]
-fn advance([a, b, c, d]: &mut [[u32; GENERATORS]; 4]) -> [u32; GENERATORS] {
-    let mut out = [0; GENERATORS];
+fn next_bits(state: &mut [[u32; GENERATORS]; 4]) -> [u32; RUN] {
+    let mut out = [0; RUN];
+    // The lanes are the outer loop, or the compiler packs two words of the state into one vector.
     for lane in 0..GENERATORS {
-        out[lane] = a[lane].wrapping_add(d[lane]).rotate_left(7).wrapping_add(a[lane]);
-        let shifted = b[lane] << 9;
-        c[lane] ^= a[lane];
-        d[lane] ^= b[lane];
-        b[lane] ^= c[lane];
-        a[lane] ^= d[lane];
-        c[lane] ^= shifted;
-        d[lane] = d[lane].rotate_left(11);
+        let [mut a, mut b, mut c, mut d] = [0, 1, 2, 3].map(|word| state[word][lane]);
+        for step in 0..RUN / GENERATORS {
+            out[step * GENERATORS + lane] = a.wrapping_add(d).rotate_left(7).wrapping_add(a);
+            (a, b, c, d) = (a ^ b ^ d, a ^ b ^ c, a ^ c ^ (b << 9), (b ^ d).rotate_left(11));
+        }
+        [state[0][lane], state[1][lane], state[2][lane], state[3][lane]] = [a, b, c, d];
     }
     out
 }
@@ -150,7 +141,9 @@ mod tests {
             let seed = std::array::from_fn(|byte| word(byte / 4, lane).to_le_bytes()[byte % 4]);
             let mut library = Xoshiro128PlusPlus::from_seed(seed);
             for _ in 0..100 {
-                assert_eq!(advance(&mut state)[lane], library.next_u32());
+                for words in next_bits(&mut state).chunks(GENERATORS) {
+                    assert_eq!(words[lane], library.next_u32());
+                }
             }
         }
     }
@@ -159,7 +152,7 @@ mod tests {
     fn the_transform_matches_the_exact_functions() {
         for bits in (0..=u32::MAX).step_by(100_003).chain([1, u32::MAX]) {
             let exact = (f64::from(bits >> 1) + 0.5) / 2f64.powi(31);
-            assert!((f64::from(finish_ln(begin_ln(uniform(bits)))) - exact.ln()).abs() < 5e-6);
+            assert!((f64::from(ln(uniform(bits))) - exact.ln()).abs() < 5e-6);
             let (x, y) = direction(bits);
             let angle =
                 (f64::from(bits as i32) / 2f64.powi(32) + 0.5) * std::f64::consts::FRAC_PI_2;
