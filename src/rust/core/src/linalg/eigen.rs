@@ -1,17 +1,17 @@
 //! Eigen-decompositions of symmetric matrices, largest eigenvalue first.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::evd::tridiag::{tridiag_in_place, tridiag_in_place_scratch};
-use faer::{Mat, Par, Side, Spec};
+use faer::{Mat, Side};
 
-use crate::linalg::points::Points;
-use crate::linalg::simd::LANES;
-use crate::linalg::{band, gram};
+use crate::linalg::points::{Points, Shape};
+use crate::linalg::tridiagonal::{TOGETHER, Tridiagonal};
+use crate::linalg::{band, gram, householder};
 use crate::runtime::memory;
-use crate::{Error, Result, Run};
+use crate::{Error, Result, Run, Simd};
 
 /// From this order on, a decomposition takes too long to wait for after an interrupt.
 const SLOW_ORDER: usize = 600;
+/// Up to this order, finding only some eigenvectors saves next to nothing.
+const SMALL_ORDER: usize = 20;
 
 /// Reads the upper triangle. Eigenvalues that are negative or lost in rounding become zero.
 pub fn values(square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
@@ -20,102 +20,86 @@ pub fn values(square: Points<f64>, run: &Run) -> Result<Vec<f64>> {
 
 /// Like [`values`], but only the `most` largest.
 pub fn largest_values(mut square: Points<f64>, most: usize, run: &Run) -> Result<Vec<f64>> {
-    let scale = divide_by_trace(&mut square);
+    let (order, scale) = (square.count(), divide_by_trace(&mut square, run));
     gram::mirror(&mut square);
-    let (diagonal, beside) = if square.count() < SLOW_ORDER {
-        tridiagonal(square)
+    let (diagonal, beside) = if order < SLOW_ORDER {
+        householder::reduce(&mut square, run.simd)?
     } else {
         band::tridiagonal(square, run)?
     };
-    // Bisection would make numbers of anything.
-    if !diagonal.iter().chain(&beside).all(|value| value.is_finite()) {
-        return Err(not_converged(()));
-    }
-    Ok(descending(of_tridiagonal(&diagonal, &beside, most, run)?, scale))
+    let reduced = Tridiagonal::new(diagonal, beside).ok_or_else(not_converged)?;
+    let count = most.min(order);
+    let groups =
+        run.map(count.div_ceil(TOGETHER), |(), group| Ok(reduced.values(group, run.simd)))?;
+    Ok(descending(groups.as_flattened()[..count].to_vec(), count, scale))
 }
 
-/// The diagonal and the entries beside it.
-fn tridiagonal(mut square: Points<f64>) -> (Vec<f64>, Vec<f64>) {
-    let order = square.count();
-    let mut room =
-        MemBuffer::new(tridiag_in_place_scratch::<f64>(order, Par::Seq, Spec::default()));
-    let (stack, mut reflections) = (MemStack::new(&mut room), Mat::zeros(1, order - 1));
-    tridiag_in_place(square.matrix_mut(), reflections.as_mut(), Par::Seq, stack, Spec::default());
-    let entries =
-        |below: usize| (below..order).map(|row| square.coordinates(row - below)[row]).collect();
-    (entries(0), entries(1))
-}
-
-/// By bisection, which unlike faer's QR iteration runs on all lanes and threads. Negative
-/// eigenvalues come out as zero.
-fn of_tridiagonal(diagonal: &[f64], beside: &[f64], most: usize, run: &Run) -> Result<Vec<f64>> {
-    let largest = |values: &[f64]| values.iter().fold(0.0, |most, value| value.abs().max(most));
-    let bound = largest(diagonal) + 2.0 * largest(beside);
-    let squares = beside.iter().map(|value| (value * value).max(f64::MIN_POSITIVE));
-    let rows: Vec<_> = diagonal.iter().copied().zip([0.0].into_iter().chain(squares)).collect();
-    let skipped = rows.len().saturating_sub(most);
-    let groups = run.map((rows.len() - skipped).div_ceil(LANES), |(), group| {
-        let (mut values, mut step) = ([0.0; LANES], bound);
-        for _ in 0..f64::MANTISSA_DIGITS + 2 {
-            step /= 2.0;
-            let below = run.simd.run(
-                #[inline(always)]
-                || count_below(&rows, values.map(|value| value + step)),
-            );
-            for lane in (0..LANES).filter(|&lane| below[lane] <= skipped + group * LANES + lane) {
-                values[lane] += step;
-            }
-        }
-        Ok(values)
-    })?;
-    Ok(groups.as_flattened()[..rows.len() - skipped].to_vec())
-}
-
-/// Sturm's count of the eigenvalues below each limit. `rows` has the diagonal, and the squares
-/// before it. A zero pivot does no harm, as the next is then infinite.
-#[inline(always)]
-fn count_below(rows: &[(f64, f64)], limits: [f64; LANES]) -> [usize; LANES] {
-    let (mut pivots, mut counts) = ([1.0_f64; LANES], [0; LANES]);
-    for &(entry, square) in rows {
-        for lane in 0..LANES {
-            pivots[lane] = entry - limits[lane] - square / pivots[lane];
-            counts[lane] += usize::from(pivots[lane].is_sign_negative());
-        }
-    }
-    counts
-}
-
-/// Like [`values`], with the first `keep` eigenvectors as columns.
+/// The first `keep` of the [`values`], with their eigenvectors as columns. The column of an
+/// eigenvalue that became zero means nothing.
 pub fn leading(mut square: Points<f64>, keep: usize, run: &Run) -> Result<(Vec<f64>, Mat<f64>)> {
-    let (order, scale) = (square.count(), divide_by_trace(&mut square));
+    let (order, scale, simd) = (square.count(), divide_by_trace(&mut square, run), run.simd);
+    let keep = keep.min(order);
     memory::ensure_room::<f64>(6 * order * order)?;
     let solve = move || {
-        let eigen = square.matrix().self_adjoint_eigen(Side::Upper).map_err(not_converged)?;
-        let values: Vec<f64> = eigen.S().column_vector().iter().copied().collect();
-        let mut ranked: Vec<usize> = (0..order).rev().collect();
-        ranked.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
-        let vectors = Mat::from_fn(order, keep.min(order), |row, at| eigen.U()[(row, ranked[at])]);
-        Ok((descending(values, scale), vectors))
+        let few = if order > SMALL_ORDER { separate_pairs(&square, keep, simd)? } else { None };
+        let (values, vectors) = few.map_or_else(|| pairs_among_all(&square, keep), Ok)?;
+        Ok((descending(values, order, scale), vectors))
     };
     if order < SLOW_ORDER { solve() } else { run.detached(solve) }
 }
 
+/// Finds no others. `None` if some eigenvalues are too close for that.
+fn separate_pairs(
+    square: &Points<f64>,
+    keep: usize,
+    simd: Simd,
+) -> Result<Option<(Vec<f64>, Mat<f64>)>> {
+    let order = square.count();
+    let mut reflections = Points::zeros(square.shape())?;
+    reflections.matrix_mut().copy_from(square.matrix());
+    gram::mirror(&mut reflections);
+    let (diagonal, beside) = householder::reduce(&mut reflections, simd)?;
+    let reduced = Tridiagonal::new(diagonal, beside).ok_or_else(not_converged)?;
+    // One more, for the last one's gap.
+    let values = (0..=keep / TOGETHER).flat_map(|group| reduced.values(group, simd));
+    let mut values = descending(values.take(order.min(keep + 1)).collect(), order, 1.0);
+    let mut vectors = Points::zeros(Shape::full(keep, order))?;
+    if !reduced.find_vectors(&values, &mut vectors, simd) {
+        return Ok(None);
+    }
+    householder::reflect_back(&reflections, &mut vectors, simd);
+    values.truncate(keep);
+    Ok(Some((values, vectors.matrix().to_owned())))
+}
+
+fn pairs_among_all(square: &Points<f64>, keep: usize) -> Result<(Vec<f64>, Mat<f64>)> {
+    let eigen = square.matrix().self_adjoint_eigen(Side::Upper).map_err(|_| not_converged())?;
+    let (order, values) = (square.count(), eigen.S());
+    let mut ranked: Vec<usize> = (0..order).rev().collect();
+    ranked.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+    let vectors = Mat::from_fn(order, keep, |row, at| eigen.U()[(row, ranked[at])]);
+    Ok((ranked[..keep].iter().map(|&at| values[at]).collect(), vectors))
+}
+
 /// Returns the divisor.
-fn divide_by_trace(square: &mut Points<f64>) -> f64 {
+fn divide_by_trace(square: &mut Points<f64>, run: &Run) -> f64 {
     let trace: f64 = (0..square.count()).map(|point| square.coordinates(point)[point].abs()).sum();
     let scale = if trace > 0.0 { trace } else { 1.0 };
-    square.storage_mut().iter_mut().for_each(|value| *value /= scale);
+    run.simd.run(
+        #[inline(always)]
+        || square.storage_mut().iter_mut().for_each(move |value| *value /= scale),
+    );
     scale
 }
 
-fn not_converged<E>(_: E) -> Error {
+pub(crate) fn not_converged() -> Error {
     Error::invalid("The eigenvalues of the data did not converge.")
 }
 
-/// faer's order is not relied on: its singular values can be out of order where many are zero.
-fn descending(mut values: Vec<f64>, scale: f64) -> Vec<f64> {
+/// Times `scale`, or zero if lost in the rounding of a matrix of this `order`.
+fn descending(mut values: Vec<f64>, order: usize, scale: f64) -> Vec<f64> {
     values.sort_by(|a, b| b.total_cmp(a));
     let largest = values.first().copied().unwrap_or(0.0).max(0.0);
-    let rounding = largest * values.len().max(16) as f64 * f64::EPSILON;
+    let rounding = largest * order.max(16) as f64 * f64::EPSILON;
     values.into_iter().map(|value| if value > rounding { value * scale } else { 0.0 }).collect()
 }

@@ -1,10 +1,11 @@
 //! Matrices, the vector kernels on them, and their decompositions.
 
 mod band;
-pub(crate) mod eigen;
+pub mod eigen;
 pub(crate) mod elementary;
 pub mod factored;
 pub(crate) mod gram;
+mod householder;
 pub mod points;
 pub(crate) mod profiles;
 pub(crate) mod rank;
@@ -12,3 +13,4 @@ pub(crate) mod real;
 pub(crate) mod samples;
 pub(crate) mod simd;
 pub mod sort;
+mod tridiagonal;

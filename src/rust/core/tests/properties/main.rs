@@ -2,6 +2,7 @@
 
 mod analysis;
 mod common;
+mod eigen;
 mod gaussian_null;
 mod hierarchy;
 mod normals;
