@@ -12,6 +12,8 @@ use crate::{Real, Result, Run, Samples, join};
 
 /// Coordinates summed between two checks for cancelling.
 const DEPTH: usize = 2048;
+/// Three of the widest vectors, which faer multiplies without an idle lane.
+const STRIP_BYTES: usize = 192;
 
 /// The inner products of all points. Point `i` of `out` holds those with points up to `i`.
 pub fn of_points<T: Real>(points: &Points<T>, out: &mut Points<T>, run: &Run) -> Result<()> {
@@ -28,10 +30,15 @@ pub fn of_samples(samples: Samples<'_>, run: &Run) -> Result<Points<f64>> {
         let (mut slab, mut products) = (Points::default(), Points::default());
         for first in features.clone().step_by(SLAB) {
             let part = samples.with_features(first..features.end.min(first + SLAB));
-            let means = part.means();
-            part.map_into(&mut slab, |value, feature| value - means[feature], run)?;
+            part.centre_features(&mut slab, run)?;
             let onto_old = if first == features.start { Accum::Replace } else { Accum::Add };
-            half_products(slab.matrix(), |_| slab.width(), onto_old, &mut products, run)?;
+            half_products(
+                slab.matrix().transpose(),
+                |_| slab.count(),
+                onto_old,
+                &mut products,
+                run,
+            )?;
         }
         Ok(products)
     };
@@ -69,7 +76,8 @@ fn half_products<T: Real>(
     out.reshape(Shape::full(count, count))?;
     // faer copies the left factor, so that is the narrow one. The strips do not depend on the
     // threads, and so neither does the rounding.
-    out.par_strips(if count < 2000 { 24 } else { 96 }).try_for_each(|(first, mut strip)| {
+    let narrow = STRIP_BYTES / size_of::<T>();
+    out.par_strips(if count < 2000 { narrow } else { 96 }).try_for_each(|(first, mut strip)| {
         let size = strip.nrows();
         let depth = used(first + size - 1);
         for start in (0..depth).step_by(DEPTH) {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::linalg::points::{Points, Shape};
+use crate::linalg::simd::sum;
 use crate::{Real, Result, Run};
 
 /// What is copied at a time, so that the transposition stays in cache.
@@ -103,6 +104,31 @@ impl<'a> Samples<'a> {
 
     pub fn centred(&self, run: &Run) -> Result<Points<f64>> {
         self.shifted(&self.means(), run)
+    }
+
+    /// The centred features as points, which is quicker than turning them into samples.
+    pub fn centre_features(&self, points: &mut Points<f64>, run: &Run) -> Result<()> {
+        const ENTRIES_PER_TASK: usize = 1 << 15;
+        points.reshape(Shape::full(self.features(), self.count()))?;
+        let (stride, count) = (points.stride(), self.count());
+        points.par_blocks(ENTRIES_PER_TASK.div_ceil(stride)).try_for_each(|(first, block)| {
+            for (feature, point) in (first..).zip(block.chunks_exact_mut(stride)) {
+                point.iter_mut().zip(self.feature(feature)).for_each(|(slot, value)| *slot = value);
+            }
+            run.simd.run(
+                #[inline(always)]
+                || {
+                    for point in block.chunks_exact_mut(stride) {
+                        // Twice, so that a constant feature becomes exactly zero.
+                        for _ in 0..2 {
+                            let mean = sum(point) / count as f64;
+                            point[..count].iter_mut().for_each(|value| *value -= mean);
+                        }
+                    }
+                },
+            );
+            run.check()
+        })
     }
 
     /// The samples as points, with `origin` subtracted from each.

@@ -27,7 +27,9 @@ pub struct Components {
 impl Components {
     pub fn of_samples(samples: Samples<'_>, wanted: usize, run: &Run) -> Result<Self> {
         if samples.count().min(samples.features()) <= EXACT_ORDER {
-            return Self::of_centred(&samples.centred(run)?, 1.0, wanted, run);
+            let mut features = Points::default();
+            samples.centre_features(&mut features, run)?;
+            return Self::of_points(&features, false, 1.0, wanted, run);
         }
         let (means, variances) = samples.moments();
         let unit = variances.iter().sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
@@ -42,12 +44,23 @@ impl Components {
         wanted: usize,
         run: &Run,
     ) -> Result<Self> {
-        if points.width() == 0 {
-            return Self::none(points.count());
+        Self::of_points(points, true, unit, wanted, run)
+    }
+
+    /// The `points` are the samples, or else the features.
+    fn of_points<T: Real>(
+        points: &Points<T>,
+        are_samples: bool,
+        unit: f64,
+        wanted: usize,
+        run: &Run,
+    ) -> Result<Self> {
+        if points.count().min(points.width()) == 0 {
+            return Self::none(if are_samples { points.count() } else { points.width() });
         }
-        let by_samples = points.count() <= points.width();
+        let by_points = points.count() <= points.width();
         // Its rows are the smaller side.
-        let wide = if by_samples { points.matrix().transpose() } else { points.matrix() };
+        let wide = if by_points { points.matrix().transpose() } else { points.matrix() };
         let (values, vectors) = if wide.nrows() <= EXACT_ORDER {
             let square = gram::of_smaller_side(points, run)?;
             eigen::leading(converted(square.matrix(), |_| 1.0)?, wanted, run)?
@@ -57,7 +70,7 @@ impl Components {
             krylov(wide.nrows(), square_times, wanted, run)?
         };
         let across = |near: &_| product(wide.transpose(), near, run);
-        Self::of_eigenvectors::<T>(&values, &vectors, across, by_samples, unit)
+        Self::of_eigenvectors::<T>(&values, &vectors, across, by_points == are_samples, unit)
     }
 
     /// Of a centred matrix with more samples than features, and over [`EXACT_ORDER`] of those.
