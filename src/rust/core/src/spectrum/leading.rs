@@ -1,12 +1,14 @@
 //! The leading principal components, at a cost that is linear in the larger side of the data.
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
+use faer::linalg::triangular_inverse::invert_lower_triangular;
+use faer::{Accum, ColMut, Mat, MatRef, Par, Side, unzip, zip};
 use rayon::prelude::*;
 
 use crate::linalg::factored::{BLOCK, Factored};
 use crate::linalg::points::{Points, Shape};
 use crate::linalg::{eigen, gram};
+use crate::runtime::memory;
 use crate::{Real, Result, Run, Samples, Seed};
 
 /// Up to this order, decomposing the smaller product outright is the quicker way.
@@ -145,10 +147,12 @@ fn converted<S: Real, T: Real>(
     columns: MatRef<'_, S>,
     factor: impl Fn(usize) -> f64,
 ) -> Result<Points<T>> {
-    let factors: Vec<f64> = (0..columns.ncols()).map(factor).collect();
-    Points::from_fn(columns.ncols(), columns.nrows(), |column, row| {
-        T::of(factors[column] * columns[(row, column)].wide())
-    })
+    let mut points = Points::zeros(Shape::full(columns.ncols(), columns.nrows()))?;
+    for (at, column) in columns.col_iter().enumerate() {
+        let (slots, factor) = (ColMut::from_slice_mut(points.coordinates_mut(at)), factor(at));
+        zip!(slots, column).for_each(|unzip!(slot, value)| *slot = T::of(factor * value.wide()));
+    }
+    Ok(points)
 }
 
 /// `left` times each point. The blocks are fixed, so the threads do not change the rounding.
@@ -176,32 +180,66 @@ fn krylov<T: Real>(
     wanted: usize,
     run: &Run,
 ) -> Result<(Vec<f64>, Mat<f64>)> {
-    let mut start = vec![0.0; order * BLOCK];
-    Seed::fixed(0).stream(0).normals.fill(&mut start, run.simd);
-    let mut next = Mat::from_fn(order, BLOCK, |row, column| f64::from(start[column * order + row]));
+    let mut normals = Seed::fixed(0).stream(0).normals;
+    let mut random = || {
+        let mut values = vec![0.0; order * BLOCK];
+        normals.fill(&mut values, run.simd);
+        Mat::from_fn(order, BLOCK, |row, column| f64::from(values[column * order + row]))
+    };
+    let mut next = random();
     let mut basis = Mat::<f64>::zeros(order, 0);
+    memory::reserve_columns(&mut basis, BLOCK * MOST_BLOCKS)?;
     let mut reduced = Mat::<f64>::zeros(BLOCK * MOST_BLOCKS, BLOCK * MOST_BLOCKS);
     let mut previous = vec![0.0; wanted];
     loop {
-        // Twice: where the data have low rank, the first pass leaves only rounding errors.
-        for _ in 0..2 {
-            next -= &basis * (basis.transpose() * &next);
-            next = next.qr().compute_thin_Q();
-        }
         let (known, size) = (basis.ncols(), basis.ncols() + BLOCK);
-        crate::runtime::memory::reserve_columns(&mut basis, size)?;
+        // But for rounding, the image lies beyond all blocks before the last two.
+        let (last, recent) = (known.saturating_sub(BLOCK), known.saturating_sub(2 * BLOCK));
+        let length = next.norm_l2().max(f64::MIN_POSITIVE);
+        next -= basis.get(.., recent..) * reduced.get(recent..known, last..last + BLOCK);
+        next = orthonormal_beyond(&basis, next / length, &mut random)?;
         basis.resize_with(order, size, |row, column| next[(row, column - known)]);
         let image = square_times(&converted(next.as_ref(), |_| 1.0)?)?;
         next = Mat::from_fn(order, BLOCK, |row, column| image.coordinates(column)[row].wide());
         reduced.submatrix_mut(0, known, size, BLOCK).copy_from(basis.transpose() * &next);
         let square = || converted(reduced.submatrix(0, 0, size, size), |_| 1.0);
-        let values = eigen::largest_values(square()?, wanted, run)?;
-        let settled =
-            |(now, before): (&f64, &f64)| now - before <= TOLERANCE * now + 1e-6 * values[0];
-        if size == BLOCK * MOST_BLOCKS || values.iter().zip(&previous).all(settled) {
+        if size == BLOCK * MOST_BLOCKS || settle(&mut previous, square()?, run)? {
             let (values, vectors) = eigen::leading(square()?, wanted, run)?;
             return Ok((values, &basis * vectors));
         }
-        previous.copy_from_slice(&values[..wanted]);
     }
+}
+
+/// Replaces the `previous` largest eigenvalues by those of the `square`. True if they hardly rose.
+fn settle(previous: &mut Vec<f64>, square: Points<f64>, run: &Run) -> Result<bool> {
+    let values = eigen::largest_values(square, previous.len(), run)?;
+    let settled = |(now, before): (&f64, &f64)| now - before <= TOLERANCE * now + 1e-6 * values[0];
+    let all_settled = values.iter().zip(&*previous).all(settled);
+    *previous = values;
+    Ok(all_settled)
+}
+
+/// A basis of what the `block` has beyond the `basis`. Before any cancelling, its norm was 1.
+fn orthonormal_beyond(
+    basis: &Mat<f64>,
+    mut block: Mat<f64>,
+    mut random: impl FnMut() -> Mat<f64>,
+) -> Result<Mat<f64>> {
+    /// Cholesky's quick way loses the square of this in precision, which leaves more than single.
+    const MOST_CANCELLING: f64 = 1e4;
+    const MOST_PASSES: usize = 6;
+    for _ in 0..MOST_PASSES {
+        block -= basis * (basis.transpose() * &block);
+        if let Ok(factors) = (block.transpose() * &block).llt(Side::Lower) {
+            let mut inverse = Mat::zeros(BLOCK, BLOCK);
+            invert_lower_triangular(inverse.as_mut(), factors.L(), Par::Seq);
+            if inverse.norm_l2() < MOST_CANCELLING {
+                return Ok(block * inverse.transpose());
+            }
+        }
+        // Data of low rank leave only rounding errors. Where most features are constant, those lie
+        // within the basis, so random ones are added.
+        block = block.qr().compute_thin_Q() + random() * 1e-9;
+    }
+    Err(eigen::not_converged())
 }

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod common;
+mod components;
 mod eigen;
 mod gaussian_null;
 mod hierarchy;
