@@ -12,21 +12,17 @@ pub fn least_side(rank: usize) -> usize {
 
 /// The cut with the smallest index, of those that are `allowed` and leave `least` samples on each side.
 pub fn tightest(sorted: &[f32], least: usize, allowed: &RangeInclusive<f32>) -> Option<Cut> {
-    let (count, mut sum, mut best) = (sorted.len(), 0.0, None);
+    let (count, mut sum, mut size) = (sorted.len(), 0.0, 0.0);
+    let (mut most, mut best) = (-1.0, None);
     for (at, &value) in sorted.iter().enumerate().take(count.saturating_sub(least)) {
-        sum += f64::from(value);
-        let share = explained(sum, at + 1, count);
-        let fits = || at + 1 >= least && allowed.contains(&((value + sorted[at + 1]) / 2.0));
-        if best.is_none_or(|(most, _)| share > most) && fits() {
-            best = Some((share, at));
+        (sum, size) = (sum + f64::from(value), size + 1.0);
+        // One minus the index.
+        let share = sum * sum / (size * (count as f64 - size));
+        if share > most && at + 1 >= least && allowed.contains(&((value + sorted[at + 1]) / 2.0)) {
+            (most, best) = (share, Some(at));
         }
     }
-    best.map(|(share, at)| Cut::after(at, sorted, strength(share, count)))
-}
-
-/// One minus the index, from the sum and the size of either side.
-fn explained(sum: f64, size: usize, count: usize) -> f64 {
-    sum * sum / (size as f64 * (count - size) as f64)
+    best.map(|at| Cut::after(at, sorted, strength(most, count)))
 }
 
 /// Minus the log of the index, beyond that of a Gaussian population, on the scale of its error.
