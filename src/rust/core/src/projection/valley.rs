@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 
 use super::{Cut, LEAST_SIDE};
 use crate::linalg::elementary::ln;
-use crate::linalg::simd::{LANES, padded};
+use crate::linalg::simd::{LANES, padded, set_chunk};
 use crate::linalg::sort::Ranked;
 use crate::{Real, Run};
 
@@ -40,7 +40,7 @@ impl Knots {
         run: &Run,
     ) -> Option<Cut> {
         let ranks = &self.0;
-        let places: Vec<f32> = ranks.iter().map(|&rank| values.at(rank..rank + 1)[0]).collect();
+        let places = values.at_each(ranks);
         let line = Line { ranks: ranks.iter().map(|&rank| rank as f32).collect(), places };
         let (deviance, from, to) = run.simd.run(
             #[inline(always)]
@@ -70,30 +70,46 @@ impl Line {
     #[inline(always)]
     fn best_valley(&self, allowed: &RangeInclusive<f32>) -> Option<(f32, usize, usize)> {
         let count = self.ranks.len();
-        let mut peaks = Vec::with_capacity(PEAKS.len());
-        for length in PEAKS.into_iter().filter(|length| length + LEAST_SIDE < count) {
-            let runs = self.runs(length);
-            let (before, after) =
-                (runs.densest(0..runs.count), runs.densest((0..runs.count).rev()));
+        let lengths = &PEAKS[..PEAKS.partition_point(|length| length + LEAST_SIDE < count)];
+        // No valley is sparser than what a knot without a peak keeps.
+        let size = 3 * padded(count + LANES);
+        let mut room = vec![1e15; (1 + 2 * lengths.len()) * size];
+        let mut all = room.chunks_exact_mut(size).map(Runs::new);
+        let mut runs = all.next()?;
+        // For each knot, the densest run that ends there or before, and that begins there or after.
+        let mut peaks = Vec::with_capacity(lengths.len());
+        for &length in lengths {
+            let (mut before, mut after) = (all.next()?, all.next()?);
+            self.write_runs(length, &mut runs);
+            before.keep_densest(&runs, 0..count - length, length);
+            after.keep_densest(&runs, (0..count - length).rev(), 0);
             peaks.push((length, before, after));
         }
-        let (mut left, mut right) = (vec![0.0; count + LANES], vec![0.0; count + LANES]);
         let mut best = (0.0, 0, 0);
         for length in VALLEYS.into_iter().filter(|length| length + 2 * LEAST_SIDE <= count + 1) {
-            let valleys = self.runs(length);
-            left.fill(0.0);
-            right.fill(0.0);
-            for (peak, before, after) in &peaks {
-                let Some(fitting) = valleys.count.checked_sub(*peak) else { break };
-                raise(&mut left[*peak..], valleys.from(*peak, fitting), before.from(0, fitting));
-                raise(&mut right, valleys.from(0, fitting), after.from(length, fitting));
-            }
-            for from in LEAST_SIDE - 1..=count - LEAST_SIDE - length {
-                let deviance = left[from].smaller(right[from]);
-                if deviance > best.0
-                    && allowed.contains(&((self.places[from] + self.places[from + length]) / 2.0))
-                {
-                    best = (deviance, from, from + length);
+            self.write_runs(length, &mut runs);
+            runs.take_logs();
+            let end = count + 1 - LEAST_SIDE - length;
+            for first in (LEAST_SIDE - 1..end).step_by(LANES) {
+                let (mut left, mut right) = ([0.0; LANES], [0.0; LANES]);
+                for (_, before, _) in peaks.iter().take_while(|peak| peak.0 < first + LANES) {
+                    raise(&mut left, runs.from(first), before.from(first));
+                }
+                if !exceeds(&left, best.0) {
+                    continue;
+                }
+                for (.., after) in peaks.iter().take_while(|peak| first + length + peak.0 < count) {
+                    raise(&mut right, runs.from(first), after.from(first + length));
+                }
+                if !exceeds(&right, best.0) {
+                    continue;
+                }
+                for (from, (left, right)) in (first..end).zip(left.iter().zip(&right)) {
+                    let deviance = left.smaller(*right);
+                    let middle = || (self.places[from] + self.places[from + length]) / 2.0;
+                    if deviance > best.0 && allowed.contains(&middle()) {
+                        best = (deviance, from, from + length);
+                    }
                 }
             }
         }
@@ -101,78 +117,82 @@ impl Line {
     }
 
     #[inline(always)]
-    fn runs(&self, length: usize) -> Runs {
+    fn write_runs(&self, length: usize, runs: &mut Runs<'_>) {
         let last = self.ranks.len() - 1;
         let scale = self.ranks[last] / (self.places[last] - self.places[0]);
         // Values that single precision cannot tell apart are not infinitely dense.
         let finest = 1e-7 * self.ranks[last];
-        let mut runs = Runs::new(last + 1 - length);
         let ranks = self.ranks.iter().zip(&self.ranks[length..]);
         let places = self.places.iter().zip(&self.places[length..]);
-        let [spacings, means, logs] = runs.columns();
-        let slots = spacings.iter_mut().zip(means).zip(logs);
-        for (((spacings, mean), log), (ranks, places)) in slots.zip(ranks.zip(places)) {
+        let slots = runs.spacings.iter_mut().zip(&mut *runs.means);
+        for ((spacings, mean), (ranks, places)) in slots.zip(ranks.zip(places)) {
             *spacings = ranks.1 - ranks.0;
             *mean = ((places.1 - places.0) * scale + finest) / *spacings;
-            *log = ln(*mean);
         }
-        runs
     }
 }
 
-/// A run for each first knot.
-struct Runs {
-    count: usize,
-    /// Three columns: the numbers of spacings, their means, and the logarithms of those. Each has
-    /// room to read whole lanes from anywhere, and no valley is sparser than its padding.
-    values: Vec<f32>,
+/// A run for each knot, with room to read whole lanes from any: the numbers of spacings, their means,
+/// and the logarithms of those.
+struct Runs<'a> {
+    spacings: &'a mut [f32],
+    means: &'a mut [f32],
+    logs: &'a mut [f32],
 }
 
-impl Runs {
+impl<'a> Runs<'a> {
     #[inline(always)]
-    fn new(count: usize) -> Self {
-        Self { count, values: vec![1e15; 3 * (count + 2 * LANES)] }
-    }
-
-    #[inline(always)]
-    fn columns(&mut self) -> [&mut [f32]; 3] {
-        let (spacings, rest) = self.values.split_at_mut(self.count + 2 * LANES);
+    fn new(room: &'a mut [f32]) -> Self {
+        let (spacings, rest) = room.split_at_mut(room.len() / 3);
         let (means, logs) = rest.split_at_mut(spacings.len());
-        [spacings, means, logs]
+        Self { spacings, means, logs }
     }
 
-    /// In the place of each run, the densest so far in this order.
     #[inline(always)]
-    fn densest(&self, order: impl Iterator<Item = usize>) -> Self {
-        let mut out = Self::new(self.count);
-        let ([spacings, means, logs], slots) = (self.from(0, self.count), out.columns());
+    fn take_logs(&mut self) {
+        for (logs, means) in self.logs.chunks_exact_mut(LANES).zip(self.means.chunks_exact(LANES)) {
+            set_chunk(
+                logs,
+                #[inline(always)]
+                |lane, _| ln(means[lane]),
+            );
+        }
+    }
+
+    /// For each of the `runs`, so many knots `later`, the densest so far in this order.
+    #[inline(always)]
+    fn keep_densest(&mut self, runs: &Self, order: impl Iterator<Item = usize>, later: usize) {
         let (mut best, mut least) = (0, f32::INFINITY);
         for run in order {
-            best = if means[run] < least { run } else { best };
-            least = least.smaller(means[run]);
-            (slots[0][run], slots[1][run], slots[2][run]) = (spacings[best], least, logs[best]);
+            best = if runs.means[run] < least { run } else { best };
+            least = least.smaller(runs.means[run]);
+            (self.spacings[run + later], self.means[run + later]) = (runs.spacings[best], least);
         }
-        out
+        self.take_logs();
     }
 
     #[inline(always)]
-    fn from(&self, first: usize, count: usize) -> [&[f32]; 3] {
-        let column =
-            |at: usize| &self.values[at * (self.count + 2 * LANES) + first..][..padded(count)];
-        [column(0), column(1), column(2)]
+    fn from(&self, first: usize) -> [&[f32]; 3] {
+        let lanes = first..first + LANES;
+        [&self.spacings[lanes.clone()], &self.means[lanes.clone()], &self.logs[lanes]]
     }
 }
 
-/// Raises each entry of `best` to the deviance between its valley and its peak, if that is denser.
+#[inline(always)]
+fn exceeds(deviances: &[f32; LANES], best: f32) -> bool {
+    deviances.iter().fold(false, |any, &deviance| any | (deviance > best))
+}
+
+/// Raises each lane of `best` to the deviance between its valley and its peak, if that is denser.
 #[inline(always)]
 fn raise(best: &mut [f32], [m, wide, log_wide]: [&[f32]; 3], [k, narrow, log_narrow]: [&[f32]; 3]) {
-    let valleys = m.iter().zip(wide).zip(log_wide);
-    let peaks = k.iter().zip(narrow).zip(log_narrow);
-    for (best, (((m, wide), log_wide), ((k, narrow), log_narrow))) in
-        best.iter_mut().zip(valleys.zip(peaks))
-    {
-        let pooled = ln((m * wide + k * narrow) / (m + k));
-        let deviance = 2.0 * (m * (pooled - log_wide) + k * (pooled - log_narrow));
-        *best = if narrow < wide { deviance.larger(*best) } else { *best };
-    }
+    set_chunk(
+        best,
+        #[inline(always)]
+        |at, best| {
+            let pooled = ln((m[at] * wide[at] + k[at] * narrow[at]) / (m[at] + k[at]));
+            let half = m[at] * (pooled - log_wide[at]) + k[at] * (pooled - log_narrow[at]);
+            if narrow[at] < wide[at] { (2.0 * half).larger(best) } else { best }
+        },
+    );
 }
