@@ -15,7 +15,7 @@ pub const BLOCK: usize = 24;
 
 /// Each of those vectors at one feature. Aligned, so that no load straddles two cache lines.
 #[derive(Clone, Copy, Default)]
-#[repr(align(32))]
+#[repr(align(64))]
 struct Lanes([f32; BLOCK]);
 
 impl Lanes {
@@ -187,8 +187,9 @@ impl Factored {
             run.simd.run(
                 #[inline(always)]
                 || {
-                    (0..vectors.count())
-                        .for_each(|at| lanes.0[at] = dot(row, vectors.lanes(at)) as f32)
+                    for at in 0..vectors.count() {
+                        lanes.0[at] = dot(row, vectors.lanes(at)) as f32;
+                    }
                 },
             );
         });
