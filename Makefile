@@ -20,9 +20,11 @@ test: test-rust test-r
 # The core's tests reuse the crates that `install` compiled, and turn on the core's own checks.
 CHECKED_CORE := $(foreach setting,debug-assertions=true overflow-checks=true codegen-units=4,\
   --config profile.release.package.sigclustr-core.$(setting))
+# As build.sh chooses them.
+FEATURES = $$(rustc --version | grep -q '^rustc 1\.8[5-8]\.' || echo --features sigclustr-core/avx512)
 test-rust: install
 	CARGO_HOME="$(CARGO_TARGET_DIR)/home" $(RUN_CARGO) test $(CARGO_MANIFEST) --locked --release \
-	  --workspace --tests $(CHECKED_CORE)
+	  --workspace --tests $(CHECKED_CORE) $(FEATURES)
 
 test-r: setup-test install
 	NOT_CRAN=true Rscript tools/test.R
