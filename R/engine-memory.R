@@ -44,6 +44,8 @@ default_memory_limit <- function() {
   if (is.finite(free)) 0.8 * max(free, 0) else 8e9
 }
 
+constant <- function(name) engine_call("constants", list())$value[[name]]
+
 # A thread's stack and the packing buffers of its matrix products.
 thread_overhead <- 2e7
 
@@ -78,7 +80,7 @@ simulation_memory <- function(n, d, settings) {
   width <- settings$ndim %||% if (is.null(settings$eigenvalues)) min(d, 2 * n) else d
   draw <- if (settings$needs != "products") 20 * n * d else 8 * n * (width + 32)
   scratch <- if (settings$kind == "tree") n else if (settings$weight == 0) 0 else
-    min(n, d, engine("constants")$lanczos_steps)
+    min(n, d, constant("lanczos_steps"))
   list(
     fit = 8 * n * d * copies + 8 * min(n, d)^2 * squares, search = draw + 8 * n * scratch,
     gram = 16 * min(n, d)^2, bins = if (may_bin(n, d, settings)) 12 * n * d
@@ -95,7 +97,7 @@ may_bin <- function(n, d, settings) {
 # A copy of the data, in single precision if both sides are long, and a hundred numbers a sample.
 table_memory <- function(n, d, settings, data) {
   tables <- d * (128 * (4 + NCOL(data$covariates)) + 16 * nlevels(data$batch))
-  single <- min(n, d) > engine("constants")$exact_order && is.null(data$batch %||% data$covariates)
+  single <- min(n, d) > constant("exact_order") && is.null(data$batch %||% data$covariates)
   copy <- if (settings$counts) logs_memory(n, min(d, settings$n_genes), data) else
     n * d * (if (single) 4 else 8)
   # Pursuit may test normal scores too.
@@ -107,7 +109,7 @@ table_memory <- function(n, d, settings, data) {
 # to about twenty dense rows.
 logs_memory <- function(n, genes, data) {
   entries <- sum(as.numeric(sort(data$counts$seen, decreasing = TRUE)[seq_len(genes)]))
-  dense <- if (genes > engine("constants")$exact_order) min(n, genes) else n
+  dense <- if (genes > constant("exact_order")) min(n, genes) else n
   8 * entries + 4 * genes * (dense + min(3 * n, 20 * max(nlevels(data$batch), 1)))
 }
 

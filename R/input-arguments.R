@@ -97,7 +97,7 @@ check_unused <- function(unused, context) {
 
 # A misspelt column is NULL, which would pass for an argument that was left out.
 warn_if_absent_column <- function(value, expression, arg) {
-  if (is.null(value) && is.call(expression) && rlang::is_call(expression, c("$", "[["))) {
+  if (is.call(expression) && is.null(value) && rlang::is_call(expression, c("$", "[["))) {
     warn_input(
       code(arg), " is not used, because ", code(deparse1(expression)), " is NULL.",
       mend = "Check the spelling of the column.", class = "sigclustr_ignored"

@@ -16,7 +16,9 @@ fingerprint <- function(data) {
     weighted <- as.vector(values) * fingerprint_weights(length(values))
     c(sum(weighted), sum(abs(weighted)))
   }
-  weighted_rows <- function(values) values %*% fingerprint_weights(ncol(values))
+  weighted_rows <- function(features) {
+    data$values[, features, drop = FALSE] %*% fingerprint_weights(length(features))
+  }
   switch(data$kind,
     counts = list(data$d, sums(data$counts$totals), sums(data$counts$weighted)),
     values = list(data$d, sums(data$variances), sums(weighted_rows(widest_features(data, 16))))
@@ -25,9 +27,7 @@ fingerprint <- function(data) {
 
 fingerprint_weights <- function(count) 2 + sin(seq_len(count))
 
-widest_features <- function(data, most) {
-  data$values[, order(-data$variances, method = "radix")[seq_len(min(most, data$d))], drop = FALSE]
-}
+widest_features <- function(data, most) order(-data$variances, method = "radix")[seq_len(min(most, data$d))]
 
 # The genes of a fit's samples, with its design. `cluster` has a named value for each of its rows.
 # A fit of distances or of a reduction saw no genes, so `part` says which to take.

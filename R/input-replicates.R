@@ -41,10 +41,11 @@ tight_groups <- function(data, exec) {
   if (data$n > most_replicated || has_few_counts(data)) {
     return(NULL)
   }
-  if (data$kind == "values" && data$d > compared_features) {
-    data$values <- widest_features(data, compared_features)
-  }
-  size <- engine("replicates", study = as_study(data, compared_features), exec = exec)
+  size <- engine(
+    "replicates",
+    study = as_study(data, compared_features), exec = exec,
+    features = if (data$kind == "values") widest_features(data, compared_features)
+  )
   if (size > 1) paste("most samples lie in tight groups of about", size)
 }
 

@@ -60,7 +60,7 @@ evenly_from <- function(count, most) unique(round(seq(1, count, length.out = min
 # and marks have a ceiling that many entries come near, or vary less, or are symmetric.
 looks_like_counts <- function(values, moments) {
   are_whole <- function(values) all(values >= 0 & values == round(values), na.rm = TRUE)
-  if (ncol(values) < 10 || !are_whole(values[1, ])) {
+  if (ncol(values) < 10 || !are_whole(values[1, 1:10])) {
     return(FALSE)
   }
   features <- evenly_from(ncol(values), max(10, 1e6 %/% nrow(values)))

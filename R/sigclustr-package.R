@@ -29,8 +29,11 @@
 #' first release drew others for [shc()] under `metric = "cor"`, and where rotation now uses a
 #' subgroup (see `vignette("methods")`); elsewhere
 #' they differ by rounding, which can turn a few clusterings.
-#' The second release prepared `counts` and `batch` in a way that missed many clusters: run those
-#' analyses again.
+#'
+#' Run an analysis of pursuit or unimodal again if it is from one of the first three releases, and:
+#' * it had `labels` or `groups` from a clustering of the same data. Those p-values were too small.
+#' * it had `counts` or `batch`. Depth could make clusters, and true ones could be missed.
+#' * it had wild values, clusters in a row, or over 400 samples with mostly constant features.
 #'
 #' @section Conditions:
 #' Errors inherit from `sigclustr_error`, warnings from `sigclustr_warning` and

@@ -17,9 +17,15 @@ pub fn replicates(request: &Request) -> Result<Robj> {
     let part = request.part("study")?;
     let stored = Stored::read(&part)?;
     let (study, rows) = (stored.study(), &stored.rows);
+    let features = request.optional("features", Request::codes)?.unwrap_or_default();
     let size = execute(request, |run| match study.source {
         Source::Distances { values, count, .. } => replicates::in_distances(values, count, run),
-        _ => replicates::in_data(study.subset(rows, None, run)?.data(), &study.design(rows), run),
+        _ => replicates::in_data(
+            study.subset(rows, None, run)?.data(),
+            &features,
+            &study.design(rows),
+            run,
+        ),
     });
     Ok((size?.unwrap_or(1) as f64).into())
 }

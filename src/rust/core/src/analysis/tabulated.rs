@@ -5,10 +5,10 @@ use super::p_value::PValues;
 use super::study::by_feature;
 use super::walk::Node;
 use super::{Correction, Doubt, Outcome, Projection, Source, Subset, Tester};
-use crate::Result;
 use crate::prepare::{Design, Prepared, normal_scores, wild};
 use crate::projection::cutter::{Cutter, GAP};
 use crate::projection::{self, Clusters, LEAST_SIDE, MOST_AXES, Test, apart};
+use crate::{Result, join};
 
 /// `None` if the samples do not differ.
 pub fn test(tester: &Tester<'_>, test: Test, node: &Node) -> Result<Option<Outcome>> {
@@ -63,7 +63,11 @@ impl Trial<'_> {
             matches!(clusters, Clusters::Given(_)) && cutter.space.has_small_side(&labels);
         let groups = if let Clusters::Groups(groups) = clusters { Some(groups) } else { None };
         let is_confounded = self.design.explains(&labels);
-        let is_skewed = touches && self.rests_on_skew(subset, &labels)?;
+        let (is_skewed, index) = join(
+            || touches.then(|| self.rests_on_skew(subset, &labels)),
+            || prepared.index(&labels),
+        );
+        let is_skewed = is_skewed.transpose()?.unwrap_or(false);
         // Small nodes far down a tree are nothing to warn of.
         let is_asked = node.is_root || settings.rule.correction == Correction::None;
         let findings = [
@@ -91,7 +95,7 @@ impl Trial<'_> {
         let batches = prepared.batches.as_ref().filter(|_| node.is_root);
         let places = batches.map(|batches| batches.places(&prepared.view)).transpose()?;
         Ok(Some(Outcome {
-            observed: vec![prepared.index(&labels)],
+            observed: vec![index],
             p: vec![PValues::from_table(p)],
             cautious: Vec::from_iter(
                 p_gap.filter(|_| !study.is_euclidean()).map(PValues::from_table),

@@ -1,6 +1,6 @@
-//! Ranks for Spearman's correlation.
+//! Ranks, for Spearman's correlation and for normal scores.
 
-use crate::Real;
+use crate::{Real, Simd};
 
 /// The positions of the values that are not NaN, smallest value first.
 pub fn order<T: Real>(values: &[T]) -> Vec<u32> {
@@ -18,4 +18,21 @@ pub fn assign<T: Real>(values: &[T], order: &[u32], ranks: &mut [T]) {
         tied.iter().for_each(|&position| ranks[position as usize] = rank);
         before += tied.len();
     }
+}
+
+/// As [`assign`], of all the values. Few are ranked faster by counting than by sorting.
+pub fn of_all(values: &[f64], ranks: &mut [f64], simd: Simd) {
+    if values.len() > 200 {
+        return assign(values, &order(values), ranks);
+    }
+    simd.run(
+        #[inline(always)]
+        || {
+            for (rank, own) in ranks.iter_mut().zip(values) {
+                let halves =
+                    values.iter().map(|other| u64::from(other < own) + u64::from(other <= own));
+                *rank = (halves.sum::<u64>() + 1) as f64 / 2.0;
+            }
+        },
+    );
 }

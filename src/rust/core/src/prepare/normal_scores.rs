@@ -46,7 +46,7 @@ pub fn of_samples(
         if squared > least.max(OWN_SEPARATION.powi(2) * variance) {
             scores.copy_from_slice(&own);
         } else {
-            rank::assign(&own, &rank::order(&own), scores);
+            rank::of_all(&own, scores, run.simd);
             scores.iter_mut().for_each(|score| *score = quantiles[(2.0 * *score) as usize - 2]);
         }
         let scale = (scatter(&own) / scatter(scores).max(f64::MIN_POSITIVE)).sqrt();

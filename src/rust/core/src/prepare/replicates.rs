@@ -24,10 +24,19 @@ const LEAST_RATIO: f64 = 1.1;
 /// With fewer features, rounding alone can make copies.
 const FEATURES_FOR_COPIES: usize = 50;
 
-/// The usual size of the groups, once the design is removed. `None` if there are none.
-pub fn in_data(data: Data<'_>, design: &Design, run: &Run) -> Result<Option<usize>> {
+/// The usual size of the groups, once the design is removed. `None` if there are none. Measurements
+/// are compared on these `features`, and counts on the genes of their choice.
+pub fn in_data(
+    data: Data<'_>,
+    features: &[usize],
+    design: &Design,
+    run: &Run,
+) -> Result<Option<usize>> {
     match data {
-        Data::Measured(samples) => in_points(samples.centred(run)?, design, run),
+        Data::Measured(samples) => {
+            let value = |sample, at: usize| samples.get(sample, features[at]);
+            in_points(Points::from_fn(samples.count(), features.len(), value)?, design, run)
+        }
         Data::Counted(counts, choice) => {
             let logs = Logs::new(counts, design);
             let genes = logs.variable_genes(choice, run)?;

@@ -78,8 +78,12 @@ pub fn first_with_key<K: Hash + Eq>(keys: &[K]) -> Vec<usize> {
 pub fn spread(samples: Samples<'_>, components: &mut Components, run: &Run) -> Result<()> {
     let weight = |feature: usize| components.weight(feature);
     let mut features: Vec<(f64, usize)> = (0..samples.features()).map(weight).zip(0..).collect();
-    features.sort_by(|a, b| b.0.total_cmp(&a.0));
-    features.truncate(SPREAD_FEATURES);
+    let order = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+    if features.len() > SPREAD_FEATURES {
+        features.select_nth_unstable_by(SPREAD_FEATURES, order);
+        features.truncate(SPREAD_FEATURES);
+    }
+    features.sort_unstable_by(order);
     let shifts = run.map(features.len(), |(), position| {
         let feature = features[position].1;
         Ok(shifts(&samples.feature(feature).collect::<Vec<_>>(), feature))

@@ -3,12 +3,10 @@
 //! Each would take a component to itself, and leave too few digits for the other samples.
 
 use crate::runtime::memory;
-use crate::{Result, Run, Samples, projection::LEAST_SIDE};
+use crate::{Real, Result, Run, Samples, projection::LEAST_SIDE};
 
 /// A far sample lies this many times the usual distance from the centre.
 const FAR: f64 = 100.0;
-/// The centre is the median of so many samples.
-const CENTRAL: usize = 9;
 /// The most far samples among which one looks for its neighbours.
 const MOST_COMPARED: usize = 200;
 
@@ -34,13 +32,14 @@ pub fn find(samples: Samples<'_>, run: &Run) -> Result<Vec<usize>> {
     Ok(far.into_iter().zip(alone).filter_map(|(sample, alone)| alone.then_some(sample)).collect())
 }
 
+/// From a centre that is the median of three medians of three samples.
 fn squared_distances(samples: Samples<'_>, run: &Run) -> Result<Vec<f64>> {
+    let median = |[a, b, c]: [f64; 3]| a.smaller(b).larger(a.larger(b).smaller(c));
+    let central = [0, 1, 2].map(|first| [0, 3, 6].map(|at| (first + at) * samples.count() / 9));
     let mut squares = vec![0.0; samples.count()];
     for feature in 0..samples.features() {
         run.check()?;
-        let mut some: [f64; CENTRAL] =
-            std::array::from_fn(|at| samples.get(at * samples.count() / CENTRAL, feature));
-        let centre = *some.select_nth_unstable_by(CENTRAL / 2, f64::total_cmp).1;
+        let centre = median(central.map(|three| median(three.map(|at| samples.get(at, feature)))));
         let values = squares.iter_mut().zip(samples.feature(feature));
         values.for_each(|(square, value)| *square += (value - centre).powi(2));
     }

@@ -43,9 +43,11 @@ pub(super) fn along_and_across(axes: &Axes, direction: &[f64], run: &Run) -> Res
     let length = along.iter().map(|part| part * part).sum::<f64>().sqrt();
     along.iter_mut().for_each(|part| *part /= length);
     along.resize(count, 0.0);
-    let off_line = |a: usize, b: usize| f64::from(u8::from(a == b)) - along[a] * along[b];
+    let variances: Vec<f64> = (0..count).map(|axis| deviation(axis).powi(2)).collect();
+    let on_line: f64 = along.iter().zip(&variances).map(|(part, own)| part * part * own).sum();
     let covariance = |a: usize, b: usize| {
-        (0..count).map(|axis| off_line(a, axis) * deviation(axis).powi(2) * off_line(axis, b)).sum()
+        let own = if a == b { variances[a] } else { 0.0 };
+        own + along[a] * along[b] * (on_line - variances[a] - variances[b])
     };
     let (values, vectors) = eigen::leading(Points::from_fn(count, count, covariance)?, 1, run)?;
     let across = (0..count).map(|axis| if values[0] > 0.0 { vectors[(axis, 0)] } else { 0.0 });
