@@ -6,6 +6,8 @@ home:
     structure: [license, citation]
 
 reference:
+  - title: What are the clusters?
+    contents: [find_clusters, plot.sigclust_consensus]
   - title: Are these clusters real?
     contents: [sigclust, sigclust-class, plot.sigclust, sigclust_pairwise, plot.sigclust_pairwise]
   - title: How many clusters are there?
@@ -32,7 +34,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [sigclustr, recipes, cells, migration, pursuit, unimodal, methods]
+    contents: [sigclustr, subtypes, recipes, cells, migration, benchmarks, pursuit, unimodal, methods]
   - title: The papers, reproduced
     navbar: The papers, reproduced
     contents: [tcga, reproducibility, simulations]

@@ -31,7 +31,8 @@ cluster_index <- function(x, labels, ..., weight = 0, assay.type = NULL, dimred 
   check_several_groups(labels, "labels")
   engine(
     "index",
-    x = data$values, rows = seq_along(labels), cluster = unclass(labels), weight = weight, exec = exec
+    x = data$values, rows = seq_along(labels), cluster = unclass(labels), weight = weight,
+    exec = exec
   )
 }
 

@@ -15,8 +15,8 @@
 #' A group of up to 48 samples is marked if it lies 8 standard deviations or more from the rest of
 #' its cluster, and a Gaussian would hardly have such a tail.
 #'
-#' A sample with wild values, over 100 times as far out as is usual, is marked too. It does not count
-#' in the tests, and joins the cluster that its other values suggest. A warning names it.
+#' A sample with wild values, over 100 times as far out as is usual, is marked too. It does not
+#' count in the tests, and joins the cluster that its other values suggest. A warning names it.
 #'
 #' @inheritParams sigclust
 #' @inheritParams shc
@@ -36,8 +36,8 @@
 #'
 #'   Its other fields are not for direct use.
 #' @inherit shc references
-#' @seealso [sigclust_markers()] for the genes behind each split, and [sigclust_merge()] to start
-#'   from clusters that you have.
+#' @seealso [find_clusters()] for steadier clusters from many such trees, [sigclust_markers()] for
+#'   the genes behind each split, and [sigclust_merge()] to start from clusters that you have.
 #' @examples
 #' fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 #' fit

@@ -1,15 +1,16 @@
-#' The genes behind each split
+#' The genes behind each cluster or split
 #'
-#' For each significant split of a result, finds the genes that best tell its two sides apart.
-#' Use it to name the clusters, or to see whether a split is biology or an artefact.
+#' Finds the genes that are higher in each cluster than in the others, or those that best tell the
+#' two sides of each significant split apart. Use it to name the clusters, or to see whether they
+#' are biology or an artefact.
 #'
 #' Genes are ranked by their AUC: the chance that a sample from side 1 has more of the gene than
 #' a sample from side 2. At 1 or 0 the gene parts the sides completely, and at 0.5 not at all. The
 #' farthest from 0.5 come first, and among equals those with the larger difference.
 #'
-#' The best genes can all be higher on one side: raise `n` to see the other's. For the genes of one
-#' cluster against all others, or of the samples that stand apart, test those as labels. That is
-#' `sigclust(x, labels = fit$cluster == 3)` or `labels = fit$apart`, and then `node = 1` here.
+#' With `by = "cluster"`, side 1 is the cluster. It is compared with each other cluster in turn, and
+#' the figures are the means of those comparisons. Only genes that are higher in the cluster are
+#' given.
 #'
 #' There are no p-values. The split was chosen because these data differ across it, so any
 #' p-value from the same data would be far too small.
@@ -26,14 +27,17 @@
 #' * The linear effect of covariates is removed from the means, and from the ranks behind the AUC.
 #' * A subject counts once, and only the fit's `genes` are looked at.
 #'
-#' @param fit A result of [sigclust()], [sigclust_divisive()], [sigclust_merge()] or [shc()].
+#' @param fit A result of [find_clusters()], [sigclust()], [sigclust_divisive()],
+#'   [sigclust_merge()] or [shc()].
 #' @param x The matrix, data frame or container that `fit` was made from. Other data are an error.
 #'   For a fit of a `dist`, give the data behind the distances: only the number and the names of
 #'   their samples can be checked.
 #' @param node Whole numbers: the splits to describe, significant or not, as the fit's print-out
 #'   numbers them. By default, all significant ones. A single test has only node 1.
-#' @param n A whole number: how many genes to give for each split.
+#' @param n A whole number: how many genes to give for each split or cluster.
 #' @param ... Must be empty.
+#' @param by A string: `"cluster"` or `"split"`. The default is cluster for [find_clusters()], which
+#'   has no splits, and otherwise split.
 #' @param counts,assay.type Only for a fit of a `dimred` or a `dist`, which saw no genes: `TRUE` if
 #'   raw counts are to be used, and a string or whole number that picks a container's assay.
 #' @param threads A whole number: how many threads to use. It does not affect the result.
@@ -47,6 +51,9 @@
 #'   | `mean1`, `mean2`, `difference` | its mean on each side, and the first less the second |
 #'   | `auc` | the chance that side 1 has more of it |
 #'
+#'   With `by = "cluster"` it has `cluster` in place of `node` and `higher`. For counts it adds
+#'   `share1` and `share2`: the shares of samples that have the gene, in the cluster and outside it.
+#'
 #'   [plot.sigclust_markers()] draws it as a heat map.
 #' @examples
 #' fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
@@ -54,34 +61,49 @@
 #' markers
 #' plot(markers)
 #'
+#' by_cluster <- sigclust_markers(fit, leukaemia$expression, n = 5, by = "cluster")
+#' plot(by_cluster, groups = as.data.frame(leukaemia[c("lineage", "subtype")]))
+#'
 #' # The genes that differ only between the plates do not come up.
 #' cells <- simulated_cells
 #' fit <- sigclust_divisive(cells$counts, counts = TRUE, batch = cells$plate)
 #' summary(sigclust_markers(fit, cells$counts, n = 5))
 #' @export
 # nolint start: object_name_linter.
-sigclust_markers <- function(fit, x, node = NULL, n = 20, ..., counts = FALSE, assay.type = NULL,
-                             threads = NULL) {
+sigclust_markers <- function(fit, x, node = NULL, n = 20, ..., by = NULL, counts = FALSE,
+                             assay.type = NULL, threads = NULL) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads)
   n <- check_count(n, "n")
   tree <- splits_of(fit)
-  nodes <- choose_nodes(node, tree)
+  has_splits <- !is.null(tree$split)
+  by <- check_choice(by %||% if (has_splits) "split" else "cluster", c("cluster", "split"), "by")
+  check_unused(c(node = !is.null(node) && by == "cluster"), "with `by = \"cluster\"`")
+  nodes <- if (by == "split") choose_nodes(node, tree)
   data <- read_again(x, tree$origin, tree$cluster, container_part(assay.type, NULL, counts), exec)
+  if (by == "cluster") {
+    return(cluster_markers(tree, data, n, exec))
+  }
   found <- lapply(nodes, function(node) split_markers(tree$split(node), data, n, exec))
   confounded <- vapply(found, is.null, NA)
-  if (any(confounded)) {
-    warn_input(
-      "No genes are given for ", locate(nodes[confounded], "node"), ": ",
-      note_texts[["confounded"]], ".",
-      mend = "Some batch must have both sides.", class = "sigclustr_confounded"
-    )
-  }
+  warn_if_no_markers(nodes[confounded], "node")
   new_markers(found[!confounded], tree)
 }
 
+warn_if_no_markers <- function(numbers, noun) {
+  if (length(numbers) > 0) {
+    warn_input(
+      "No genes are given for ", locate(numbers, noun), ": ", note_texts[["confounded"]], ".",
+      mend = "Some batch must have both sides.", class = "sigclustr_confounded"
+    )
+  }
+}
+
 choose_nodes <- function(node, tree) {
+  if (is.null(tree$split)) {
+    stop_input("`fit` has no splits in two.", mend = "Use `by = \"cluster\"`.")
+  }
   if (is.null(node)) {
     if (length(tree$significant) == 0) {
       note_input("No split is significant. To see the genes of one anyway, give `node`.")
@@ -104,16 +126,48 @@ split_markers <- function(test, data, n, exec) {
   if (length(all$auc) == 0) {
     return(NULL)
   }
+  best <- best_genes(all, data, n)
+  list(
+    table = cbind(node = test$number, best$table), test = test,
+    heat = marker_heat(test, data, best$genes)
+  )
+}
+
+# The `table` of the best `n` genes among `all` the engine's figures, and the numbers of those
+# `genes`.
+best_genes <- function(all, data, n, only_higher = FALSE) {
   difference <- all$mean1 - all$mean2
   # Rounding must not decide between equal AUCs.
   lead <- round(all$auc - 0.5, 10)
-  best <- utils::head(order(-abs(lead), -abs(difference)), n)
+  best <- order(-abs(lead), -abs(difference))
+  best <- utils::head(if (only_higher) best[lead[best] > 0] else best, n)
   names <- (if (is.null(data$counts)) colnames(data$values) else data$counts$genes)[best]
   numbers <- if (is.logical(data$origin$genes)) which(data$origin$genes) else seq_len(data$d)
-  table <- data.frame(
-    node = test$number, gene = names %||% as.character(numbers[best]),
-    higher = 1L + (ifelse(lead == 0, difference, lead) < 0)[best], mean1 = all$mean1[best],
-    mean2 = all$mean2[best], difference = difference[best], auc = 0.5 + lead[best]
+  columns <- c(
+    if (!only_higher) list(higher = 1L + (ifelse(lead == 0, difference, lead) < 0)),
+    all[c("mean1", "mean2")], list(difference = difference, auc = 0.5 + lead),
+    if (only_higher && data$kind == "counts") all[c("share1", "share2")]
   )
-  list(table = table, test = test, heat = marker_heat(test, data, best))
+  gene <- names %||% as.character(numbers[best])
+  list(table = list2DF(c(list(gene = gene), lapply(columns, `[`, best))), genes = best)
+}
+
+cluster_markers <- function(tree, data, n, exec) {
+  cluster <- as.integer(tree$cluster)
+  all <- engine(
+    "cluster_markers",
+    study = as_study(data), cluster = cluster, raw = data$kind == "counts", exec = exec
+  )
+  if (length(all) == 1) {
+    note_input("There is only one cluster, so no genes are higher in it than in others.")
+  } else {
+    warn_if_no_markers(which(vapply(all, function(own) length(own$auc) == 0, NA)), "cluster")
+  }
+  best <- lapply(all, best_genes, data, n, only_higher = TRUE)
+  genes <- lapply(best, `[[`, "genes")
+  table <- cbind(
+    cluster = rep(seq_along(genes), lengths(genes)), do.call(rbind, lapply(best, `[[`, "table"))
+  )
+  details <- list(format = result_format, clusters = cluster_heat(tree, data, table, unlist(genes)))
+  structure(table, details = details, class = c("sigclust_markers", "data.frame"))
 }

@@ -4,9 +4,9 @@
 #' p-values for the number of pairs.
 #'
 #' Groups from a clustering of the same data need care. Cut one population in three, and its two
-#' ends differ. So under pursuit and unimodal, no pair is more significant than the best split of all
-#' the groups' samples. That protects one population, but not its pieces beside other true clusters.
-#' For those, use [sigclust_merge()].
+#' ends differ. So under pursuit and unimodal, no pair is more significant than the best split of
+#' all the groups' samples. That protects one population, but not its pieces beside other true
+#' clusters. For those, use [sigclust_merge()].
 #'
 #' Under soft and hard, give `center = TRUE`: a pair's samples are not centred even if the whole
 #' matrix is, which makes their p-values too small. The print-out has a note where that matters.

@@ -138,7 +138,8 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
     every_node = settings$all_nodes, distances = grown$euclidean
   )
   fit <- add_tests(fit, result$nodes, scatter$total)
-  if (identical(settings$metric, "binary") && "hclust" %in% settings$null_alg && simulates(settings)) {
+  grows_nulls <- "hclust" %in% settings$null_alg && simulates(settings)
+  if (identical(settings$metric, "binary") && grows_nulls) {
     warn_input(
       "Under the metric \"binary\" all distances of a Gaussian null are 0, so the p-values ",
       "of its trees have no meaning.",
@@ -150,7 +151,8 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
     result$nodes$doubts <- lapply(result$nodes$doubts, setdiff, c("undecided", "resolution"))
   }
   warn_of_doubts(result, run)
-  significant <- seq_along(fit$nd_type) %in% result$nodes$number[result$nodes$verdict == "significant"]
+  split <- result$nodes$number[result$nodes$verdict == "significant"]
+  significant <- seq_along(fit$nd_type) %in% split
   fit$in_args$batch_note <- tell_mismatches(result$mismatches, cut_below(fit, significant), data)
   fit
 }

@@ -95,7 +95,7 @@ new_watcher <- function(stage, serve) {
       for (own in held) if (inherits(own, "warning")) warning(own) else message(own)
     },
     resignal = function() {
-      if (inherits(caught, "sigclustr_error")) caught$call <- entry_call()
+      if (inherits(caught, "sigclustr_error")) caught$call <<- entry_call()
       if (inherits(caught, "error")) stop(caught)
       rlang::interrupt()
       stop_input("The computation was interrupted.")

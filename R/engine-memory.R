@@ -58,6 +58,9 @@ tests_memory <- function(data, settings, count) {
   if (data$kind == "distances") {
     need$fit <- max(need$fit, 80 * n^2)
   }
+  if (settings$kind == "consensus") {
+    return(consensus_memory(need$fit, n, d, settings))
+  }
   results <- 24 * settings$nsim * length(settings$columns) * (count + 1)
   # The nodes of one level share out the samples, so without replicates the root needs the most.
   if (count == 1 || (!simulates(settings) && settings$kind == "divisive")) {
@@ -70,6 +73,13 @@ tests_memory <- function(data, settings, count) {
     shared = max(need$gram, tree) + (need$bins %||% 0) + 24 * d * count + results,
     thread = max(need$fit, need$search) + thread_overhead
   )
+}
+
+# A `tree` has its own copy of any measurements. Only trees of small data are grown side by side.
+consensus_memory <- function(tree, n, d, settings) {
+  tree <- if (settings$counts) 3 * tree else tree + 8 * n * d
+  side_by_side <- n * (if (settings$counts) 3000 else d) <= 2e7
+  list(shared = tree + 16 * n * settings$runs, thread = side_by_side * tree + thread_overhead)
 }
 
 # Fitting a null takes the centred copy, and the smaller product with room to decompose it. Bins

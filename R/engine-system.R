@@ -13,7 +13,8 @@ available_cores <- function(system = engine_call("system", list())$value) {
   circumstances <- list(system, .Options[core_options])
   if (!identical(circumstances, remembered$circumstances)) {
     # It fails if a variable is not valid text.
-    cores <- tryCatch(suppressWarnings(parallelly::availableCores()[[1]]), error = function(error) Inf)
+    unknown <- function(error) Inf
+    cores <- tryCatch(suppressWarnings(parallelly::availableCores()[[1]]), error = unknown)
     checking <- nzchar(Sys.getenv("_R_CHECK_PACKAGE_NAME_"))
     # The engine sees affinities and quotas that older versions of parallelly miss.
     remembered$cores <- min(cores, system$cores, if (checking) 2)

@@ -7,6 +7,7 @@ new_container_kind <- function(
     get, # function(x, at, counts): its values
     set, # function(x, at, values)
     samples, # function(x): the sample data
+    annotate = function(x, name, values) `[[<-`(x, name, value = values), # adds a column to it
     keep = function(x, at, genes) x[genes, ], # `genes` are rows of what get() returns
     cells = function(x) NULL, # the samples' names, if an assay can lack some
     size_factors = function(x) NULL, # those that the container has for its counts
@@ -22,7 +23,11 @@ list_container <- function(assay, samples, ...) {
   new_container_kind(
     assays = function(x) assay, default = function(x, counts) assay,
     get = function(x, at, counts) x[[assay]],
-    set = function(x, at, values) `[[<-`(x, assay, values), samples = function(x) x[[samples]], ...
+    set = function(x, at, values) `[[<-`(x, assay, values), samples = function(x) x[[samples]],
+    annotate = function(x, name, values) {
+      table <- x[[samples]] %||% data.frame(row.names = seq_along(values))
+      `[[<-`(x, samples, replace(table, name, list(values)))
+    }, ...
   )
 }
 

@@ -78,6 +78,7 @@ container_kinds$Seurat <- new_container_kind(
     x@assays[[at]] <- suppressWarnings(subset(x@assays[[at]], features = names))
     x
   },
+  annotate = function(x, name, values) SeuratObject::AddMetaData(x, values, name),
   samples = seurat_samples, cells = function(x) rownames(x@meta.data), corrected = is_sct,
   depths = sct_depths, reductions = function(x) names(x@reductions),
   reduction = function(x, at) SeuratObject::Embeddings(x@reductions[[at]])

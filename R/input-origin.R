@@ -27,7 +27,9 @@ fingerprint <- function(data) {
 
 fingerprint_weights <- function(count) 2 + sin(seq_len(count))
 
-widest_features <- function(data, most) order(-data$variances, method = "radix")[seq_len(min(most, data$d))]
+widest_features <- function(data, most) {
+  order(-data$variances, method = "radix")[seq_len(min(most, data$d))]
+}
 
 # The genes of a fit's samples, with its design. `cluster` has a named value for each of its rows.
 # A fit of distances or of a reduction saw no genes, so `part` says which to take.

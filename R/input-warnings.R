@@ -37,7 +37,7 @@ warn_if_not_gaussian <- function(data, methods) {
         (share(data$variances > 0) > 0.75 || share(data$variances) > 0.5)) {
     warn_input(
       "`x` has ", count_of(sum(two_valued), "feature"), " with just two values, such as 0 and 1. ",
-      "Those are far from Gaussian, and the common ones come out as clusters even if they are random.",
+      "Those are far from Gaussian, and the common ones come out as clusters even if random.",
       mend = paste(
         "Test the numeric features alone. Whether two-valued ones go together is a question for",
         "`fisher.test()`."
@@ -169,11 +169,12 @@ warn_if_transposed <- function(samples, features, arg, samples_are, turned_file 
   }
 }
 
+map_names <- "umap|t[-._ ]?sne|pacmap|trimap|densmap|(^|[^a-z])phate"
+
 # `features` are the columns' names, and `words` any other names of the data.
 warn_if_embedding <- function(features, words, arg) {
   matching <- function(names) {
-    pattern <- "umap|t[-._ ]?sne|pacmap|trimap|densmap|(^|[^a-z])phate"
-    if (length(names) > 0) grep(pattern, valid_text(names), TRUE, perl = TRUE, value = TRUE)
+    if (length(names) > 0) grep(map_names, valid_text(names), TRUE, perl = TRUE, value = TRUE)
   }
   features <- if (length(features) <= 200) matching(features)
   found <- c(matching(words), if (length(features) > 1) features)

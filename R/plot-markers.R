@@ -2,28 +2,48 @@ shown_per_side <- 100
 
 # A row for each of the `genes`, and a column for each sample that is shown, side 1 first.
 marker_heat <- function(test, data, genes) {
-  some <- function(rows) rows[evenly_from(length(rows), shown_per_side)]
-  shown <- lapply(split(test$samples, test$cluster), some)
-  side <- rep(1:2, lengths(shown))
+  shown <- some_of_each(test$samples, test$cluster, shown_per_side)
+  standardised_genes(data, shown, genes, stats::median(data$depths[test$samples]))
+}
+
+some_of_each <- function(rows, groups, most) {
+  lapply(unname(split(rows, groups)), function(rows) rows[evenly_from(length(rows), most)])
+}
+
+# `shown` lists each group's samples. The batches are levelled, and the groups weigh alike.
+standardised_genes <- function(data, shown, genes, depth) {
+  group <- rep(seq_along(shown), lengths(shown))
+  contrasts <- (diag(length(shown)) - 1 / length(shown))[group, -1, drop = FALSE]
   shown <- unlist(shown)
   values <- if (is.null(data$counts)) data$values[shown, genes, drop = FALSE] else
     t(as.matrix(unpack_samples(data, shown)[genes, , drop = FALSE]))
   if (data$kind == "counts") {
-    values <- log2(1 + values * stats::median(data$depths[test$samples]) / data$depths[shown])
+    values <- log2(1 + values * depth / data$depths[shown])
   }
-  batch <- droplevels(data$batch[shown] %||% factor(side > 0))
-  design <- cbind(side - 1.5, diag(nlevels(batch))[batch, , drop = FALSE])
-  effects <- qr.coef(qr(design), values)[-1, , drop = FALSE]
+  batch <- droplevels(data$batch[shown] %||% factor(group > 0))
+  design <- cbind(contrasts, diag(nlevels(batch))[batch, , drop = FALSE])
+  effects <- qr.coef(qr(design), values)[ncol(contrasts) + seq_len(nlevels(batch)), , drop = FALSE]
   values <- values - replace(effects, is.na(effects), 0)[batch, , drop = FALSE]
-  spread <- sqrt(colSums(rowsum(values^2, side) / tabulate(side)) / 2)
+  spread <- sqrt(colMeans(rowsum(values^2, group) / tabulate(group)))
   unname(round(t(values) / pmax(spread, 1e-100), 2))
+}
+
+expression_scale <- function() {
+  ggplot2::scale_fill_gradient2(
+    "Expression, in SD",
+    low = colours$data, mid = "grey97", high = colours$null, limits = c(-2, 2)
+  )
 }
 
 #' @rdname plot.sigclust_markers
 #' @export
-autoplot.sigclust_markers <- function(object, ...) {
+autoplot.sigclust_markers <- function(object, ..., groups = NULL) {
   check_dots_empty(...)
+  if (!is.null(marker_clusters(object))) {
+    return(cluster_heat_map(object, groups))
+  }
   splits <- marker_splits(object)
+  check_unused(c(groups = !is.null(groups) && !is.null(splits)), "unless `by` was \"cluster\"")
   if (is.null(splits)) {
     stop_input(
       "This table has no genes to draw.",
@@ -46,10 +66,7 @@ autoplot.sigclust_markers <- function(object, ...) {
       breaks = c(-0.52, 0.52), labels = paste("Side", 1:2), expand = c(0, 0)
     ) +
     ggplot2::scale_y_discrete(NULL, labels = function(rows) sub("^\\S+ ", "", rows)) +
-    ggplot2::scale_fill_gradient2(
-      "Expression, in SD",
-      low = colours$data, mid = "grey97", high = colours$null, limits = c(-2, 2)
-    ) +
+    expression_scale() +
     ggplot2::labs(caption = if (left_out) paste("Top", most, "genes of", locate(drawn, "node"))) +
     plot_theme() +
     ggplot2::theme(

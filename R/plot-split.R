@@ -18,18 +18,11 @@ split_plot <- function(test) {
   points$colour <- test$groups %||% points$group
   limits <- if (any(points$y != 0)) range(points$y) else c(-1, 1)
   bands <- density_bands(points, limits[2] + diff(limits) * c(0.08, 0.55))
-  # In an order that favours no group, and no more than can be told apart.
-  shown <- utils::head(order((seq_along(points$x) * (sqrt(5) - 1) / 2) %% 1), 1e5)
-  crowding <- max(1, length(shown) / 200)
   palette <- if (length(sizes) == 2) c(colours$data, colours$null) else
     group_colours(length(sizes))
   by_groups <- !is.null(test$groups)
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x)) +
-    ggplot2::geom_point(
-      ggplot2::aes(y = .data$y, colour = .data$colour),
-      data = points[shown, ], shape = 16,
-      size = 1.8 / crowding^0.25, alpha = 0.9 / crowding^0.2
-    ) +
+    scattered_samples(points, ggplot2::aes(y = .data$y, colour = .data$colour), fades = TRUE) +
     ggplot2::geom_ribbon(
       ggplot2::aes(ymin = .data$low, ymax = .data$high, fill = .data$group),
       data = bands, alpha = 0.85

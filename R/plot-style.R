@@ -14,6 +14,13 @@ group_colours <- function(count) {
     grDevices::hcl.colors(count, "Roma")[order(seq_len(count) %% ceiling(count / 3))]
 }
 
+# For points that fade with doubt: none is pale itself, and neighbours in number differ.
+strong_colours <- function(count) {
+  turns <- (seq_len(count) * (sqrt(5) - 1) / 2) %% 1
+  if (count <= 4) c(colours$data, colours$null, "#009E73", "#882255") else
+    grDevices::hcl(360 * turns, 70, rep_len(c(35, 60, 48), count))
+}
+
 plot_theme <- function() {
   ggplot2::theme_classic(base_size = 11) +
     ggplot2::theme(
@@ -26,6 +33,16 @@ plot_theme <- function() {
       legend.position = "bottom",
       legend.margin = ggplot2::margin(0, 0, 0, 0)
     )
+}
+
+# A layer of points, in an order that favours no group, and no more than can be told apart. Crowded
+# ones are smaller, and paler too if it `fades`.
+scattered_samples <- function(points, mapping, fades = FALSE) {
+  shown <- utils::head(order((seq_len(nrow(points)) * (sqrt(5) - 1) / 2) %% 1), 1e5)
+  crowding <- max(1, length(shown) / 200)
+  style <- list(shape = 16, size = 1.8 / crowding^0.25)
+  style$alpha <- if (fades) 0.9 / crowding^0.2
+  do.call(ggplot2::geom_point, c(list(mapping, points[shown, ]), style))
 }
 
 # Draws one plot, or several on one page, and returns them invisibly.

@@ -55,11 +55,20 @@ divisive_report <- function(fit, shown) {
       "Options" = describe_options(args),
       "Split if" = describe_rule(args, args$n_sim),
       "Groups" = if (!is.null(fit$groups)) paste(nrow(fit$groups), "given: see `$groups`"),
+      "Joined" = if (!is.null(fit$groups)) describe_joined(fit$groups),
       "Clusters" = if (nodes$reason[1] %in% reasons[["no_fit"]]) "undecided" else
         describe_sizes(tabulate(fit$cluster)),
       "Apart" = describe_apart(fit$apart)
     ),
-    node_report(nodes[nodes$type %in% shown, ], args$n_sim),
+    node_report(nodes[nodes$type %in% shown, ], args$n_sim, args),
     note_lines(fit$groups$note, function(at) locate(which(at), "group", fit$groups$group))
   )
+}
+
+# As in "a + b (cluster 1); d + e (cluster 3)".
+describe_joined <- function(groups) {
+  joined <- Filter(function(names) length(names) > 1, split(groups$group, groups$cluster))
+  sums <- vapply(joined, paste, "", collapse = " + ")
+  if (length(joined) == 0) "none" else
+    paste0(sums, " (cluster ", names(joined), ")", collapse = "; ")
 }

@@ -6,15 +6,17 @@
 #' The tree of a divisive result joins the samples of each cluster at height 0, and each split
 #' stands one step above the higher of its parts. So `cutree(tree, h = 0.5)` gives the clusters.
 #'
-#' @param x,object A result of [sigclust()], [shc()], [sigclust_divisive()], [clusterRepro()] or
-#'   [cluster_quality()]. Only the second and third have trees.
+#' @param x,object A result of [find_clusters()], [sigclust()], [shc()], [sigclust_divisive()],
+#'   [clusterRepro()] or [cluster_quality()]. Only the third and fourth have trees.
 #' @param data A data frame or matrix with a row a sample, in the same order, to which the columns
 #'   are added. By default a container's sample data, where the result has kept them.
+#'   Or the container itself, which is then returned with the columns in its sample data.
 #' @inheritParams plot.shc
 #' @param ... For `as.dendrogram()`, `hang`. Otherwise it must be empty.
 #' @return `augment()`: a data frame with the columns of `data`, then `.sample`, the sample's name
 #'   or number, and the factor `.cluster`. Divisive and merge results of the pursuit and unimodal
-#'   tests add `.apart`: see [sigclust_divisive()]. The others return an `hclust` or a `dendrogram`.
+#'   tests add `.apart`: see [sigclust_divisive()]. A consensus adds `.confidence` and `.apart`.
+#'   The other functions return an `hclust` or a `dendrogram`.
 #' @examples
 #' fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 #' head(augment(fit, data.frame(lineage = leukaemia$lineage)))
@@ -44,9 +46,16 @@ augment.shc <- function(x, data = NULL, alpha = NULL, ci_idx = NULL, ci_emp = NU
 #' @export
 augment.sigclust_divisive <- function(x, data = NULL, ...) {
   check_dots_empty(...)
-  table <- sample_table(x$cluster, data %||% x$sample_data)
-  table$.apart <- x$apart
-  table
+  more <- if (!is.null(x$apart)) list(.apart = x$apart)
+  sample_table(x$cluster, data %||% x$sample_data, more = more)
+}
+
+#' @rdname augment.sigclust
+#' @export
+augment.sigclust_consensus <- function(x, data = NULL, ...) {
+  check_dots_empty(...)
+  more <- list(.confidence = unname(x$confidence), .apart = x$apart)
+  sample_table(x$cluster, data %||% x$sample_data, more = more)
 }
 
 #' @rdname augment.sigclust
@@ -71,12 +80,17 @@ class_table <- function(classes, data, groups) {
   sample_table(replace(classes, classes == 0, length(groups)), data, groups)
 }
 
-sample_table <- function(cluster, data, groups = NULL) {
+# `more` lists further columns.
+sample_table <- function(cluster, data, groups = NULL, more = NULL) {
   groups <- groups %||% seq_len(max(cluster))
   table <- data.frame(
     .sample = names(cluster) %||% seq_along(cluster),
     .cluster = factor(unname(cluster), seq_along(groups), groups)
   )
+  table <- with_fields(table, more)
+  if (is_container(data)) {
+    return(annotated(data, table, names(cluster)))
+  }
   if (length(data) == 0) {
     return(table)
   }
@@ -90,6 +104,23 @@ sample_table <- function(cluster, data, groups = NULL) {
     )
   }
   replace(data, names(table), table)
+}
+
+# The `container`, with the columns of `table` in its sample data. An assay may have had only some
+# of its cells, and the others get NA.
+annotated <- function(container, table, names) {
+  kind <- container_kind(container)
+  own <- kind$cells(container) %||% colnames(container)
+  in_order <- is.null(names) || identical(names, own)
+  at <- if (in_order) seq_len(ncol(container)) else match_text(own, names)
+  if (!identical(sort(at), seq_len(nrow(table)))) {
+    stop_input(
+      "`data` does not have the ", nrow(table), " samples of the result.",
+      mend = "Pass the container that the result was made from."
+    )
+  }
+  for (name in names(table)[-1]) container <- kind$annotate(container, name, table[[name]][at])
+  container
 }
 
 #' @rdname augment.sigclust

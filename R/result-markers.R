@@ -1,6 +1,10 @@
-#' The heat map of the genes behind each split
+#' The heat map of the genes behind each cluster or split
 #'
-#' `plot()` has a panel for each split, with a row a gene and a column a sample. The two sides get
+#' By cluster, `plot()` has a row a gene and a column a sample, with up to 60 genes in all. Every
+#' cluster gets the same width. `groups` adds tracks above it, such as a known subtype and the
+#' patients' ages.
+#'
+#' By split, it has a panel for each split. The two sides get
 #' the same width whatever their sizes, and each shows up to 100 evenly chosen samples. Colours are
 #' standard deviations from the middle between the sides, after the batches are levelled.
 #'
@@ -8,6 +12,8 @@
 #' plot some rows, as in `plot(markers[markers$node == 7, ])`.
 #'
 #' @param x,object A result of [sigclust_markers()], or some of its rows.
+#' @param groups A vector or factor with one value a sample, a data frame of several, or names of
+#'   columns of a container's sample data. Numbers with over eight values are shown in quarters.
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... Must be empty.
 #' @return `plot()` draws the heat map and returns the ggplot invisibly; `autoplot()` only returns
@@ -19,7 +25,9 @@
 #' summary(markers)
 #' plot(markers)
 #' @export
-plot.sigclust_markers <- function(x, ...) draw_plots(list(autoplot.sigclust_markers(x, ...)))
+plot.sigclust_markers <- function(x, ..., groups = NULL) {
+  draw_plots(list(autoplot.sigclust_markers(x, ..., groups = groups)))
+}
 
 # `found` is from split_markers(), and `tree` from splits_of().
 new_markers <- function(found, tree) {
@@ -60,13 +68,21 @@ marker_splits <- function(x) {
   if (whole && all(mapply(has_gene, x$node, x$gene))) splits
 }
 
-# `lines(rows)` describes the genes of one split.
+# `lines(rows)` describes the genes of one split or cluster.
 markers_report <- function(x, lines, legend = NULL) {
   splits <- marker_splits(x)
-  if (is.null(splits)) {
+  kept <- marker_clusters(x)
+  if (is.null(splits %||% kept)) {
     return(utils::capture.output(print(as_plain_frame(x))))
   }
   x$gene <- valid_text(x$gene)
+  if (!is.null(kept)) {
+    each <- lapply(unique(x$cluster), function(own) {
+      title <- paste0("Cluster ", kept$names[own], " (", count_of(kept$sizes[own], kept$unit), ")")
+      c("", title, lines(as_plain_frame(x)[x$cluster == own, ]))
+    })
+    return(c("The genes that are higher in each cluster than in the others", unlist(each)))
+  }
   each <- lapply(names(splits), function(node) {
     sides <- stats::setNames(splits[[node]]$sides, c("Side 1", "Side 2"))
     c("", paste("Node", node), aligned(sides), lines(as_plain_frame(x)[x$node == node, ]))
@@ -80,7 +96,7 @@ print.sigclust_markers <- function(x, ...) {
   table <- function(rows) {
     fractional <- vapply(rows, is.double, NA)
     rows[fractional] <- lapply(round(rows[fractional], 2), format, nsmall = 2)
-    c("", table_lines(rows[names(rows) != "node"]))
+    c("", table_lines(rows[!names(rows) %in% c("node", "cluster")]))
   }
   legend <- c("", "  higher: the side with more of the gene. auc: the best are near 1 or 0.")
   cat(markers_report(x, table, legend), sep = "\n")
@@ -91,7 +107,11 @@ print.sigclust_markers <- function(x, ...) {
 #' @export
 summary.sigclust_markers <- function(object, ...) {
   check_dots_empty(...)
-  lists <- function(rows) aligned(tapply(rows$gene, paste("Higher on side", rows$higher), toString))
+  lists <- function(rows) {
+    side <- if (is.null(rows$higher)) rep("Genes", nrow(rows)) else
+      paste("Higher on side", rows$higher)
+    aligned(tapply(rows$gene, side, toString))
+  }
   new_summary(as_plain_frame(object), markers_report(object, lists))
 }
 

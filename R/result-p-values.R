@@ -16,7 +16,8 @@ format_number <- function(value, digits = 3) {
   vapply(signif(value, digits), text, "")
 }
 
-# Smaller p-values are shown as this bound: no replicate reached them, or they are far out in a table.
+# Smaller p-values are shown as this bound: no replicate reached them, or they are far out in a
+# table.
 least_p <- function(nsim) ifelse(from_table(nsim), 1e-4, 1 / nsim)
 
 is_bound <- function(p, nsim) (p < (1 - 1e-9) * least_p(nsim)) %in% TRUE
@@ -65,6 +66,23 @@ format_estimate <- function(p, se, upper, nsim, error) {
 format_bound <- function(bound, digits = 2) {
   unit <- 10^(floor(log10(bound)) - digits + 1)
   paste("<", format_number(pmin(ceiling(bound / unit - 1e-9) * unit, 1)))
+}
+
+# The `text` of some p-values and their cut-offs, with more digits wherever the two would seem to
+# contradict the decision, or to be equal.
+telling_digits <- function(text, p, cutoff) {
+  cutoffs <- format_number(cutoff, 2)
+  shown <- suppressWarnings(as.numeric(sub("^[<>] ", "", sub(" \\(.*", "", text))))
+  side <- sign(shown - as.numeric(cutoffs))
+  # A bound above the cut-off tells nothing.
+  side <- ifelse(startsWith(text, "<"), -(side <= 0), side)
+  for (at in which(side != sign(p - cutoff) & p > 0 & p != cutoff)) {
+    digits <- 1 + match(TRUE, signif(p[at], 2:15) != signif(cutoff[at], 2:15), 14)
+    error <- sub("^[^(]*?( \\(|$)", "\\1", text[at], perl = TRUE)
+    text[at] <- paste0(format_number(p[at], digits), error)
+    cutoffs[at] <- format_number(cutoff[at], digits)
+  }
+  list(p = text, cutoff = cutoffs)
 }
 
 # 'p = 0.02' or 'p < 0.001'.

@@ -162,7 +162,9 @@ pairwise_report <- function(x, details) {
   c(
     paste0(
       "SigClust tests of pairs of groups",
-      if (!from_table(details$nsim)) paste(", with", describe_replicates(details$nsim, details, " each"))
+      if (!from_table(details$nsim)) {
+        paste(", with", describe_replicates(details$nsim, details, " each"))
+      }
     ),
     aligned(
       "Adjustment" = paste0(

@@ -36,7 +36,10 @@ describe_options <- function(args) {
       at_most <- if (from_table(args$n_sim %||% args$nsim)) "up to "
       paste0(at_most, count_of(args$ndim, "principal component"))
     },
-    if (!is.null(args$counts)) paste("counts, up to", count_of(args$n_genes, "gene"), "per test"),
+    if (!is.null(args$counts)) {
+      if (is.null(args$n_genes)) "counts" else
+        paste("counts, up to", count_of(args$n_genes, "gene"), "per test")
+    },
     describe_design(unlist(args[names(design_nouns)])), args$batch_note
   )
   if (length(options) > 0) paste(options, collapse = "; ")
@@ -95,21 +98,25 @@ node_verdicts <- c(
 )
 
 # The first rows of a table of nodes.
-node_report <- function(nodes, nsim, most = 20) {
+node_report <- function(nodes, nsim, rule, most = 20) {
   if (nrow(nodes) == 0) {
     return(NULL)
   }
   shown <- utils::head(nodes, most)
   nsim <- shown$nsim %||% nsim
   sides <- side_report(shown, shown$type == "sig")
+  p <- list(
+    "p-value" = format_empirical(shown$p_value, nsim),
+    "p, normal fit" = if (!all(from_table(nsim))) format_normal(shown$p_norm, nsim)
+  )
+  deciding <- if (rule$ci_emp || is.null(p[[2]])) 1 else 2
+  digits <- telling_digits(p[[deciding]], shown[[c("p_value", "p_norm")[deciding]]], shown$cutoff)
+  p[[deciding]] <- digits$p
   c(
     "",
-    table_lines(c(list(
-      node = shown$node, split = paste(shown$n1, "+", shown$n2),
-      "p-value" = format_empirical(shown$p_value, nsim),
-      "p, normal fit" = if (!all(from_table(nsim))) format_normal(shown$p_norm, nsim),
+    table_lines(c(list(node = shown$node, split = paste(shown$n1, "+", shown$n2)), p, list(
       simulations = if (!is.null(shown$nsim)) whole(nsim),
-      "cut-off" = format_number(shown$cutoff, 2), result = node_verdicts[shown$type]
+      "cut-off" = digits$cutoff, result = node_verdicts[shown$type]
     ), sides$columns)),
     if (nrow(nodes) > most) paste0("  ... and ", nrow(nodes) - most, " more: see tidy()"),
     sides$legend,

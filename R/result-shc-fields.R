@@ -31,7 +31,8 @@ structural_notes <- function(layout, total_scatter) {
     duplicates[parent] <- duplicates[parent] || duplicates[node]
   }
   notes <- vector("list", length(duplicates))
-  add_note(add_note(notes, rowSums(is.na(layout$children)) == 1, "lone_sample"), duplicates, "duplicates")
+  notes <- add_note(notes, rowSums(is.na(layout$children)) == 1, "lone_sample")
+  add_note(notes, duplicates, "duplicates")
 }
 
 # Nodes without a test get sigclust2's markers.
@@ -58,7 +59,7 @@ add_tests <- function(fit, nodes, total_scatter) {
   }
   if (!is.null(args$auto)) {
     fit$nsim <- by_statistic(nodes$nsim, NA_real_)[, 1]
-    first <- function(values, nsim) matrix(values, nsim)[match(seq_len(args$n_sim), seq_len(nsim)), ]
+    first <- function(values, nsim) matrix(values, nsim)[match(1:args$n_sim, 1:nsim), ]
     nodes$simulated[tested] <- Map(first, nodes$simulated[tested], nodes$nsim[tested])
   }
   fit$eigval_dat <- by_node(nodes$eigval_dat)
@@ -68,7 +69,8 @@ add_tests <- function(fit, nodes, total_scatter) {
   fit$backvar <- by_statistic(nodes$backvar, -1)[, 1]
   fit$ci_sim <- by_node(nodes$simulated)
   dim(fit$ci_sim) <- c(count, args$n_sim, length(args$ci))
-  fit[c("p_emp", "p_norm")] <- lapply(nodes[c("p_emp", "p_norm")], by_statistic, 2, statistic_names(args))
+  p <- c("p_emp", "p_norm")
+  fit[p] <- lapply(nodes[p], by_statistic, 2, statistic_names(args))
   # Saved results call the cautious p-values guards.
   cautious <- list(guard_emp = nodes$cautious_emp, guard_norm = nodes$cautious_norm)
   fit$guards <- lapply(cautious, by_statistic, NA_real_)

@@ -75,6 +75,6 @@ shc_report <- function(fit, shown) {
       "Split if" = describe_rule(rule, args$n_sim),
       "Clusters" = if (nodes$type[1] == "no_test") "undecided" else describe_sizes(sizes)
     ),
-    node_report(nodes[nodes$type %in% shown, ], args$n_sim)
+    node_report(nodes[nodes$type %in% shown, ], args$n_sim, rule)
   )
 }

@@ -71,6 +71,7 @@ new_sigclust <- function(nodes, cluster_names, run) {
     xcindex = nodes$observed,
     details = list(
       format = result_format, in_args = in_args, tau = nodes$tau,
+      z = z_score(nodes$observed, nodes$simulated[[1]], nodes$p_norm),
       cluster_names = cluster_names, cluster = stats::setNames(nodes$cluster[[1]], rownames(x)),
       view = node_views(nodes)[[1]], note = notes_as_text(nodes$notes),
       sample_data = data$sample_data, subject = data$subject,
@@ -98,9 +99,14 @@ sigclust_fields <- function(x) {
     eigval_dat = x@veigval, eigval_sim = x@vsimeigval, backvar = x@simbackvar,
     ci_dat = x@xcindex, ci_sim = x@simcindex, p_emp = x@pval, p_norm = x@pvalnorm,
     cluster = by_sample(details[["cluster"]], details$subject), tau = details$tau %||% NA_real_,
-    z = details$z %||% if (length(x@simcindex) < 2 || is.na(x@pvalnorm)) NA_real_ else
-      (x@xcindex - mean(x@simcindex)) / stats::sd(x@simcindex)
+    z = details$z %||% z_score(x@xcindex, x@simcindex, x@pvalnorm)
   )
+}
+
+# NA where the replicates give no normal fit.
+z_score <- function(observed, simulated, p_norm) {
+  if (length(simulated) < 2 || is.na(p_norm)) NA_real_ else
+    (observed - mean(simulated)) / stats::sd(simulated)
 }
 
 sigclust_field <- function(x, name, exact) {

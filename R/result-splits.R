@@ -1,18 +1,20 @@
 # The splits of any result, in one shape.
 
 # A list of: the `origin` of its data; the `cluster` of each of their rows, and the clusters'
-# `names`; the nodes that are `available` and `significant`; and `split(node)`, from new_split().
+# `names`; the nodes that are `available` and `significant`; and `split(node)`, from new_split(). A
+# consensus has only the first two.
 splits_of <- function(fit) {
   tree <- if (inherits(fit, "sigclust_divisive")) {
     divisive_splits(fit)
+  } else if (inherits(fit, "sigclust_consensus")) {
+    list(origin = fit$origin, cluster = by_row(fit$cluster, fit$origin$subject))
   } else if (inherits(fit, "shc")) {
     shc_splits(fit)
   } else if (isS4(fit) && inherits(fit, "sigclust")) {
     single_split(fit)
   } else {
-    stop_argument(
-      "fit", "a result of `sigclust()`, `sigclust_divisive()`, `sigclust_merge()` or `shc()`", fit
-    )
+    tests <- "`sigclust()`, `sigclust_divisive()`, `sigclust_merge()` or `shc()`"
+    stop_argument("fit", paste("a result of `find_clusters()`,", tests), fit)
   }
   if (is.null(tree$origin)) {
     stop_input(
@@ -28,13 +30,15 @@ new_split <- function(number, samples, cluster) as.list(environment())
 single_split <- function(fit) {
   details <- sigclust_details(fit)
   cluster <- details[["cluster"]]
-  if (max(cluster, 0) > 2) {
-    stop_input("`fit` has more than two sides.", mend = "Test two of its clusters at a time.")
-  }
   list(
     origin = details$origin, cluster = cluster, names = details$cluster_names, available = 1L,
     significant = which(fit@pval <= details$alpha),
-    split = function(node) new_split(node, seq_along(cluster), unname(cluster))
+    split = function(node) {
+      if (max(cluster) > 2) {
+        stop_input("`fit` has more than two sides.", mend = "Use `by = \"cluster\"`.")
+      }
+      new_split(node, seq_along(cluster), unname(cluster))
+    }
   )
 }
 

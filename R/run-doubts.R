@@ -139,7 +139,8 @@ note_texts <- vapply(doubts, `[[`, "", "note")
 notes_as_text <- function(notes) {
   text <- rep(NA_character_, length(notes))
   noted <- lengths(notes) > 0
-  replace(text, noted, vapply(notes[noted], function(own) paste(note_texts[own], collapse = "; "), ""))
+  joined <- function(own) paste(note_texts[own], collapse = "; ")
+  replace(text, noted, vapply(notes[noted], joined, ""))
 }
 
 add_note <- function(notes, applies, note) replace(notes, applies, lapply(notes[applies], c, note))
@@ -161,7 +162,8 @@ warn_of_doubts <- function(result, run, where = at_nodes(result$nodes$number)) {
 
 at_nodes <- function(numbers) function(at) paste(" at", locate(sort(numbers[at]), "node"))
 
-# Tells of each `cluster` whose batches may hold different types, and returns that for the print-out.
+# Tells of each `cluster` whose batches may hold different types, and returns that for the
+# print-out.
 tell_mismatches <- function(mismatches, cluster, data) {
   if (length(mismatches) == 0) {
     return(NULL)

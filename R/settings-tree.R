@@ -12,7 +12,8 @@ tree_settings <- function(given) {
     distance = distance, metric = distance$name, l = distance$power, linkage = linkage,
     nsim = if (is.null(given$n_sim) && method$simulates) method$node_nsim else settings$nsim,
     ci_idx = check_count(given$ci_idx, "ci_idx", max = length(wanted$ci)),
-    all_nodes = settings$alpha == 1, level = if (settings$alpha == 1) usual_level else settings$alpha,
+    all_nodes = settings$alpha == 1,
+    level = if (settings$alpha == 1) usual_level else settings$alpha,
     statistics = c(
       if (by_tree) list(top_merge), if ("2means" %in% wanted$null_alg) list(kmeans_search(2, 1))
     ),

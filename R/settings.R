@@ -5,7 +5,8 @@
 given_arguments <- function(frame = parent.frame()) {
   present <- names(frame)
   open <- open_arguments[open_arguments %in% present]
-  left_out <- eval(as.call(c(c, lapply(open, function(name) call("missing", as.name(name))))), frame)
+  is_missing <- function(name) call("missing", as.name(name))
+  left_out <- eval(as.call(c(c, lapply(open, is_missing))), frame)
   given <- mget(c(open[!left_out], fixed_arguments[fixed_arguments %in% present]), frame)
   written <- substitute(
     list(batch = batch, covariates = covariates, subject = subject, genes = genes, x = x), frame
@@ -22,7 +23,8 @@ open_arguments <- c(
 
 fixed_arguments <- c(
   "n_start", "bkgd_pca", "center", "eigenvalues", "k", "weight", "ndim", "dimred", "alpha", "n_min",
-  "fwer_rule", "vecmet", "matmet", "l", "rcpp", "ci", "null_alg", "ci_idx", "counts", design_arguments
+  "fwer_rule", "vecmet", "matmet", "l", "rcpp", "ci", "null_alg", "ci_idx", "counts",
+  design_arguments
 )
 
 # A list of settings for each method. An argument is refused only if no method uses it.
@@ -42,7 +44,8 @@ settings_by_method <- function(given, x) {
 # What a node of shc() keeps of its replicates, under `n_sim = "auto"`.
 kept_replicates <- 1000
 
-# The `kind` of call is "single", "pairs", "divisive" (merging too), "tree" or "spectrum".
+# The `kind` of call is "single", "pairs", "divisive" (merging too), "tree", "consensus" or
+# "spectrum".
 test_settings <- function(given, kind, x = NULL) {
   choices <- if (kind == "spectrum") estimators else method_names()
   ndim <- given$ndim %||% if (inherits(x, "dist")) 2
@@ -169,7 +172,8 @@ resolve_nsim <- function(nsim, n_sim) {
   nsim <- read(nsim, "nsim")
   n_sim <- read(n_sim, "n_sim")
   if (!is.null(nsim) && !is.null(n_sim) && !identical(nsim, n_sim)) {
-    stop_disagreement("nsim", "n_sim", enumerate(sapply(list(nsim, n_sim), format, scientific = FALSE)))
+    both <- vapply(list(nsim, n_sim), format, "", scientific = FALSE)
+    stop_disagreement("nsim", "n_sim", enumerate(both))
   }
   nsim %||% n_sim
 }

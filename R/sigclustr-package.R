@@ -15,8 +15,9 @@
 #'   instructions that every processor has. The results are the same.
 #'
 #' @section Several machines:
-#' `BPPARAM` shares the simulations among BiocParallel's workers. Pursuit and unimodal have none,
-#' and run on `threads` alone. Each worker uses one thread. If `threads` is given it uses that many,
+#' `BPPARAM` shares the simulations, or the runs of [find_clusters()], among BiocParallel's workers.
+#' The pursuit and unimodal tests run on `threads` alone.
+#' Each worker uses one thread. If `threads` is given it uses that many,
 #' but no more than the CPUs of its job.
 #' For a tree, start the param with `bpstart()` first, or the workers are
 #' started again for each of its levels. `vignette("methods")` has a template for Slurm.
@@ -65,4 +66,4 @@ generics::augment
 ggplot2::autoplot
 
 # Saved results carry this number, so that a later layout can migrate them.
-result_format <- 3L
+result_format <- 4L

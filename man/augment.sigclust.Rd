@@ -4,6 +4,7 @@
 \alias{augment.sigclust}
 \alias{augment.shc}
 \alias{augment.sigclust_divisive}
+\alias{augment.sigclust_consensus}
 \alias{augment.clusterRepro}
 \alias{augment.cluster_quality}
 \alias{as.hclust.shc}
@@ -18,6 +19,8 @@
 
 \method{augment}{sigclust_divisive}(x, data = NULL, ...)
 
+\method{augment}{sigclust_consensus}(x, data = NULL, ...)
+
 \method{augment}{clusterRepro}(x, data = NULL, ...)
 
 \method{augment}{cluster_quality}(x, data = NULL, ...)
@@ -31,11 +34,12 @@
 \method{as.dendrogram}{sigclust_divisive}(object, ...)
 }
 \arguments{
-\item{x, object}{A result of \code{\link[=sigclust]{sigclust()}}, \code{\link[=shc]{shc()}}, \code{\link[=sigclust_divisive]{sigclust_divisive()}}, \code{\link[=clusterRepro]{clusterRepro()}} or
-\code{\link[=cluster_quality]{cluster_quality()}}. Only the second and third have trees.}
+\item{x, object}{A result of \code{\link[=find_clusters]{find_clusters()}}, \code{\link[=sigclust]{sigclust()}}, \code{\link[=shc]{shc()}}, \code{\link[=sigclust_divisive]{sigclust_divisive()}},
+\code{\link[=clusterRepro]{clusterRepro()}} or \code{\link[=cluster_quality]{cluster_quality()}}. Only the third and fourth have trees.}
 
 \item{data}{A data frame or matrix with a row a sample, in the same order, to which the columns
-are added. By default a container's sample data, where the result has kept them.}
+are added. By default a container's sample data, where the result has kept them.
+Or the container itself, which is then returned with the columns in its sample data.}
 
 \item{...}{For \code{as.dendrogram()}, \code{hang}. Otherwise it must be empty.}
 
@@ -45,7 +49,8 @@ every node.}
 \value{
 \code{augment()}: a data frame with the columns of \code{data}, then \code{.sample}, the sample's name
 or number, and the factor \code{.cluster}. Divisive and merge results of the pursuit and unimodal
-tests add \code{.apart}: see \code{\link[=sigclust_divisive]{sigclust_divisive()}}. The others return an \code{hclust} or a \code{dendrogram}.
+tests add \code{.apart}: see \code{\link[=sigclust_divisive]{sigclust_divisive()}}. A consensus adds \code{.confidence} and \code{.apart}.
+The other functions return an \code{hclust} or a \code{dendrogram}.
 }
 \description{
 \code{augment()} gives each sample's cluster, for ggplot2 or a clinical table. \code{as.hclust()} and

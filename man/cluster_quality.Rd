@@ -72,8 +72,8 @@ such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 \item{threads}{A whole number: how many threads to use, by default all that are available. It
 does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the work. It does not affect
-the result. See \link{sigclustr-package}.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the simulations. It does not
+affect the result. See \link{sigclustr-package}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 

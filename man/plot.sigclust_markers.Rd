@@ -7,11 +7,11 @@
 \alias{summary.sigclust_markers}
 \alias{tidy.sigclust_markers}
 \alias{as.data.frame.sigclust_markers}
-\title{The heat map of the genes behind each split}
+\title{The heat map of the genes behind each cluster or split}
 \usage{
-\method{autoplot}{sigclust_markers}(object, ...)
+\method{autoplot}{sigclust_markers}(object, ..., groups = NULL)
 
-\method{plot}{sigclust_markers}(x, ...)
+\method{plot}{sigclust_markers}(x, ..., groups = NULL)
 
 \method{print}{sigclust_markers}(x, ...)
 
@@ -24,6 +24,9 @@
 \arguments{
 \item{...}{Must be empty.}
 
+\item{groups}{A vector or factor with one value a sample, a data frame of several, or names of
+columns of a container's sample data. Numbers with over eight values are shown in quarters.}
+
 \item{x, object}{A result of \code{\link[=sigclust_markers]{sigclust_markers()}}, or some of its rows.}
 
 \item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
@@ -34,11 +37,15 @@ it. \code{tidy()} and \code{as.data.frame()} give the plain data frame. \code{su
 genes.
 }
 \description{
-\code{plot()} has a panel for each split, with a row a gene and a column a sample. The two sides get
-the same width whatever their sizes, and each shows up to 100 evenly chosen samples. Colours are
-standard deviations from the middle between the sides, after the batches are levelled.
+By cluster, \code{plot()} has a row a gene and a column a sample, with up to 60 genes in all. Every
+cluster gets the same width. \code{groups} adds tracks above it, such as a known subtype and the
+patients' ages.
 }
 \details{
+By split, it has a panel for each split. The two sides get
+the same width whatever their sizes, and each shows up to 100 evenly chosen samples. Colours are
+standard deviations from the middle between the sides, after the batches are levelled.
+
 At most six splits are drawn, and of several splits at most twelve genes each. To choose others,
 plot some rows, as in \code{plot(markers[markers$node == 7, ])}.
 }

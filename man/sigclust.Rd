@@ -90,7 +90,7 @@ differences are not to count as clusters. Of several (a data frame, or column na
 combination is a batch. See \link{sigclustr-data}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
-left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
+left out, it rises up to 5000 with the number of genes that nine in ten samples have.}
 
 \item{covariates}{Numbers, one a sample, whose linear effect is not to count as clusters: a
 vector, a matrix or data frame with a column each, or column names.}
@@ -98,8 +98,8 @@ vector, a matrix or data frame with a column each, or column names.}
 \item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
 count once, and stay together.}
 
-\item{genes}{A character or logical vector: the only genes that a test may use. A sample's total
-count still comes from all genes.}
+\item{genes}{A character or logical vector: the only genes that a test may use. With \code{counts},
+the depths come from these too, unless the samples have counts of fewer than 20 of them.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
 gives the defaults.}
@@ -110,8 +110,8 @@ such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 \item{threads}{A whole number: how many threads to use, by default all that are available. It
 does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the work. It does not affect
-the result. See \link{sigclustr-package}.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the simulations. It does not
+affect the result. See \link{sigclustr-package}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -172,7 +172,7 @@ one. \code{n_start} gives both the same number. Under rotation both always do, b
 
 Labels that were chosen without looking at \code{x} make the p-value larger, since the simulations are
 split as well as they can be. Labels from a very thorough clustering of \code{x} make it too small.
-Then raise \code{n_start} to match, or leave out \code{labels}.
+Then raise \code{n_start} to match, or use pursuit or unimodal, which hold for any labels.
 
 With \code{nsim = "auto"}, simulations are doubled from 8 until the decision at \code{alpha} is clear.
 Close calls get up to 10,000, or up to a million if the cut-off is tiny. The p-value is valid,

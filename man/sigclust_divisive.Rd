@@ -90,7 +90,7 @@ differences are not to count as clusters. Of several (a data frame, or column na
 combination is a batch. See \link{sigclustr-data}.}
 
 \item{n_genes}{A whole number: how many genes each test keeps, with \code{counts = TRUE}. If it is
-left out, bulk samples get 5000: those with a median of 200,000 counts or more, and few zeros.}
+left out, it rises up to 5000 with the number of genes that nine in ten samples have.}
 
 \item{covariates}{Numbers, one a sample, whose linear effect is not to count as clusters: a
 vector, a matrix or data frame with a column each, or column names.}
@@ -98,8 +98,8 @@ vector, a matrix or data frame with a column each, or column names.}
 \item{subject}{A vector or factor with one value a sample, or a column name. A subject's samples
 count once, and stay together.}
 
-\item{genes}{A character or logical vector: the only genes that a test may use. A sample's total
-count still comes from all genes.}
+\item{genes}{A character or logical vector: the only genes that a test may use. With \code{counts},
+the depths come from these too, unless the samples have counts of fewer than 20 of them.}
 
 \item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
 gives the defaults.}
@@ -110,8 +110,8 @@ such as its PCA, to use in place of an assay. Never use UMAP or t-SNE.}
 \item{threads}{A whole number: how many threads to use, by default all that are available. It
 does not affect the result.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the work. It does not affect
-the result. See \link{sigclustr-package}.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel param whose workers share the simulations. It does not
+affect the result. See \link{sigclustr-package}.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether long runs show a progress bar.}
 }
@@ -144,6 +144,9 @@ as \code{.apart}. They may be a rare type, or damaged samples.
 
 A group of up to 48 samples is marked if it lies 8 standard deviations or more from the rest of
 its cluster, and a Gaussian would hardly have such a tail.
+
+A sample with wild values, over 100 times as far out as is usual, is marked too. It does not
+count in the tests, and joins the cluster that its other values suggest. A warning names it.
 }
 
 \examples{
@@ -160,6 +163,6 @@ Kimes PK, Liu Y, Hayes DN, Marron JS (2017). Statistical significance for
 hierarchical clustering. \emph{Biometrics} 73, 811-821. \doi{10.1111/biom.12647}
 }
 \seealso{
-\code{\link[=sigclust_markers]{sigclust_markers()}} for the genes behind each split, and \code{\link[=sigclust_merge]{sigclust_merge()}} to start
-from clusters that you have.
+\code{\link[=find_clusters]{find_clusters()}} for steadier clusters from many such trees, \code{\link[=sigclust_markers]{sigclust_markers()}} for
+the genes behind each split, and \code{\link[=sigclust_merge]{sigclust_merge()}} to start from clusters that you have.
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/api-markers.R
 \name{sigclust_markers}
 \alias{sigclust_markers}
-\title{The genes behind each split}
+\title{The genes behind each cluster or split}
 \usage{
 sigclust_markers(
   fit,
@@ -10,13 +10,15 @@ sigclust_markers(
   node = NULL,
   n = 20,
   ...,
+  by = NULL,
   counts = FALSE,
   assay.type = NULL,
   threads = NULL
 )
 }
 \arguments{
-\item{fit}{A result of \code{\link[=sigclust]{sigclust()}}, \code{\link[=sigclust_divisive]{sigclust_divisive()}}, \code{\link[=sigclust_merge]{sigclust_merge()}} or \code{\link[=shc]{shc()}}.}
+\item{fit}{A result of \code{\link[=find_clusters]{find_clusters()}}, \code{\link[=sigclust]{sigclust()}}, \code{\link[=sigclust_divisive]{sigclust_divisive()}},
+\code{\link[=sigclust_merge]{sigclust_merge()}} or \code{\link[=shc]{shc()}}.}
 
 \item{x}{The matrix, data frame or container that \code{fit} was made from. Other data are an error.
 For a fit of a \code{dist}, give the data behind the distances: only the number and the names of
@@ -25,9 +27,12 @@ their samples can be checked.}
 \item{node}{Whole numbers: the splits to describe, significant or not, as the fit's print-out
 numbers them. By default, all significant ones. A single test has only node 1.}
 
-\item{n}{A whole number: how many genes to give for each split.}
+\item{n}{A whole number: how many genes to give for each split or cluster.}
 
 \item{...}{Must be empty.}
+
+\item{by}{A string: \code{"cluster"} or \code{"split"}. The default is cluster for \code{\link[=find_clusters]{find_clusters()}}, which
+has no splits, and otherwise split.}
 
 \item{counts, assay.type}{Only for a fit of a \code{dimred} or a \code{dist}, which saw no genes: \code{TRUE} if
 raw counts are to be used, and a string or whole number that picks a container's assay.}
@@ -45,20 +50,24 @@ A data frame of class \code{sigclust_markers}, with a row for each split and gen
 }
 
 
+With \code{by = "cluster"} it has \code{cluster} in place of \code{node} and \code{higher}. For counts it adds
+\code{share1} and \code{share2}: the shares of samples that have the gene, in the cluster and outside it.
+
 \code{\link[=plot.sigclust_markers]{plot.sigclust_markers()}} draws it as a heat map.
 }
 \description{
-For each significant split of a result, finds the genes that best tell its two sides apart.
-Use it to name the clusters, or to see whether a split is biology or an artefact.
+Finds the genes that are higher in each cluster than in the others, or those that best tell the
+two sides of each significant split apart. Use it to name the clusters, or to see whether they
+are biology or an artefact.
 }
 \details{
 Genes are ranked by their AUC: the chance that a sample from side 1 has more of the gene than
 a sample from side 2. At 1 or 0 the gene parts the sides completely, and at 0.5 not at all. The
 farthest from 0.5 come first, and among equals those with the larger difference.
 
-The best genes can all be higher on one side: raise \code{n} to see the other's. For the genes of one
-cluster against all others, or of the samples that stand apart, test those as labels. That is
-\code{sigclust(x, labels = fit$cluster == 3)} or \code{labels = fit$apart}, and then \code{node = 1} here.
+With \code{by = "cluster"}, side 1 is the cluster. It is compared with each other cluster in turn, and
+the figures are the means of those comparisons. Only genes that are higher in the cluster are
+given.
 
 There are no p-values. The split was chosen because these data differ across it, so any
 p-value from the same data would be far too small.
@@ -68,6 +77,9 @@ p-value from the same data would be far too small.
 The design is that of the fit.
 \itemize{
 \item Counts are compared as log2(1 + count), after scaling each sample to the median depth.
+\item Shallow samples have more zeros, so all genes would seem lower on the shallower side. Reads are
+therefore first dropped at random, until both sides have the same depths. The result is the
+same in every call, but differs a little from one computed on all the reads.
 \item Samples are compared only within their batch, so a gene that differs only between batches does
 not come up. A batch with \code{n1} and \code{n2} samples on the two sides has the weight
 \code{n1 * n2 / (n1 + n2)}.
@@ -81,6 +93,9 @@ fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
 markers <- sigclust_markers(fit, leukaemia$expression, node = 1, n = 10)
 markers
 plot(markers)
+
+by_cluster <- sigclust_markers(fit, leukaemia$expression, n = 5, by = "cluster")
+plot(by_cluster, groups = as.data.frame(leukaemia[c("lineage", "subtype")]))
 
 # The genes that differ only between the plates do not come up.
 cells <- simulated_cells

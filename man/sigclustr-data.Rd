@@ -28,6 +28,10 @@ offsets and DESeq2's normalisation factors do, each sample gets their geometric 
 \code{assay.type} can also name an alternative experiment of a \code{SingleCellExperiment}, such as
 \code{"ADT"}.
 
+If the parts of a Seurat object had \code{SCTransform()} separately, use \code{counts = TRUE}. In its SCT
+assay the parts can pass for clusters. That brings a warning until \code{PrepSCTFindMarkers()} has
+made their depths equal, but can happen afterwards too.
+
 A \code{dist} is turned into \code{ndim} coordinates by classical scaling. Use \code{method = "unimodal"} unless
 the distances are Euclidean: the other methods take the coordinates to be Gaussian.
 }
@@ -39,7 +43,8 @@ compact copy is kept, at about two bytes for each count above zero. The result i
 from memory. \code{progress = TRUE} shows how far the reading has come.
 
 Such files have cells in columns. Put the matrix into a \code{SingleCellExperiment} or a Seurat
-object, or pass \code{t(x)}, which copies nothing.
+object, or pass \code{t(x)}, which copies nothing. A \code{TENxMatrix}, \code{H5ADMatrix} or \code{H5SparseMatrix}
+that has had neither brings a warning, with or without \code{counts = TRUE}.
 }
 
 \section{Labels}{
@@ -53,6 +58,14 @@ object, or pass \code{t(x)}, which copies nothing.
 \item a table of two columns, names and labels, or a named vector of another length than the data.
 These are matched by name, in any order.
 }
+
+Labels and names match whatever their encoding, and however an accented letter is stored. Text
+that is not valid UTF-8 is read as Latin-1 (Western European), and results hold such labels in
+UTF-8. For another alphabet, give \code{read.csv()} its \code{fileEncoding}.
+
+Labels that differ only in case or white space, such as \code{"Geneva"} and \code{"geneva "}, are different
+labels, and bring a warning. Genotypes such as \code{"Aa"} and \code{"aa"} do not, nor do single letters
+that name subjects or the only two groups.
 
 Every value counts as a cluster, even one that means "unassigned", such as -1, or 0 in dbscan.
 Leave those samples out. For \code{\link[=sigclust_pairwise]{sigclust_pairwise()}} it is enough to set their group to \code{NA}.

@@ -6,7 +6,7 @@
 \alias{sigclustr-package}
 \title{sigclustr: are the clusters really there?}
 \description{
-Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015), significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007), with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'. Adds a projection pursuit test that withstands outliers, and a test of unimodality. Both take bulk or single-cell counts in batches.
+Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015), significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007), with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'. Adds a projection pursuit test that withstands outliers, and a test of unimodality. Both take bulk or single-cell counts in batches. A consensus of many tested trees gives stable clusters with nothing to tune.
 }
 \section{Options}{
 
@@ -28,9 +28,11 @@ instructions that every processor has. The results are the same.
 
 \section{Several machines}{
 
-\code{BPPARAM} shares the simulations among BiocParallel's workers, or under pursuit and unimodal the
-pairs or nodes. Each worker uses one thread. If \code{threads} is given it uses that many, but no more
-than the CPUs of its job. For a tree, start the param with \code{bpstart()} first, or the workers are
+\code{BPPARAM} shares the simulations, or the runs of \code{\link[=find_clusters]{find_clusters()}}, among BiocParallel's workers.
+The pursuit and unimodal tests run on \code{threads} alone.
+Each worker uses one thread. If \code{threads} is given it uses that many,
+but no more than the CPUs of its job.
+For a tree, start the param with \code{bpstart()} first, or the workers are
 started again for each of its levels. \code{vignette("methods")} has a template for Slurm.
 }
 
@@ -43,8 +45,13 @@ A later version may draw other simulations for a seed, so record the version wit
 first release drew others for \code{\link[=shc]{shc()}} under \code{metric = "cor"}, and where rotation now uses a
 subgroup (see \code{vignette("methods")}); elsewhere
 they differ by rounding, which can turn a few clusterings.
-The second release prepared \code{counts} and \code{batch} in a way that missed many clusters: run those
-analyses again.
+
+Run an analysis of pursuit or unimodal again if it is from one of the first three releases, and:
+\itemize{
+\item it had \code{labels} or \code{groups} from a clustering of the same data. Those p-values were too small.
+\item it had \code{counts} or \code{batch}. Depth could make clusters, and true ones could be missed.
+\item it had wild values, clusters in a row, or over 400 samples with mostly constant features.
+}
 }
 
 \section{Conditions}{

@@ -4,22 +4,27 @@
 \alias{sigclustr-warnings}
 \title{Warnings, and what to do about them}
 \description{
-A warning never changes the p-value. It tells you that the p-value may not mean what you think.
-Each has a class, so that a script can catch it. Once you have checked one, silence it as in
-\code{suppressWarnings(code, classes = "sigclustr_scale")}.
+A warning tells you that a result may not mean what you think. Each has a class, and each class
+has one of the four parents below, so that a script can catch one warning or a whole kind. Once
+you have checked one, silence it as in \code{suppressWarnings(code, classes = "sigclustr_scale")}.
 }
 \section{The clusters may not be real}{
-\tabular{lll}{
+
+These inherit from \code{sigclustr_false_clusters}.\tabular{lll}{
    class \tab cause \tab what to do \cr
    \code{sigclustr_uncentered} \tab soft takes the genes' means for noise \tab \code{center = TRUE} \cr
    \code{sigclustr_fragile} \tab the verdict rests on soft's estimate of the noise \tab use pursuit \cr
     \tab or it rests on distances that are not Euclidean, and there is no gap \tab use unimodal \cr
     \tab or pursuit was given samples with counts of under 20 genes \tab use unimodal \cr
+   \code{sigclustr_skewed} \tab pursuit's split goes once the features are bell-shaped \tab take logs \cr
+   \code{sigclustr_categorical} \tab features of 0 and 1, or categories \tab test the numeric ones \cr
    \code{sigclustr_zero_noise} \tab most values are equal, so soft sees no noise \tab filter genes \cr
    \code{sigclustr_no_background} \tab soft or hard was given a few components \tab use pursuit \cr
    \code{sigclustr_replicates} \tab tight small groups, or repeated barcodes \tab give \code{subject} \cr
    \code{sigclustr_embedding} \tab the data are named like a UMAP or t-SNE map \tab test the PCA \cr
-   \code{sigclustr_categorical} \tab the distances come from categories \tab test the numeric variables \cr
+   \code{sigclustr_binary} \tab the metric \code{"binary"} cannot be simulated \tab use another \cr
+   \code{sigclustr_tree} \tab \code{metric} and \code{linkage} do not give your \code{tree} \tab give those that do \cr
+   \code{sigclustr_few_matches} \tab \code{\link[=clusterRepro]{clusterRepro()}} has few null groups of a size \tab set \code{min_matches} \cr
 }
 
 
@@ -29,29 +34,46 @@ recognised.
 }
 
 \section{Clusters may have been missed}{
-\tabular{lll}{
+
+These inherit from \code{sigclustr_missed_clusters}.\tabular{lll}{
    class \tab cause \tab what to do \cr
    \code{sigclustr_too_few} \tab a side has under five samples \tab use rotation \cr
    \code{sigclustr_repeated} \tab five or more samples are identical, and count once \tab look at them \cr
    \code{sigclustr_apart} \tab a small, distant group was merged \tab look at its genes \cr
+    \tab or a sample has wild values, and does not count \tab correct them \cr
    \code{sigclustr_confounded} \tab the clusters follow the batches or a covariate \tab see the message \cr
+   \code{sigclustr_undecided} \tab the simulations give no normal fit \tab simulate more \cr
+   \code{sigclustr_resolution} \tab too few simulations to reach a cut-off \tab simulate more \cr
 }
 }
 
 \section{The data may not be what you meant}{
-\tabular{ll}{
+
+These inherit from \code{sigclustr_suspect_data}.\tabular{ll}{
    class \tab cause \cr
    \code{sigclustr_counts} \tab the values look like raw counts, but \code{counts} is \code{FALSE} \cr
-   \code{sigclustr_corrected} \tab the counts are the corrected ones of an SCT assay \cr
-   \code{sigclustr_transposed} \tab the samples have the names of genes, or the genes those of samples \cr
+   \code{sigclustr_corrected} \tab the counts of an SCT assay, or its parts at unequal depths \cr
+   \code{sigclustr_transposed} \tab the names or the kind of file show that genes are the samples \cr
    \code{sigclustr_scale} \tab a few features hold 95\% of the variance, as if in other units \cr
    \code{sigclustr_distances} \tab the matrix looks like distances \cr
    \code{sigclustr_identifiers} \tab a column of a data frame looks like identifiers \cr
-   \code{sigclustr_totals} \tab the last row or column is the sum of the others \cr
+   \code{sigclustr_totals} \tab a row or column holds totals, or an aligner's summary \cr
    \code{sigclustr_partial} \tab a Seurat assay or reduction lacks some of the cells \cr
    \code{sigclustr_ident} \tab a column called \code{ident} differs from Seurat's \code{Idents()} \cr
    \code{sigclustr_reordered} \tab the labels are named in another order than the samples \cr
-   \code{sigclustr_ignored} \tab \code{label} lacks its \code{labflag}, or a named column does not exist \cr
+   \code{sigclustr_spelling} \tab two labels differ only in case or white space \cr
+   \code{sigclustr_row_numbers} \tab features are matched by names that are row numbers \cr
+   \code{sigclustr_few_features} \tab the centroids and the data share few features \cr
+   \code{sigclustr_swapped} \tab there are more centroids than samples \cr
+}
+}
+
+\section{An argument was not used}{
+
+These inherit from \code{sigclustr_unused_argument}.\tabular{ll}{
+   class \tab cause \cr
+   \code{sigclustr_ignored} \tab such as \code{label} without \code{labflag}, or a column that does not exist \cr
+   \code{sigclustr_untested} \tab a tree was asked for more than it had tested \cr
 }
 }
 

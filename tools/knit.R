@@ -16,8 +16,9 @@ for (source in sources) {
   knitr::knit(source, paste0(name, ".Rmd"), quiet = TRUE, envir = new.env())
 }
 
-# The README's picture, from its first example.
+# The README's picture, from its second example.
 library(sigclustr)
-fit <- sigclust_divisive(leukaemia$expression, method = "pursuit")
-picture <- autoplot(fit, groups = leukaemia$subtype)
-ggplot2::ggsave("../man/figures/leukaemia-tree.png", picture, width = 7, height = 3.6, dpi = 110)
+set.seed(1)
+x <- leukaemia$expression
+picture <- autoplot(sigclust_markers(find_clusters(x), x, n = 8), groups = leukaemia$subtype)
+ggplot2::ggsave("../man/figures/leukaemia-genes.png", picture, width = 7, height = 4, dpi = 110)

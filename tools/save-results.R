@@ -16,7 +16,8 @@ results <- list(
   sigclust(x, method = "pursuit"), shc(x, method = "pursuit", covariates = 1:24 %% 5),
   sigclust_pairwise(x, groups, "pursuit"),
   sigclust_divisive(x, method = "pursuit", subject = pmin(1:24, 23)),
-  sigclust_markers(sigclust(x, method = "pursuit"), x, node = 1, n = 5)
+  sigclust_markers(sigclust(x, method = "pursuit"), x, node = 1, n = 5),
+  find_clusters(x, runs = 8), sigclust_markers(sigclust(x, method = "pursuit"), x, by = "cluster")
 )
 path <- sprintf("tests/testthat/saved/format-%d.rds", asNamespace("sigclustr")$result_format)
 if (file.exists(path)) stop(path, " exists. Released files must not change.")

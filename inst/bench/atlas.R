@@ -18,13 +18,20 @@ scran_clusters <- function(counts, batch) {
 scran_speed <- function(n = 12000, types = 10, batches = 8) {
   set.seed(1)
   kind <- sample(types * batches, n, replace = TRUE)
-  batch <- ceiling(kind / types)
-  counts <- many_cells(kind, rates = batch_rates(types, batches))
-  cells <- as_experiment(counts)
-  ours <- function() sigclust_divisive(cells, counts = TRUE, batch = batch, threads = 2)
-  times <- interleaved(list(seconds = ours, scran_s = function() scran_clusters(counts, batch)))
-  ari <- adjusted_rand(ours()$cluster, kind %% types)
-  data.frame(n, types, batches, as.list(times), ratio = times[[2]] / times[[1]], ari)
+  simulated <- many_cells(kind, rates = batch_rates(types, batches))
+  beside <- function(data, counts, batch = NULL) {
+    cells <- as_experiment(counts)
+    ours <- function(find) function() find(cells, counts = TRUE, batch = batch, threads = 2)
+    times <- interleaved(rounds = 1, list(
+      seconds = ours(sigclust_divisive), consensus_s = ours(find_clusters),
+      scran_s = function() scran_clusters(counts, batch)
+    ))
+    data.frame(data, n = ncol(counts), as.list(times), ratio = times[[3]] / times[[1]])
+  }
+  rbind(
+    beside("blood", Matrix::t(study_data("pbmc")$counts)),
+    beside("simulated, in eight batches", simulated, ceiling(kind / types))
+  )
 }
 
 # A file as Cell Ranger writes it, compressed, with about 3% of the counts above zero.

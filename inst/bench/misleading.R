@@ -1,5 +1,5 @@
-# What could mislead the pursuit and unimodal tests: labels from the same data, skew, and clusters in
-# a row. Every figure is a percentage of data sets.
+# What could mislead the pursuit and unimodal tests: labels from the same data, skew, and clusters
+# in a row. Every figure is a percentage of data sets.
 #   Rscript inst/bench/misleading.R [study ...] [--save=FOLDER]
 for (file in c("study.R", "shapes.R")) source(system.file("bench", file, package = "sigclustr"))
 
@@ -46,27 +46,28 @@ true_labels <- function() {
     percent(seed, 1000, function() {
       x <- mixtures[[own$data]](100)
       rejects <- function(...) sigclust(x, method = "pursuit", ...)@pval <= 0.05
-      c(free = rejects(), true = rejects(labels = halves(100)), random = rejects(labels = sample(halves(100))))
+      c(
+        free = rejects(), true = rejects(labels = halves(100)),
+        random = rejects(labels = sample(halves(100)))
+      )
     })
   })
 }
 
 skewed <- function() {
-  correlated <- function(n, d) spiked(n, 3) %*% spiked(3, d) / 2 + spiked(n, d) / 2
-  methylation <- function(n, d) plogis(correlated(n, d) + rep(c(-2.5, 2.5), each = n))
-  makers <- list(
-    "methylation, 100 x 500" = function() methylation(100, 500),
-    "methylation, 400 x 100" = function() methylation(400, 100),
-    "centred but not logged, 80 x 500" = function() scale(exp(correlated(80, 500)), scale = FALSE),
-    "heavy tails (multivariate t4), 100 x 200" = function() spiked(100, 200) / sqrt(rchisq(100, 4) / 4),
-    "mutations, 200 x 50" = function() sapply(c(0.4, 0.3, rep(0.04, 48)), rbinom, n = 200, size = 1),
+  makers <- c(skewed_populations, list(
+    "mutations, 200 x 50" = function() {
+      sapply(c(0.4, 0.3, rep(0.04, 48)), rbinom, n = 200, size = 1)
+    },
     "a skewed factor, 100 x 200" = function() along(10 * rexp(100)),
     "two groups 3 sd apart, 100 x 200" = function() mixtures[["3 sd apart"]](100),
     "two groups 5 sd apart, 100 x 200" = function() mixtures[["5 sd apart"]](100),
     "the same, along one feature" = function() spiked(100, 200) + outer(5 * halves(100), 1:200 == 1)
-  )
+  ))
   by_setting(data.frame(data = names(makers)), 4700, function(own, seed) {
-    percent(seed, 500, function() with_silence(sigclust(makers[[own$data]](), method = "pursuit")@pval <= 0.05))
+    percent(seed, 500, function() {
+      with_silence(sigclust(makers[[own$data]](), method = "pursuit")@pval <= 0.05)
+    })
   })
 }
 
@@ -88,5 +89,6 @@ rows_and_grids <- function() {
 }
 
 run_studies(list(
-  any_labels = any_labels, true_labels = true_labels, skewed = skewed, rows_and_grids = rows_and_grids
+  any_labels = any_labels, true_labels = true_labels, skewed = skewed,
+  rows_and_grids = rows_and_grids
 ))

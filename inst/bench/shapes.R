@@ -61,3 +61,13 @@ mixtures <- list(
   },
   "four clusters" = function(n) along(12 * diag(4)[rep_len(1:4, n), ])
 )
+
+correlated <- function(n, d) spiked(n, 3) %*% spiked(3, d) / 2 + spiked(n, d) / 2
+methylation <- function(n, d) plogis(correlated(n, d) + rep(c(-2.5, 2.5), each = n))
+
+skewed_populations <- list(
+  "methylation, 100 x 500" = function() methylation(100, 500),
+  "methylation, 400 x 100" = function() methylation(400, 100),
+  "centred but not logged, 80 x 500" = function() scale(exp(correlated(80, 500)), scale = FALSE),
+  "heavy tails, 100 x 200" = function() spiked(100, 200) / sqrt(rchisq(100, 4) / 4)
+)

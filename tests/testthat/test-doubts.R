@@ -26,7 +26,8 @@ test_that("the warning of skew is that of the same test on normal scores, in eve
     x <- scale(exp(correlated(120, 100)), scale = FALSE)
     naive <- scale(apply(x, 2, scores)) %*% diag(apply(x, 2, sd))
     fit <- suppressWarnings(pursuit(x))
-    undone <- fit@pval < 0.05 && tidy(fit)$p_gap >= 0.05 && suppressWarnings(pursuit(naive))@pval > 0.05
+    touches <- fit@pval < 0.05 && tidy(fit)$p_gap >= 0.05
+    undone <- touches && suppressWarnings(pursuit(naive))@pval > 0.05
     expect_identical(grepl("bell-shaped", printed(fit)), undone)
     if (undone) kept <- list(x = x, labels = fit$cluster)
   }
@@ -82,7 +83,8 @@ test_that("wild values leave the other samples' clusters, and their samples are 
 
 test_that("a far cluster is not taken for wild values", {
   far <- spiked(60, 5) + 1e6 * (1:60 > 54)
-  expect_partition(expect_silent(sigclust_divisive(far, 0.001, method = "pursuit"))$cluster, 1:60 > 54)
+  fit <- expect_silent(sigclust_divisive(far, 0.001, method = "pursuit"))
+  expect_partition(fit$cluster, 1:60 > 54)
 })
 
 test_that("a merge warns when a covariate hides the difference between its groups", {
@@ -98,9 +100,12 @@ test_that("a merge warns when a covariate hides the difference between its group
 
 test_that("every class of warning has a parent, and is on the help page", {
   namespace <- asNamespace("sigclustr")
-  source <- unlist(lapply(setdiff(ls(namespace), "warning_classes"), function(name) deparse(namespace[[name]])))
-  used <- unique(unlist(regmatches(source, gregexpr("(?<=\")sigclustr_[a-z_]+(?=\")", source, perl = TRUE))))
-  others <- c("error", "warning", "message", "memory", "worker", "download", "unreadable", "plots", "summary")
+  source <- unlist(lapply(mget(setdiff(ls(namespace), "warning_classes"), namespace), deparse))
+  classes <- gregexpr("(?<=\")sigclustr_[a-z_]+(?=\")", source, perl = TRUE)
+  used <- unlist(regmatches(source, classes))
+  others <- c(
+    "error", "warning", "message", "memory", "worker", "download", "unreadable", "plots", "summary"
+  )
   expect_setequal(setdiff(used, paste0("sigclustr_", others)), unlist(warning_classes))
   expect_warning(sigclust(spiked(8, 3), method = "pursuit"), class = "sigclustr_missed_clusters")
   page <- as.character(tools::Rd_db("sigclustr")[["sigclustr-warnings.Rd"]])

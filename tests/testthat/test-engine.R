@@ -28,6 +28,7 @@ test_that("a real interrupt stops the run, and leaves R usable", {
     sigclustr::sigclust(x, 5e6, progress = TRUE),
     sigclustr::shc(x, n_sim = 1e4, metric = "manhattan", n_min = 300, progress = TRUE),
     sigclustr::clusterRepro(x[, 1:5], x, 1e6, measure = "silhouette", progress = TRUE),
+    sigclustr::find_clusters(x, runs = 1e5, progress = TRUE),
     sigclustr::sigclust(many, method = "unimodal", progress = TRUE)
   )
   for (call in endless) {

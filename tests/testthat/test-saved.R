@@ -21,6 +21,7 @@ test_that("results hold plain data, even with a user's function", {
   cohort <- seeded(small_cohort())
   expect_true(is_plain(list(
     sigclust(x, 5), shc(x, matmet = dist, n_sim = 2), sigclust_divisive(x, nsim = 5),
+    suppressMessages(find_clusters(x, runs = 4)),
     sigclust_pairwise(x, rep(1:3, 4), nsim = 5), cluster_quality(cohort$data, cohort$centroids),
     clusterRepro(cohort$centroids, cohort$data, min_matches = 100)
   )))

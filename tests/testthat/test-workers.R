@@ -21,6 +21,7 @@ every_simulation <- function(param) {
       simulated_counts(rep(1:4, 20)),
       counts = TRUE, batch = rep(1:2, each = 40), covariates = runif(80), BPPARAM = param
     ),
+    find_clusters(x, runs = 7, BPPARAM = param),
     next_random_number = runif(1)
   ))
 }

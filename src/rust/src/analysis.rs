@@ -7,8 +7,8 @@ use sigclustr_core::Result;
 use sigclustr_core::analysis::null_fit::Estimator;
 use sigclustr_core::analysis::p_value::PValues;
 use sigclustr_core::analysis::{
-    self, Correction, Elsewhere, Figures, GivenTree, Method, Question, Replicates, Rule, Settings,
-    Simulation,
+    self, Correction, Detail, Elsewhere, Figures, GivenTree, Method, Question, Replicates, Rule,
+    Settings, Simulation,
 };
 use sigclustr_core::projection::Test;
 use sigclustr_core::simulate::Null;
@@ -23,8 +23,8 @@ pub fn analyse(request: &Request) -> Result<Robj> {
     let (part, given) = (request.part("study")?, request.part("settings")?);
     let (stored, question) = (Stored::read(&part)?, read_question(&request.part("question")?)?);
     let (study, rule) = (stored.study(), read_rule(&given)?);
-    let (axes, with_scores) =
-        (given.optional("ndim", Request::count)?, request.flag("with_scores")?);
+    let axes = given.optional("ndim", Request::count)?;
+    let detail = if request.flag("with_scores")? { Detail::WithScores } else { Detail::Full };
     let method = match given.text("method")?.as_str() {
         "unimodal" => Method::Tabulated(Test::Unimodal),
         "pursuit" => Method::Tabulated(Test::Pursuit),
@@ -43,7 +43,7 @@ pub fn analyse(request: &Request) -> Result<Robj> {
             let rows = positions(rows);
             Ok(ask(Box::new(move || list!(rows = rows)))?[0][0])
         };
-        let mut settings = Settings { method, rule, axes, with_scores };
+        let mut settings = Settings { method, rule, axes, detail };
         if let Method::Simulated(Simulation { elsewhere, .. }) = &mut settings.method {
             elsewhere.replicates = draws_in_r.then_some(&draw);
             elsewhere.most_noise = bounds_in_r.then_some(&bound);

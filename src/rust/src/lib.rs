@@ -2,6 +2,7 @@
 
 mod analysis;
 mod bridge;
+mod consensus;
 mod counts;
 mod data;
 mod jobs;
@@ -23,14 +24,17 @@ type Handler = fn(&Request) -> sigclustr_core::Result<Robj>;
 fn engine_call(task: &str, request: List) -> List {
     let handler: Handler = match task {
         "analyse" => analysis::analyse,
+        "cluster_markers" => subsets::cluster_markers,
         "column_mads" => data::column_mads,
         "column_ranges" => data::column_ranges,
+        "combine" => consensus::combine,
         "constants" => data::constants,
         "corrected" => subsets::corrected,
         "decide" => analysis::decide,
         "depths" => counts::depths,
         "distances" => data::distances,
         "draw" => jobs::draw,
+        "grow" => consensus::grow,
         "index" => subsets::index,
         "markers" => subsets::markers,
         "moments" => data::moments,
@@ -44,6 +48,7 @@ fn engine_call(task: &str, request: List) -> List {
         "simulate" => jobs::simulate,
         "spectrum" => analysis::spectrum,
         "system" => system::describe,
+        "together" => consensus::together,
         "tree_scatter" => data::tree_scatter,
         "unpack" => counts::unpack,
         _ => |_| Err(request::malformed("task")),

@@ -113,7 +113,7 @@ fn nodes(nodes: &[Decision]) -> List {
         scores = each(&|own| own.scores.as_ref().map(Into::into)),
         picture = each(&|own| Some(own.projection.as_ref()?.picture.concat().into())),
         separation = numbers(&|own| Some(own.projection.as_ref()?.separation)),
-        p_gap = numbers(&|own| own.projection.as_ref()?.p_gap),
+        p_gap = numbers(&|own| own.p_gap),
         notes = each(&|own| codes(&own.notes)),
         doubts = each(&|own| codes(&own.doubts)),
         apart = positions(&Vec::from_iter(apart)),

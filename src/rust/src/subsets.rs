@@ -1,14 +1,15 @@
 //! Requests about the samples of a `study`, or about some of its `rows` and their `cluster`.
 
-use extendr_api::prelude::{Robj, list};
+use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::analysis::Source;
 use sigclustr_core::markers::{self, Marker, Values};
-use sigclustr_core::prepare::{Data, replicates};
+use sigclustr_core::prepare::replicates;
 use sigclustr_core::projection::picture;
 use sigclustr_core::statistic::index::cluster_index;
 use sigclustr_core::{Result, Run, Samples};
 
 use crate::bridge::{columns, execute};
+use crate::reply::list_of;
 use crate::request::{Request, malformed};
 use crate::study::Stored;
 
@@ -49,16 +50,28 @@ pub fn markers(request: &Request) -> Result<Robj> {
     let (study, rows) = (stored.study(), request.indices("rows", stored.rows.len())?);
     let found = execute(request, |run| {
         let subset = study.subset(&rows, None, run)?;
-        let values = match subset.data() {
-            Data::Measured(samples) => Values::Dense(samples),
-            Data::Counted(counts, _) if raw => Values::Counted(counts),
-            Data::Counted(counts, _) => Values::Sparse(counts),
-        };
-        markers::of_split(values, &study.design(&rows), &sides, run)
+        markers::of_split(Values::of(subset.data(), raw), &study.design(&rows), &sides, run)
     })?;
-    let column = |pick: fn(&Marker) -> f64| found.iter().flatten().map(pick).collect::<Vec<_>>();
-    let (first, second) = (column(|one| one.means[0]), column(|one| one.means[1]));
-    Ok(list!(mean1 = first, mean2 = second, auc = column(|one| one.auc)).into())
+    Ok(marker_columns(&found.unwrap_or_default(), &[]).into())
+}
+
+/// The same for each `cluster` against the others, with the shares of samples that have a gene.
+pub fn cluster_markers(request: &Request) -> Result<Robj> {
+    let (part, clusters, raw) =
+        (request.part("study")?, request.labels("cluster")?, request.flag("raw")?);
+    let stored = Stored::read(&part)?;
+    let study = stored.study();
+    let found =
+        execute(request, |run| markers::clusters::of_clusters(&study, &clusters, raw, run))?;
+    Ok(list_of(found.iter().map(|own| marker_columns(&own.markers, &own.shares))).into())
+}
+
+fn marker_columns(markers: &[Marker], shares: &[[f64; 2]]) -> List {
+    let [mean1, mean2] =
+        [0, 1].map(|side| Vec::from_iter(markers.iter().map(|one| one.means[side])));
+    let [share1, share2] = [0, 1].map(|side| Vec::from_iter(shares.iter().map(|one| one[side])));
+    let auc = Vec::from_iter(markers.iter().map(|one| one.auc));
+    list!(mean1 = mean1, mean2 = mean2, auc = auc, share1 = share1, share2 = share2)
 }
 
 /// Applies `work` to the `rows` of a matrix `x`, and their `cluster`.

@@ -6,13 +6,15 @@
 //! * [`spectrum`] fits a [`null`] model, and [`simulate`] reduces its replicates to a
 //!   [`statistic`], for which [`hierarchy`] grows trees.
 //!
-//! [`markers`] finds the genes behind a split, and [`repro`] looks for known clusters in new samples.
+//! [`consensus`] combines many such trees. [`markers`] finds the genes behind a split, and [`repro`]
+//! looks for known clusters in new samples.
 //!
 //! All stand on [`linalg`], and a [`Run`] owns their threads, progress and cancelling.
 
 #![forbid(unsafe_code)]
 
 pub mod analysis;
+pub mod consensus;
 pub mod distribution;
 pub mod hierarchy;
 pub mod linalg;

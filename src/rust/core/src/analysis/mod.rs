@@ -41,8 +41,18 @@ pub struct Settings<'a> {
     pub rule: Rule,
     /// Each node is tested on only so many of its principal components.
     pub axes: Option<usize>,
-    /// Whether the root's components are wanted.
-    pub with_scores: bool,
+    pub detail: Detail,
+}
+
+/// How much a tabulated test tells.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    /// Only the p-value and the sides, and of the root its gap. With nobody to warn, a split that
+    /// rests on skew is not made. No progress is reported.
+    Sides,
+    Full,
+    /// The root's components too.
+    WithScores,
 }
 
 pub enum Question {
@@ -56,6 +66,8 @@ pub enum Question {
     Merge(Vec<usize>),
     /// Which branches of this tree are real?
     Tree(GivenTree),
+    /// What is doubtful about these final clusters? Only the root and each cluster are tested.
+    Check(Vec<usize>),
 }
 
 #[derive(Default)]
@@ -86,19 +98,31 @@ pub fn analyse(
         Question::Split(labels) => {
             (labels.clone().map_or(Clusters::Unknown, Clusters::Given), Parts::None)
         }
+        Question::Check(_) => (Clusters::Unknown, Parts::None),
         Question::Divide => (Clusters::Unknown, Parts::Sides),
         Question::Merge(groups) => (walk::as_groups(groups), Parts::Sides),
         Question::Tree(tree) => (Clusters::Unknown, Parts::Branches(tree)),
     };
     let mut nodes = walk::down(&tester, Node::new(1, root.clone(), clusters), parts)?;
-    let by_row = walk::clusters(&nodes, study.count());
+    let mut by_row = walk::clusters(&nodes, study.count());
+    if let Question::Check(clusters) = question {
+        root.iter().zip(clusters).for_each(|(&row, &cluster)| by_row[row] = cluster);
+    }
     let clusters: Vec<usize> = root.iter().map(|&row| by_row[row]).collect();
     let within_groups = match question {
         Question::Merge(groups) => walk::within_groups(&tester, &nodes, groups, &clusters)?,
+        Question::Check(_) => {
+            // At a level of 0 no cluster is split, so each is searched for samples that stand apart.
+            let (method, rule) =
+                (Method::Tabulated(Test::Unimodal), Rule { alpha: 0.0, ..settings.rule });
+            let settings = &Settings { method, rule, ..*settings };
+            walk::within_groups(&Tester { settings, ..tester }, &nodes, &clusters, &clusters)?
+        }
         _ => Vec::new(),
     };
     // A significant single test has no final clusters, whose batches could be compared.
-    let is_final = !matches!(parts, Parts::None) || nodes[0].verdict != Verdict::Significant;
+    let is_final =
+        !matches!(question, Question::Split(_)) || nodes[0].verdict != Verdict::Significant;
     let first = nodes[0].outcome.as_mut();
     let (noise_fault, places) = first.map(|own| (own.noise_fault, own.with_batches.take())).unzip();
     let mismatches = places.flatten().filter(|_| is_final).map(|places| {
@@ -132,10 +156,12 @@ impl Tester<'_> {
         match &self.settings.method {
             Method::Simulated(simulation) => simulation.test(self, nodes),
             &Method::Tabulated(test) => {
-                self.run.expect_work(nodes.iter().map(|node| node.samples.len() as u64).sum());
+                let is_reported = u64::from(self.settings.detail != Detail::Sides);
+                let work = |node: &&Node| is_reported * node.samples.len() as u64;
+                self.run.expect_work(nodes.iter().map(work).sum());
                 self.run.map(nodes.len(), |(), at| {
                     let outcome = tabulated::test(self, test, nodes[at])?;
-                    self.run.finish_work(nodes[at].samples.len() as u64);
+                    self.run.finish_work(work(&nodes[at]));
                     Ok(outcome.ok_or(Verdict::Equal))
                 })
             }

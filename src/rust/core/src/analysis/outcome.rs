@@ -18,6 +18,8 @@ pub struct Outcome {
     pub replicates: usize,
     /// The replicates' values, statistic after statistic.
     pub simulated: Vec<f64>,
+    /// Under pursuit, the unimodal test of the same sides.
+    pub p_gap: Option<f64>,
     pub projection: Option<Projection>,
     /// The principal components, one after another, if they were wanted or were all that it saw.
     pub scores: Option<Vec<f64>>,
@@ -36,8 +38,6 @@ pub struct Projection {
     /// The samples along the split, and across it.
     pub picture: [Vec<f64>; 2],
     pub separation: f64,
-    /// Under pursuit, the unimodal test of the same sides.
-    pub p_gap: Option<f64>,
     /// Of a final cluster, whether each sample stands apart.
     pub apart: Option<Vec<bool>>,
     /// The most samples that are identical.

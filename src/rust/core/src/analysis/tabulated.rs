@@ -4,7 +4,7 @@ use super::null_fit::Fit;
 use super::p_value::PValues;
 use super::study::by_feature;
 use super::walk::Node;
-use super::{Correction, Doubt, Outcome, Projection, Source, Subset, Tester};
+use super::{Correction, Detail, Doubt, Outcome, Projection, Source, Subset, Tester};
 use crate::prepare::{Design, Prepared, normal_scores, wild};
 use crate::projection::cutter::{Cutter, GAP};
 use crate::projection::{self, Clusters, LEAST_SIDE, MOST_AXES, Test, apart};
@@ -18,7 +18,9 @@ pub fn test(tester: &Tester<'_>, test: Test, node: &Node) -> Result<Option<Outco
     if subset.are_equal() {
         return Ok(None);
     }
-    let wild = subset.samples().map_or(Ok(Vec::new()), |samples| wild::find(samples, run))?;
+    // A brief test is one of many, whose data have been tamed once for all.
+    let untamed = subset.samples().filter(|_| settings.detail != Detail::Sides);
+    let wild = untamed.map_or(Ok(Vec::new()), |samples| wild::find(samples, run))?;
     let tamed =
         subset.samples().filter(|_| !wild.is_empty()).map(|own| wild::tamed(own, &wild, run));
     let tamed = tamed.transpose()?.map(|values| Subset::owning(values, node.samples.len()));
@@ -53,11 +55,22 @@ impl Trial<'_> {
         let Some(mut cutter) = Cutter::new(&prepared, run)? else { return Ok(None) };
         let by_pursuit = test == Test::Pursuit;
         let cut = if by_pursuit { cutter.pursue(clusters) } else { cutter.cut(test, clusters) }?;
-        let (picture, p, labels) = (cutter.picture(&cut)?, cut.split.p_value, cut.split.labels);
-        let gap = by_pursuit.then(|| cutter.cut(Test::Unimodal, Clusters::Given(&labels)));
+        let (p, is_brief) = (cut.split.p_value, settings.detail == Detail::Sides);
+        let gap = (by_pursuit && (node.is_root || !is_brief || self.has_features()))
+            .then(|| cutter.cut(Test::Unimodal, Clusters::Given(&cut.split.labels)));
         let p_gap = gap.transpose()?.map(|gap| gap.split.p_value);
         let is_split = p < self.tester.cutoff(node);
         let touches = is_split && p_gap.is_some_and(|p_gap| p_gap >= GAP);
+        let brief =
+            |p: f64| Outcome { p: vec![PValues::from_table(p)], p_gap, ..Outcome::default() };
+        if is_brief {
+            let is_skewed = touches && self.rests_on_skew(subset, &cut.split.labels)?;
+            return Ok(Some(Outcome {
+                labels: cut.split.labels,
+                ..brief(if is_skewed { 1.0 } else { p })
+            }));
+        }
+        let (picture, labels) = (cutter.picture(&cut)?, cut.split.labels);
         let is_small = cutter.space.is_small();
         let has_small_side =
             matches!(clusters, Clusters::Given(_)) && cutter.space.has_small_side(&labels);
@@ -96,7 +109,6 @@ impl Trial<'_> {
         let places = batches.map(|batches| batches.places(&prepared.view)).transpose()?;
         Ok(Some(Outcome {
             observed: vec![index],
-            p: vec![PValues::from_table(p)],
             cautious: Vec::from_iter(
                 p_gap.filter(|_| !study.is_euclidean()).map(PValues::from_table),
             ),
@@ -106,16 +118,15 @@ impl Trial<'_> {
                 most_copies: prepared.most_copies,
                 wild: self.wild.iter().map(|&sample| node.samples[sample]).collect(),
                 picture,
-                p_gap,
             }),
-            scores: (node.is_root && settings.with_scores)
+            scores: (node.is_root && settings.detail == Detail::WithScores)
                 .then(|| by_feature(&prepared.view.scores)),
             with_batches: places.as_ref().map(by_feature),
             notes: findings.iter().filter(|own| own.1).map(|own| own.0).collect(),
             doubts: findings.iter().filter(|own| own.2).map(|own| own.0).collect(),
             fit: Fit { sample: prepared.variances, ..Fit::default() },
             labels,
-            ..Outcome::default()
+            ..brief(p)
         }))
     }
 
@@ -126,12 +137,17 @@ impl Trial<'_> {
         Ok(prepared)
     }
 
+    fn has_features(&self) -> bool {
+        matches!(self.tester.study.source, Source::Measured { transformed: false, .. })
+    }
+
     /// Whether the same test is not significant on normal scores.
     fn rests_on_skew(&self, subset: &Subset<'_>, sides: &[usize]) -> Result<bool> {
-        let Tester { study, settings, run, .. } = *self.tester;
-        let are_features = matches!(study.source, Source::Measured { transformed: false, .. });
-        let Some(samples) = subset.samples().filter(|_| are_features) else { return Ok(false) };
-        let values = normal_scores::of_samples(samples, &self.design, sides, run)?;
+        let Tester { settings, run, .. } = *self.tester;
+        let Some(samples) = subset.samples().filter(|_| self.has_features()) else {
+            return Ok(false);
+        };
+        let values = normal_scores::of_samples(samples, &self.design, Some(sides), run)?;
         let scores = Subset::owning(values, sides.len());
         let prepared = self.prepare(&scores)?;
         let Some(mut cutter) = Cutter::new(&prepared, run)? else { return Ok(false) };

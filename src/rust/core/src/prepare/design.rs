@@ -147,6 +147,19 @@ impl Design {
         Ok(effects)
     }
 
+    /// Of each feature, beyond the design.
+    pub fn variances(&self, samples: Samples<'_>, run: &Run) -> Result<Vec<f64>> {
+        if self.is_empty() {
+            return Ok(samples.moments().1);
+        }
+        let (mut points, mut squares) = (samples.centred(run)?, vec![0.0; samples.features()]);
+        self.remove(&mut points, run)?;
+        for point in points.lanes_of_all() {
+            squares.iter_mut().zip(point).for_each(|(sum, value)| *sum += value.powi(2));
+        }
+        Ok(squares.into_iter().map(|sum| sum / (samples.count() - 1) as f64).collect())
+    }
+
     /// The samples less the design. The features keep their means.
     pub fn corrected(
         &self,

@@ -13,15 +13,15 @@ use crate::{Result, Run, Samples};
 
 /// A feature carries a split alone if it has this share of the squared distance between the sides,
 /// and parts them by so many standard deviations. The halves of a Gaussian are 2.65 apart.
-const OWN_SHARE: f64 = 0.1;
+const OWN_SHARE: f64 = 0.25;
 const OWN_SEPARATION: f64 = 3.0;
 
 /// Feature after feature. What the design explains is not ranked. Nor is a feature that alone parts
-/// the `sides`, as ranks would flatten two true clusters there.
+/// any `sides`, as ranks would flatten two true clusters there.
 pub fn of_samples(
     samples: Samples<'_>,
     design: &Design,
-    sides: &[usize],
+    sides: Option<&[usize]>,
     run: &Run,
 ) -> Result<Vec<f64>> {
     let count = samples.count();
@@ -34,7 +34,8 @@ pub fn of_samples(
         }
     };
     let features = (0..samples.features()).into_par_iter().with_min_len(64);
-    let shifts: Vec<_> = features.map(|feature| Shift::new(&residual(feature), sides)).collect();
+    let shift = |feature| sides.map(|sides| Shift::new(&residual(feature), sides));
+    let shifts: Vec<Shift> = features.map(|feature| shift(feature).unwrap_or_default()).collect();
     let least = OWN_SHARE * shifts.iter().map(|shift| shift.squared).sum::<f64>();
     // For every half rank, as tied values share their mean rank.
     let quantiles: Vec<f64> =
@@ -59,7 +60,7 @@ pub fn of_samples(
 }
 
 /// A feature's squared difference between the sides, and its variance on the wider one.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Shift {
     squared: f64,
     variance: f64,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use crate::common::{Data, Rows, gaussian_rows, rng, run};
 use sigclustr_core::analysis::null_fit::Estimator;
 use sigclustr_core::analysis::{
-    Analysis, Correction, Elsewhere, GivenTree, Method, Question, Replicates, Rule, Settings,
-    Simulation, Source, Study, Verdict, analyse,
+    Analysis, Correction, Detail, Elsewhere, GivenTree, Method, Question, Replicates, Rule,
+    Settings, Simulation, Source, Study, Verdict, analyse,
 };
 use sigclustr_core::projection::Test;
 use sigclustr_core::simulate::NullKind;
@@ -31,7 +31,7 @@ fn answer(method: Method<'_>, question: &Question, root: Vec<usize>) -> Analysis
         by_empirical: false,
         is_exact: false,
     };
-    let settings = Settings { method, rule, axes: None, with_scores: false };
+    let settings = Settings { method, rule, axes: None, detail: Detail::Full };
     analyse(&study, &settings, question, root, &run()).unwrap()
 }
 

@@ -4,6 +4,8 @@
 //! for the difference, and of their ranks for the AUC. Each is thus a weighted sum over the samples,
 //! to which zeros add nothing.
 
+pub mod clusters;
+
 use std::iter::Peekable;
 use std::ops::Range;
 
@@ -11,8 +13,8 @@ use rand::{Rng, RngExt};
 use rand_distr::{Binomial, Distribution};
 use rayon::prelude::*;
 
-use crate::prepare::Design;
 use crate::prepare::counts::{Counts, median};
+use crate::prepare::{Data, Design};
 use crate::{Result, Run, Samples, Seed};
 
 /// The genes that are gathered at a time.
@@ -28,6 +30,18 @@ pub enum Values<'a> {
     Counted(Counts<'a>),
 }
 
+impl<'a> Values<'a> {
+    /// Packed values are counts only if they are `raw`.
+    pub fn of(data: Data<'a>, raw: bool) -> Self {
+        match data {
+            Data::Measured(samples) => Self::Dense(samples),
+            Data::Counted(counts, _) if raw => Self::Counted(counts),
+            Data::Counted(counts, _) => Self::Sparse(counts),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
 pub struct Marker {
     pub means: [f64; 2],
     /// The chance that a sample of side 0 exceeds one of side 1 in its batch. Ties count half.

@@ -1,0 +1,112 @@
+# The heat map of each cluster's genes, under any tracks of what is known of the samples.
+
+# What a `table` of markers keeps for that. Its rows are these `genes` of the `data`.
+cluster_heat <- function(tree, data, table, genes) {
+  shown <- some_of_each(seq_len(data$n), tree$cluster, min(100, ceiling(1000 / max(tree$cluster))))
+  subject <- tree$origin$subject
+  list(
+    keys = marker_keys(table), names = tree$names %||% seq_along(shown),
+    sizes = tabulate(tree$cluster), unit = unit_name(subject),
+    heat = if (length(genes) > 0) {
+      standardised_genes(data, shown, genes, stats::median(data$depths))
+    },
+    # A subject is shown as its first sample.
+    shown = if (is.null(subject)) shown else lapply(shown, match, as.integer(subject)),
+    samples = list(
+      n = max(length(subject), data$n),
+      names = if (is.null(subject)) data$names else names(subject),
+      sample_data = data$sample_data
+    )
+  )
+}
+
+# Genes can share a name.
+marker_keys <- function(table) make.unique(paste(table$cluster, table$gene))
+
+# NULL unless `x` has some rows of a result by cluster.
+marker_clusters <- function(x) {
+  kept <- attr(x, "details")$clusters
+  whole <- all(c("cluster", "gene", "auc") %in% names(x)) && nrow(x) > 0
+  if (whole && all(marker_keys(x) %in% kept$keys)) kept
+}
+
+cluster_heat_map <- function(markers, groups) {
+  kept <- marker_clusters(markers)
+  most <- max(2, 60 %/% length(unique(markers$cluster)))
+  drawn <- which(stats::ave(markers$cluster, markers$cluster, FUN = seq_along) <= most)
+  heat <- kept$heat[match(marker_keys(markers), kept$keys)[drawn], , drop = FALSE]
+  sizes <- lengths(kept$shown)
+  # Every cluster has the same width.
+  width <- rep(0.96 / sizes, sizes)
+  x <- rep(seq_along(sizes) - 0.48, sizes) + (sequence(sizes) - 0.5) * width
+  cells <- data.frame(
+    x = x[col(heat)], width = width[col(heat)], y = c(row(heat)), value = pmin(pmax(c(heat), -2), 2)
+  )
+  caption <- if (length(drawn) < nrow(markers)) paste("Top", most, "genes of each cluster")
+  tracks <- if (!is.null(groups)) read_tracks(groups, kept$samples)
+  step <- max(1, nrow(heat) / 30)
+  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::geom_tile(ggplot2::aes(width = .data$width, fill = .data$value)) +
+    track_layers(tracks, unlist(kept$shown), x, width, step) +
+    ggplot2::scale_x_continuous(
+      "Cluster", breaks = seq_along(sizes), labels = valid_text(kept$names), expand = c(0, 0)
+    ) +
+    ggplot2::scale_y_reverse(
+      NULL, breaks = c(seq_along(drawn), -step * (seq_along(tracks) - 0.5)), expand = c(0, 0),
+      labels = valid_text(c(markers$gene[drawn], names(tracks)))
+    ) +
+    expression_scale() +
+    ggplot2::labs(caption = caption) +
+    plot_theme() +
+    ggplot2::theme(
+      axis.line = ggplot2::element_blank(), axis.ticks = ggplot2::element_blank(),
+      axis.text.y = ggplot2::element_text(size = min(9, 400 / length(drawn))),
+      legend.position = "right"
+    )
+}
+
+# A named list of factors. Numbers with many values become their quarters.
+read_tracks <- function(groups, samples) {
+  read <- function(values) {
+    track <- read_labels(values, samples, "groups", allow_missing = TRUE)
+    if (nlevels(track) == 0) stop_input("A track of `groups` has only missing values.")
+    numbers <- suppressWarnings(as.numeric(levels(track)))[track]
+    if (nlevels(track) <= 8 || !identical(is.na(numbers), is.na(track))) track else
+      cut(numbers, unique(stats::quantile(numbers, na.rm = TRUE)), include.lowest = TRUE,
+          ordered_result = TRUE)
+  }
+  tracks <- lapply(variables_of(groups, samples, "groups"), read)
+  stats::setNames(tracks, names(tracks) %||% "group")
+}
+
+# A plot has one scale of fills, which the genes take. So the tracks bring their own colours, and a
+# legend of points.
+track_layers <- function(tracks, shown, x, width, step) {
+  if (length(tracks) == 0) {
+    return(NULL)
+  }
+  named <- function(name, values) {
+    paste0(if (length(tracks) > 1) paste0(valid_text(name), ": "), values)
+  }
+  keys <- unlist(Map(named, names(tracks), lapply(tracks, levels)), use.names = FALSE)
+  # Quarters go from pale to dark.
+  graded <- rep(vapply(tracks, is.ordered, NA), vapply(tracks, nlevels, 0))
+  palette <- grDevices::grey(1 - 0.2 * sequence(vapply(tracks, nlevels, 0)) * graded)
+  palette[!graded] <- group_colours(sum(!graded))[seq_len(sum(!graded))]
+  before <- cumsum(c(0, vapply(tracks, nlevels, 0)))
+  strip <- function(at) {
+    fill <- palette[before[at] + as.integer(tracks[[at]])[shown]]
+    ggplot2::annotate(
+      "rect", xmin = x - width / 2, xmax = x + width / 2, ymin = -step * (at - 0.05),
+      ymax = -step * (at - 0.95), fill = replace(fill, is.na(fill), "white")
+    )
+  }
+  legend <- data.frame(x = 1, y = 1, key = factor(seq_along(keys), labels = make.unique(keys)))
+  c(lapply(seq_along(tracks), strip), list(
+    ggplot2::geom_point(ggplot2::aes(colour = .data$key), data = legend, shape = 15, alpha = 0),
+    ggplot2::scale_colour_manual(
+      NULL,
+      values = palette, guide = ggplot2::guide_legend(override.aes = list(alpha = 1, size = 4))
+    )
+  ))
+}

@@ -1,0 +1,104 @@
+#' @rdname plot.sigclust_consensus
+#' @export
+autoplot.sigclust_consensus <- function(object, arg = "samples", ..., data = NULL, dimred = NULL) {
+  check_dots_empty(...)
+  arg <- check_choice(arg, c("samples", "consensus", "runs"), "arg")
+  check_unused(c(data = !is.null(data)) & arg != "samples", "for this picture")
+  if (!is_container(data)) check_no_part(container_part(dimred = dimred))
+  switch(arg,
+    samples = consensus_samples(object, if (!is.null(data)) read_map(data, dimred, object)),
+    consensus = consensus_matrix(object),
+    runs = consensus_runs(object)
+  )
+}
+
+# Two coordinates for each sample of the `fit`.
+read_map <- function(data, dimred, fit) {
+  if (is_container(data)) {
+    names <- container_kind(data)$reductions(data)
+    dimred <- dimred %||% c(grep(map_names, names, TRUE, perl = TRUE, value = TRUE), "UMAP")[1]
+    data <- stored_part(data, "data", container_part(dimred = dimred))$values
+  }
+  map <- as_numeric_matrix(data, "data")
+  count <- length(fit$cluster)
+  named <- !is.null(rownames(map)) && !is.null(names(fit$cluster))
+  rows <- if (named && !identical(rownames(map), names(fit$cluster))) {
+    match_text(names(fit$cluster), rownames(map))
+  } else if (nrow(map) == count) {
+    seq_len(count)
+  }
+  if (is.null(rows) || anyNA(rows) || ncol(map) < 2) {
+    stop_input(
+      "`data` must have two coordinates for each of the ", count, " samples.",
+      mend = "Pass the container that the clusters were found in."
+    )
+  }
+  map[rows, ]
+}
+
+consensus_samples <- function(fit, map) {
+  view <- map %||% fit$view[by_sample(seq_len(nrow(fit$view)), fit$origin$subject), ]
+  axes <- if (is.null(map)) paste(c("First", "Second"), "direction") else
+    valid_text(colnames(map) %||% paste("Coordinate", 1:2))
+  points <- data.frame(
+    x = view[, 1], y = view[, 2], cluster = factor(fit$cluster), confidence = fit$confidence,
+    row.names = NULL
+  )
+  # Numbers on the clusters stay readable where 25 colours would not.
+  centres <- stats::aggregate(points[c("x", "y")], points["cluster"], stats::median)
+  ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
+    scattered_samples(points, ggplot2::aes(colour = .data$cluster, alpha = .data$confidence)) +
+    ggplot2::geom_label(
+      ggplot2::aes(label = .data$cluster), data = centres, size = 3, alpha = 0.75,
+      label.padding = grid::unit(0.12, "lines")
+    ) +
+    ggplot2::scale_colour_manual(values = strong_colours(nrow(centres)), guide = "none") +
+    ggplot2::scale_alpha("Confidence", limits = 0:1, range = c(0.12, 0.95), breaks = c(0, 0.5, 1)) +
+    ggplot2::labs(title = count_of(nrow(centres), "cluster"), x = axes[1], y = axes[2]) +
+    plot_theme()
+}
+
+consensus_matrix <- function(fit, most = 500) {
+  cluster <- by_row(fit$cluster, fit$origin$subject)
+  confidence <- by_row(fit$confidence, fit$origin$subject)
+  # A rare cluster keeps a width that can be seen.
+  some <- function(rows) {
+    room <- max(10, most * length(rows) / length(cluster))
+    rows[order(-confidence[rows])][evenly_from(length(rows), room)]
+  }
+  shown <- lapply(split(seq_along(cluster), cluster), some)
+  shares <- shares_together(fit, unlist(shown))
+  ends <- cumsum(lengths(shown)) + 0.5
+  starts <- ends - lengths(shown)
+  axis <- function(scale) {
+    scale(NULL, breaks = (starts + ends) / 2, labels = names(shown), expand = c(0, 0),
+          guide = ggplot2::guide_axis(check.overlap = TRUE))
+  }
+  cells <- data.frame(x = c(col(shares)), y = c(row(shares)), share = c(shares))
+  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y, fill = .data$share)) +
+    ggplot2::geom_raster() +
+    ggplot2::annotate(
+      "rect", xmin = starts, xmax = ends, ymin = starts, ymax = ends, fill = NA,
+      colour = colours$null, linewidth = 0.4
+    ) +
+    ggplot2::scale_fill_gradient("Share of runs", low = "white", high = "#08519C", limits = 0:1) +
+    axis(ggplot2::scale_x_continuous) + axis(ggplot2::scale_y_reverse) + ggplot2::coord_fixed() +
+    ggplot2::labs(
+      title = "How often two samples are together",
+      caption = if (nrow(shares) < length(cluster)) paste(nrow(shares), "evenly chosen samples")
+    ) +
+    plot_theme() +
+    ggplot2::theme(axis.line = ggplot2::element_blank(), legend.position = "right")
+}
+
+consensus_runs <- function(fit) {
+  runs <- data.frame(clusters = clusters_by_run(fit))
+  whole_breaks <- function(limits) unique(round(pretty(limits, 8)))
+  ggplot2::ggplot(runs, ggplot2::aes(.data$clusters)) +
+    ggplot2::geom_bar(fill = colours$fill, width = 0.8) +
+    ggplot2::geom_vline(xintercept = nrow(fit$clusters), colour = colours$null) +
+    ggplot2::scale_x_continuous("Clusters", breaks = whole_breaks) +
+    ggplot2::scale_y_continuous("Runs", breaks = whole_breaks, expand = c(0, 0, 0.05, 0)) +
+    ggplot2::ggtitle("How many clusters the runs found", "The line is the consensus") +
+    plot_theme()
+}

@@ -1,0 +1,131 @@
+# Accuracy, stability, false positives and speed of find_clusters():
+#   Rscript inst/bench/consensus.R [study ...] [--save=FOLDER]
+# The real data are those of SIGCLUSTR_DATA, with the sets of battery.R in its folder `battery`.
+for (file in c("study.R", "shapes.R", "counts.R")) {
+  source(system.file("bench", file, package = "sigclustr"))
+}
+invisible(loadNamespace("Matrix"))
+
+battery <- function(pattern) {
+  folder <- file.path(Sys.getenv("SIGCLUSTR_DATA"), "battery")
+  paths <- list.files(folder, pattern, full.names = TRUE)
+  setNames(lapply(paths, readRDS), sub("[.]rds$", "", basename(paths)))
+}
+
+tumours <- "^(bulk|souto)_"
+
+clusters_of <- function(set, rows = seq_len(nrow(set$x)), find = find_clusters, ...) {
+  suppressMessages(find(set$x[rows, ], counts = set$counts, batch = set$batch[rows], ...))
+}
+
+# The mean of three seeds, beside one tree of the same test.
+accuracy <- function(pattern) {
+  sets <- battery(pattern)
+  by_setting(data.frame(set = names(sets)), 5000, function(own, seed) {
+    set <- sets[[own$set]]
+    figures <- function(fit) {
+      ari <- if (is.null(set$truth)) NA else adjusted_rand(fit$cluster, set$truth)
+      c(clusters = max(fit$cluster), ari = ari)
+    }
+    colMeans(trials(seed, 3, function() {
+      fit <- clusters_of(set)
+      tree <- clusters_of(set, find = sigclust_divisive, method = fit$in_args$method)
+      c(figures(fit), tree = figures(tree))
+    }))
+  })
+}
+
+# A sample keeps its cluster if it goes where most of that cluster does.
+keeps <- function(first, second) {
+  second == ave(second, first, FUN = function(own) which.max(tabulate(own)))
+}
+
+# Four results on different nine tenths make six pairs.
+stability <- function() {
+  gbm <- list(x = study_data("gbm")$expression, counts = FALSE)
+  sets <- c(battery(tumours), list(gbm = gbm))
+  by_setting(data.frame(set = names(sets)), 5100, function(own, seed) {
+    set <- sets[[own$set]]
+    n <- nrow(set$x)
+    found <- trials(seed, 4, function() {
+      rows <- sort(sample(n, 0.9 * n))
+      fit <- clusters_of(set, rows)
+      tree <- clusters_of(set, rows, sigclust_divisive, method = fit$in_args$method)
+      c(cbind(fit$cluster, fit$confidence, tree$cluster)[match(seq_len(n), rows), ])
+    })
+    part <- function(result, column) matrix(found[result, ], n)[, column]
+    ordered <- which(diag(4) == 0, arr.ind = TRUE)
+    rowMeans(apply(ordered, 1, function(pair) {
+      both <- !is.na(part(pair[1], 1) + part(pair[2], 1))
+      of <- function(side, column) part(pair[side], column)[both]
+      # Two results of one cluster agree.
+      agreement <- function(at) min(adjusted_rand(of(1, at), of(2, at)), 1, na.rm = TRUE)
+      kept <- keeps(of(1, 1), of(2, 1))
+      sure <- of(1, 2) >= 0.8
+      unsure <- of(1, 2) < 0.5
+      c(
+        agreement = agreement(1), tree = agreement(3),
+        sure = mean(sure), sure_kept = mean(sure & kept),
+        unsure = mean(unsure), unsure_kept = mean(unsure & kept)
+      )
+    }))
+  })
+}
+
+simulated <- function() {
+  sizes <- round(15 * 1.07^(0:29))
+  makers <- c(
+    list(
+      "one Gaussian, spherical" = function() spiked(100, 200),
+      "one Gaussian, with three factors" = function() correlated(100, 300),
+      "one Gaussian, 300 x 5" = function() spiked(300, 5, 9)
+    ),
+    skewed_populations[c(1, 3, 4)],
+    list(
+      "methylation, 200 x 40" = function() methylation(200, 40),
+      "two levels 4 sd apart, 100 x 200" = function() spiked(100, 200) + halves(100) * 4 / 200^0.5,
+      "two groups 3 sd apart, 100 x 200" = function() mixtures[["3 sd apart"]](100),
+      "30 clear clusters of 15 to 107" = function() {
+        spiked(sum(sizes), 200) + spiked(30, 200)[rep(1:30, sizes), ]
+      }
+    )
+  )
+  by_setting(data.frame(data = names(makers), sets = c(rep(200, 9), 4)), 5200, function(own, seed) {
+    found <- trials(seed, own$sets, function() max(find_clusters(makers[[own$data]]())$cluster))
+    c(split = 100 * mean(found > 1), least = min(found), most = max(found))
+  })
+}
+
+beside_consensus_plus <- function() {
+  x <- leukaemia$expression
+  rival <- function() {
+    pdf(NULL)
+    on.exit(dev.off())
+    suppressMessages(ConsensusClusterPlus::ConsensusClusterPlus(
+      t(x), maxK = 10, reps = 100, clusterAlg = "km", distance = "euclidean"
+    ))
+  }
+  times <- interleaved(list(seconds = function() find_clusters(x, threads = 2), rival_s = rival), 2)
+  data.frame(as.list(times), ratio = times[[2]] / times[[1]])
+}
+
+# Twenty types, of which the last has 50 cells.
+many <- function(n = 1e5) {
+  set.seed(1)
+  type <- c(rep_len(1:19, n - 50), rep(20, 50))
+  sce <- SingleCellExperiment::SingleCellExperiment(list(counts = many_cells(type)))
+  fit <- NULL
+  used <- time_and_memory(function() fit <<- find_clusters(sce, counts = TRUE, threads = 2))
+  rare <- fit$cluster == fit$cluster[n]
+  data.frame(
+    cells = n, used, clusters = max(fit$cluster), ari = adjusted_rand(fit$cluster, type),
+    rare_overlap = sum(rare & type == 20) / sum(rare | type == 20)
+  )
+}
+
+run_studies(list(
+  consensus_tumours = function() accuracy(tumours),
+  consensus_cells = function() accuracy("^(sc_|one_|cont_(fucci|hela))"),
+  consensus_stability = stability, consensus_simulated = simulated,
+  consensus_speed = beside_consensus_plus, consensus_scale = many
+))

@@ -1,0 +1,114 @@
+//! What is said of the consensus clusters: how sure they are, how far apart, and how to draw them.
+
+use super::agreement::Tables;
+use super::{Plan, Tree};
+use crate::analysis::{Analysis, Detail, Outcome, Question, Source, Study, analyse};
+use crate::linalg::eigen;
+use crate::linalg::points::Points;
+use crate::projection::Test;
+use crate::{Result, Run, Samples};
+
+/// Shares of runs that differ by less are a matter of chance.
+const NEAR_TIE: f64 = 0.1;
+
+pub struct Description {
+    /// For each sample.
+    pub confidence: Vec<f64>,
+    /// For each cluster.
+    pub stability: Vec<f64>,
+    pub neighbours: Vec<Option<Neighbour>>,
+    /// The samples in the plane that parts the clusters best.
+    pub picture: [Vec<f64>; 2],
+    /// The test of all the samples, which has the doubts about them, and the search within each
+    /// cluster for samples that stand apart.
+    pub checks: Analysis,
+}
+
+/// The cluster that the runs most often keep with this one. Of near ties, the closest.
+pub struct Neighbour {
+    pub cluster: usize,
+    pub separation: f64,
+    pub p_gap: f64,
+}
+
+pub fn describe(
+    study: &Study<'_>,
+    plan: Plan,
+    trees: &[Tree],
+    clusters: &[usize],
+    run: &Run,
+) -> Result<Description> {
+    let (rows, members) =
+        (Vec::from_iter(0..clusters.len()), Vec::from_iter(clusters.iter().copied().map(Some)));
+    let tables = Tables::new(trees, &members);
+    // The runs have already allowed for skew.
+    let mut study = *study;
+    if let Source::Measured { transformed, .. } = &mut study.source {
+        *transformed = true;
+    }
+    let question = Question::Check(clusters.to_vec());
+    let checks = analyse(&study, &plan.settings(Detail::WithScores), &question, rows.clone(), run)?;
+    let scores =
+        checks.nodes[0].outcome.as_ref().and_then(|own| own.scores.as_deref()).unwrap_or_default();
+    let scores = Samples::new(scores, rows.len(), &rows);
+    let of = |wanted: &[usize]| {
+        Vec::from_iter(rows.iter().copied().filter(|&row| wanted.contains(&clusters[row])))
+    };
+    let means =
+        Vec::from_iter((0..tables.clusters).map(|own| scores.with_rows(&of(&[own])).means()));
+    let neighbours = run.map(tables.clusters, |(), own| {
+        let distance = |&other: &usize| -> f64 {
+            means[own].iter().zip(&means[other]).map(|(a, b)| (a - b).powi(2)).sum()
+        };
+        let others = (0..tables.clusters).filter(|&other| other != own);
+        let most = others.clone().map(|other| tables.together(own, other)).fold(0.0, f64::max);
+        let rivals = others.filter(|&other| tables.together(own, other) >= most - NEAR_TIE);
+        let Some(cluster) = rivals.min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
+            return Ok(None);
+        };
+        let (pair, settings) = (
+            of(&[own, cluster]),
+            Plan { test: Test::Pursuit, alpha: 0.0, ..plan }.settings(Detail::Full),
+        );
+        let sides =
+            pair.iter().map(|&row| usize::from(clusters[row] == own.max(cluster))).collect();
+        let test = analyse(&study, &settings, &Question::Split(Some(sides)), pair, run)?;
+        let figures = |own: &Outcome| Some((own.projection.as_ref()?.separation, own.p_gap?));
+        let (separation, p_gap) =
+            test.nodes[0].outcome.as_ref().and_then(figures).unwrap_or((f64::NAN, f64::NAN));
+        Ok(Some(Neighbour { cluster, separation, p_gap }))
+    })?;
+    Ok(Description {
+        confidence: run.map(rows.len(), |(), sample| Ok(tables.confidence(sample)))?,
+        stability: (0..tables.clusters).map(|cluster| tables.stability(cluster)).collect(),
+        picture: picture(scores, &means, run)?,
+        neighbours,
+        checks,
+    })
+}
+
+/// On the leading components of the clusters' means. Where those leave a direction open, on the
+/// samples' own.
+fn picture(scores: Samples<'_>, means: &[Vec<f64>], run: &Run) -> Result<[Vec<f64>; 2]> {
+    let axes = scores.features();
+    if axes == 0 {
+        return Ok(Default::default());
+    }
+    let (count, variances) = (means.len() as f64, scores.moments().1);
+    let centre = Vec::from_iter(
+        (0..axes).map(|axis| means.iter().map(|own| own[axis]).sum::<f64>() / count),
+    );
+    let spread = |a: usize, b: usize| {
+        let between =
+            means.iter().map(|own| (own[a] - centre[a]) * (own[b] - centre[b])).sum::<f64>();
+        between / count + if a == b { 1e-6 * variances[a] } else { 0.0 }
+    };
+    let (_, plane) = eigen::leading(Points::from_fn(axes, axes, spread)?, 2, run)?;
+    Ok([0, 1].map(|side| {
+        let weights = if side < plane.ncols() { 0..axes } else { 0..0 };
+        let place = |sample| {
+            weights.clone().map(|axis| plane[(axis, side)] * scores.get(sample, axis)).sum()
+        };
+        (0..scores.count()).map(place).collect()
+    }))
+}

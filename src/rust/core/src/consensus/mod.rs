@@ -1,0 +1,37 @@
+//! The consensus of many tested trees.
+//!
+//! One tree is fragile, since a near tie at its root changes all below. So each *run* grows a tree on
+//! another part of the data ([`Grower`]), and the clusters are those that agree best with all the
+//! runs ([`agreement`]).
+
+pub mod agreement;
+mod describe;
+mod runs;
+
+pub use describe::{Description, Neighbour, describe};
+pub use runs::{Grower, Tree};
+
+use crate::analysis::{Correction, Detail, Method, Rule, Settings};
+use crate::projection::{LEAST_SIDE, Test};
+
+#[derive(Clone, Copy)]
+pub struct Plan {
+    pub test: Test,
+    /// The chance of any false split in one tree.
+    pub alpha: f64,
+    pub seed: [u32; 4],
+}
+
+impl Plan {
+    fn settings(&self, detail: Detail) -> Settings<'static> {
+        let rule = Rule {
+            alpha: self.alpha,
+            correction: Correction::Paper,
+            least_samples: 2 * LEAST_SIDE,
+            statistic: 0,
+            by_empirical: true,
+            is_exact: false,
+        };
+        Settings { method: Method::Tabulated(self.test), rule, axes: None, detail }
+    }
+}
