@@ -38,7 +38,7 @@
 #'   needs a gap. The default is unimodal for counts, a `dimred` or over 2000 samples, and otherwise
 #'   pursuit.
 #' @param runs A whole number of at least 4: how many trees to grow. The default is 100 for up to
-#'   1000 samples, and falls to 8 for the largest data.
+#'   1000 samples, and falls to 6 for the largest data.
 #' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the runs. It does not affect
 #'   the result.
 #' @return A list of class `sigclust_consensus`:
@@ -116,7 +116,7 @@ choose_consensus_method <- function(data, method) {
 }
 
 # Trees of many samples differ little, and take long. Runs come in four kinds.
-default_runs <- function(n) 4 * min(max(round(25000 / n), 2), 25)
+default_runs <- function(n) max(4 * min(round(25000 / n), 25), 6)
 
 check_enough_to_resample <- function(data) {
   has <- paste0("`x` has only ", count_of(data$n, unit_name(data$subject)))

@@ -35,7 +35,7 @@ needs a gap. The default is unimodal for counts, a \code{dimred} or over 2000 sa
 pursuit.}
 
 \item{runs}{A whole number of at least 4: how many trees to grow. The default is 100 for up to
-1000 samples, and falls to 8 for the largest data.}
+1000 samples, and falls to 6 for the largest data.}
 
 \item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
 counts with fractions will do.}
