@@ -4,9 +4,13 @@
 #' cluster and a confidence, or says that it is unlike any. A result of [find_clusters()] already
 #' holds such a model.
 #'
-#' A model is small plain data, which `saveRDS()` can store. It holds means of samples and no
-#' sample's name, so it can be shared. It holds a sample's own values only if that sample is a
-#' cluster by itself.
+#' A model is small plain data, which `saveRDS()` can store. It holds means of samples, and a
+#' sample's own values only if that sample is a cluster by itself.
+#'
+#' **A model shows who was in its cohort.** It holds codes of the samples' names and values, so that
+#' [validate_clusters()] can warn when they come again. Anyone who has a candidate's name or values
+#' can check them against those codes. Remove them with `model[c("name_codes", "checksums")] <-
+#' NULL`. Even then, the means of a small cohort can hint at whether a known profile was in it.
 #'
 #' An assignment does not show that the clusters are real: every sample is nearest to one of them.
 #' [validate_clusters()] tests that.
@@ -28,8 +32,8 @@
 #' Give it on the scale of the first: raw counts to a model of counts, and logs to a model of logs.
 #' Counts are scaled by each sample's own depth in the model's genes, not by size factors.
 #'
-#' Features are matched by name, in any order or letter case. Others are not used. Up to a quarter
-#' of the model's features may be missing from each kind of measurement, which brings a message. If
+#' Features are matched by name, as [sigclustr-data] says. Others are not used. Up to a quarter of
+#' the model's features may be missing from each kind of measurement, which brings a message. If
 #' more are, learn the model again with `genes` set to those that both cohorts have.
 #'
 #' A sample's answer does not depend on the others, unless `adjust` is `TRUE`. That moves each
@@ -50,13 +54,15 @@
 #'   get its answer. A model from `find_clusters(subject = )` knows only such pooled samples.
 #' @param adjust `TRUE` or `FALSE`: whether to move the features to the first cohort's centre and
 #'   spread. It needs at least 20 samples.
+#' @param assay.type `NULL`, or the name or number of a container's assay. New samples are read from
+#'   the assay that the model was given, unless you name another or they have only one.
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... Must be empty.
 #' @return `cluster_model()`: a list of class `sigclust_model`. Its `features` are the names of
 #'   those that it uses, and its other fields are not for direct use. `tidy()` gives each `cluster`
 #'   and its size `n`. `plot()` shows the features that are highest in each.
 #'
-#'   `predict()`: a data frame with a row a sample.
+#'   `predict()`: a data frame with a row for each of `newdata`. An empty row gives `NA`.
 #'   * `.nearest`: a factor, the likeliest cluster.
 #'   * `.cluster`: the same, but `NA` for a sample that is unlike any.
 #'   * `.confidence`: the chance that `.cluster` is right, and 0 where that is `NA`.
@@ -106,6 +112,7 @@ predict.sigclust_model <- function(object, newdata, adjust = FALSE, ..., subject
   found <- apply_model(cohort, adjust, exec)
   nearest <- factor(found$nearest, seq_along(model$clusters), model$clusters)
   rows <- by_sample(stats::setNames(seq_along(nearest), cohort$data$names), cohort$data$subject)
+  if (!is.null(filled <- cohort$data$filled)) rows <- rows[match(seq_along(filled), which(filled))]
   data.frame(
     .nearest = nearest[rows], .cluster = replace(nearest, found$unknown, NA)[rows],
     .confidence = replace(found$confidence, found$unknown, 0)[rows],

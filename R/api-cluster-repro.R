@@ -65,7 +65,7 @@
 #'   `IGP.clusterRepro()`: a list of `Class` (each sample's centroid), `IGP` (`NaN` for an empty
 #'   group) and `Size`.
 #' @references Kapp AV, Tibshirani R (2007). Are clusters found in one dataset present in another
-#'   dataset? *Biostatistics*.
+#'   dataset? *Biostatistics*. \doi{10.1093/biostatistics/kxj029}
 #' @examples
 #' group <- ifelse(leukaemia$lineage == "T", "T cell", as.character(leukaemia$subtype))
 #' common <- which(group %in% c("ALL1/AF4", "BCR/ABL", "NEG", "T cell"))

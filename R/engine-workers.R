@@ -23,7 +23,7 @@ spread <- function(work, task, count, exec, skip = 0) {
   }
   # With a progress bar, BiocParallel asks for the largest integer to mean a task an element.
   tasks <- setdiff(BiocParallel::bptasks(exec$workers), .Machine$integer.max)
-  pieces <- max(BiocParallel::bpnworkers(exec$workers), tasks, na.rm = TRUE)
+  pieces <- max(BiocParallel::bpnworkers(exec$workers), tasks, 1, na.rm = TRUE)
   edges <- unique(floor(seq(0, count, length.out = min(pieces, count) + 1)))
   shares <- Map(
     function(from, size) c(skip = skip + from, count = size), edges[-length(edges)], diff(edges)

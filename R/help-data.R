@@ -74,12 +74,11 @@
 #'
 #' @section Labels:
 #' `labels`, `groups`, `batch` and `subject` may be:
-#' * a vector or factor with one value a sample, in the samples' order;
+#' * a vector or factor with one value a sample;
 #' * the name of a column of a data frame `x`, or of a container's sample data. Of a Seurat object,
 #'   `"ident"` gives `Idents()`;
 #' * a clustering: from this package, `kmeans()`, `cluster::pam()`, dbscan, mclust or igraph;
-#' * a table of two columns, names and labels, or a named vector of another length than the data.
-#'   These are matched by name, in any order.
+#' * a table of two columns, names and labels.
 #'
 #' Labels and names match whatever their encoding, and however an accented letter is stored. Text
 #' that is not valid UTF-8 is read as Latin-1 (Western European), and results hold such labels in
@@ -91,6 +90,19 @@
 #'
 #' Every value counts as a cluster, even one that means "unassigned", such as -1, or 0 in dbscan.
 #' Leave those samples out. For [sigclust_pairwise()] it is enough to set their group to `NA`.
+#'
+#' @section How names are matched:
+#' One rule matches **samples**, in labels, `batch`, blocks, [augment()][augment.sigclust] and maps.
+#' * If every sample's name is found on the other side, they are matched by name, in any order.
+#' * A table, or a vector of another length, is matched by name even if it lacks some samples.
+#' * Otherwise they go by position. That brings a warning if both sides have names of their own.
+#' * Row numbers are not names, and CRAN's `label` always goes by position.
+#'
+#' A TCGA barcode matches a longer one that begins with it. So a patient's label goes to both their
+#' tumour and their normal sample. Between blocks that is an error: keep one type of sample.
+#'
+#' One rule matches **features**, in `genes`, models and centroids: by name, in any order or letter
+#' case. Ensembl ids match whatever their version.
 #'
 #' @section Study designs:
 #' * `batch` is for plates, runs or donors that shift the data. Each batch is moved to the same mean

@@ -59,7 +59,7 @@
 #' | `sigclustr_totals` | a row or column holds totals, or an aligner's summary |
 #' | `sigclustr_partial` | a Seurat assay or reduction lacks some of the cells |
 #' | `sigclustr_ident` | a column called `ident` differs from Seurat's `Idents()` |
-#' | `sigclustr_reordered` | the labels are named in another order than the samples |
+#' | `sigclustr_reordered` | labels or rows go by position, though their names say otherwise |
 #' | `sigclustr_spelling` | two labels differ only in case or white space |
 #' | `sigclustr_row_numbers` | features are matched by names that are row numbers |
 #' | `sigclustr_few_features` | the centroids and the data share few features |

@@ -8,7 +8,7 @@ read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FAL
       mend = "Pass the samples to assign."
     )
   }
-  part <- container_part(assay_type, NULL, model$counts)
+  part <- c(container_part(assay_type, NULL, model$counts), list(usual = model$assay))
   if (!is_container(newdata) && !has_blocks(newdata)) check_no_part(part)
   if (is.data.frame(newdata)) newdata <- drop_empty(as.data.frame(newdata), "newdata")
   columns <- if (is.data.frame(newdata)) as.list(newdata)
@@ -16,7 +16,18 @@ read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FAL
   in_rows <- isTRUE(stored$in_rows)
   names <- dimnames(stored$values)[[1 + in_rows]]
   axis <- 2 - in_rows
-  at <- match_model(model, dimnames(stored$values)[[axis]], dim(stored$values)[axis], names)
+  features <- dimnames(stored$values)[[axis]]
+  at <- model$by_feature$position
+  if (is.null(model$features) || is.null(features)) {
+    check_by_position(
+      if (is.null(features)) "`newdata`" else "The model",
+      c("`newdata`" = dim(stored$values)[axis], "the first cohort" = model$width),
+      "Samples are rows of a plain matrix."
+    )
+  } else if (!identical(features[at], model$features)) {
+    at <- match_features(model$features, features, c("`newdata`", "the model"))
+    report_absent(model, is.na(at), features, names)
+  }
   # In the data's order, which packed counts must have.
   used <- order(at, na.last = NA)
   model$by_feature <- lapply(model$by_feature, function(own) {
@@ -36,10 +47,32 @@ read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FAL
   }
   if (!model$counts) check_same_scale(data, model$by_feature, exec)
   data["sample_data"] <- list(columns %||% sample_data(newdata, names))
+  data["filled"] <- list(attr(newdata, "filled"))
   if (!is.null(model$design$subjects) && is.null(design$subject)) {
     note_input("The model knows the pooled samples of subjects. If yours repeat, give `subject`.")
   }
   list(data = with_design(data, design, exec, for_test), model = model)
+}
+
+report_absent <- function(model, absent, names, sample_names) {
+  wanted <- model$features
+  lacks <- paste0("`newdata` lacks ", sum(absent), " of the model's ", length(wanted), " features")
+  if (max(tapply(absent, model$block %||% rep(1, length(absent)), mean)) > 0.25) {
+    examples <- function(names) enumerate(quoted(utils::head(names, 2)))
+    stop_input(
+      lacks, ", such as ", examples(wanted[absent]), ". Its own are such as ", examples(names), ".",
+      mend = if (mean(feature_key(wanted) %in% feature_key(sample_names)) > 0.5) {
+        paste("Its samples have the features' names.", transpose_advice)
+      } else if (mean(absent) > 0.95) {
+        "They seem to have another kind of identifier. Convert them to the model's kind."
+      } else {
+        "Learn a model of those that both cohorts have, with `cluster_model(genes = )`."
+      }
+    )
+  }
+  if (any(absent)) {
+    note_input(lacks, ": ", enumerate(quoted(wanted[absent])), ". The others are used.")
+  }
 }
 
 # As stored_part(). One sample may be a vector, and a data frame may have any other columns.
@@ -52,7 +85,7 @@ stored_cohort <- function(newdata, model, part) {
   }
   if (length(model$by_feature$position) > 1) newdata <- as_one_sample(newdata)
   if (is.data.frame(newdata)) {
-    is_feature <- plain_name(names(newdata)) %in% plain_name(model$features)
+    is_feature <- feature_key(names(newdata)) %in% feature_key(model$features)
     extra <- !is_feature & !vapply(newdata, is.numeric, NA)
     if (any(is_feature)) newdata[setdiff(which(extra), names_column(newdata))] <- NULL
   }

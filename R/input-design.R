@@ -71,7 +71,7 @@ read_batch <- function(batch, data) {
 
 read_covariates <- function(covariates, data) {
   read <- function(values, name) {
-    values <- as_label_vector(values, data$names, "covariates")
+    values <- one_each(values, data, "covariates")
     refuse <- function(..., mend) {
       subject <- if (nzchar(name)) paste("The covariate", quoted(name)) else "`covariates`"
       stop_input(subject, ..., ".", mend = mend)
@@ -79,7 +79,6 @@ read_covariates <- function(covariates, data) {
     if (!is.numeric(values) && !is.logical(values)) {
       refuse(" does not hold numbers", mend = "Give categories as `batch`, or convert it.")
     }
-    check_one_each(values, data, "covariates")
     if (!all(is.finite(values))) {
       refuse(
         " is missing or infinite for ", locate(which(!is.finite(values)), "sample", data$names),
@@ -110,7 +109,10 @@ keep_genes <- function(stored, genes) {
 
 read_genes <- function(genes, names, count) {
   if (is_text(genes)) {
-    absent <- setdiff(text_key(genes), text_key(names))
+    genes <- unique(text_key(genes))
+    own <- unique(text_key(names))
+    at <- match_features(genes, own, c("`genes`", "`x`"))
+    absent <- genes[is.na(at) & !genes %in% own]
     if (length(absent) > 0) {
       stop_input(
         "`genes` names ", enumerate(quoted(absent)), ", which `x` does not have.",
@@ -118,7 +120,7 @@ read_genes <- function(genes, names, count) {
           paste0("Its genes have names such as ", quoted(names[1]), ". See `intersect()`.")
       )
     }
-    genes <- seq_len(count) %in% which(text_key(names) %in% text_key(genes))
+    genes <- seq_len(count) %in% which(text_key(names) %in% c(genes, own[at]))
   }
   if (is.logical(genes) && length(genes) != count && !is.null(names)) {
     stop_input(

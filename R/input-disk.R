@@ -47,11 +47,13 @@ read_along <- function(values, columns, together, use) {
   n <- dim(values)[1 + columns]
   least <- ceiling(together * n / 8)
   size <- ceiling(dense_block_values / dim(values)[2 - columns])
+  # DelayedArray makes no block of more cells, however few of them are filled.
+  most <- max(1, .Machine$integer.max %/% dim(values)[2 - columns])
   stays_sparse <- !inherits(values, "DelayedArray") || DelayedArray::is_sparse(values)
   results <- list()
   done <- 0
   while (done < n) {
-    at <- seq(done + 1, min(done + max(size, least), n))
+    at <- seq(done + 1, min(done + max(size, least), done + most, n))
     block <- sparse_samples(values, columns, at)
     results <- c(results, list(use(block, at)))
     done <- max(at)

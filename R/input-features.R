@@ -26,44 +26,30 @@ read_profiles <- function(inputs, part) {
 
 # `matrices` is a list named by argument, the centroids first. Returns it with the shared features
 # in one order.
-match_features <- function(matrices) {
+share_features <- function(matrices) {
   names_of <- lapply(matrices, rownames)
   args <- code(names(matrices))
-  if (any(vapply(names_of, is.null, NA))) {
-    return(match_by_position(matrices, args[vapply(names_of, is.null, NA)]))
+  unnamed <- lengths(names_of) == 0
+  if (any(unnamed)) {
+    if (length(unique(lapply(names_of[!unnamed], feature_key))) > 1) {
+      stop_input(
+        args[unnamed], " has no row names, and the other two name their rows differently.",
+        mend = "Name its rows by feature."
+      )
+    }
+    counts <- stats::setNames(vapply(matrices, nrow, 0), args)
+    check_by_position(args[unnamed], counts, "They are rows here, and samples are columns.")
+    return(matrices)
   }
-  names_of <- lapply(names_of, text_key)
   warn_if_row_numbers(names_of, args)
   own <- names_of[[1]]
-  shared <- Reduce(intersect, names_of, own[!is_blank(own)])
-  for (i in seq_along(matrices)) {
-    check_unique_features(names_of[[i]], shared, args[i])
-  }
+  at <- Map(function(names, arg) match_features(own, names, c(arg, args[1])), names_of[-1], args[-1])
+  shared <- !is.na(Reduce(pmin, at))
   report_unshared(own, shared, names_of, args)
-  take <- function(values, names) {
-    if (identical(names, shared)) values else values[match(shared, names), , drop = FALSE]
+  take <- function(values, at) {
+    if (identical(at[shared], seq_len(nrow(values)))) values else values[at[shared], , drop = FALSE]
   }
-  Map(take, matrices, names_of)
-}
-
-match_by_position <- function(matrices, unnamed) {
-  counts <- vapply(matrices, nrow, 0)
-  lack <- paste0(enumerate(unnamed), if (length(unnamed) > 1) " have" else " has", " no row names")
-  if (any(counts != counts[1])) {
-    stop_input(
-      lack, ", and the features cannot be matched by position: ",
-      enumerate(paste(code(names(matrices)), "has", count_of(counts, "row"))), ".",
-      mend = "Name the rows by feature. Features are rows here, and samples are columns."
-    )
-  }
-  if (length(unique(lapply(Filter(length, lapply(matrices, rownames)), text_key))) > 1) {
-    stop_input(
-      lack, ", and the other two name their rows differently, so position cannot match them.",
-      mend = "Name its rows by feature."
-    )
-  }
-  note_input(lack, ", so features are matched by position.")
-  matrices
+  Map(take, matrices, c(list(seq_along(own)), at))
 }
 
 # Sorting a data frame leaves its old row numbers behind as names.
@@ -79,35 +65,24 @@ warn_if_row_numbers <- function(names_of, args) {
   }
 }
 
-check_unique_features <- function(names, shared, arg) {
-  repeated <- intersect(names[duplicated(names)], shared)
-  if (length(repeated) > 0) {
-    stop_input(
-      arg, " has several rows for the feature", if (length(repeated) > 1) "s", " ",
-      enumerate(quoted(repeated)), ".",
-      mend = "Keep one row a feature, or average them."
-    )
-  }
-}
-
 report_unshared <- function(own, shared, names_of, args) {
-  if (length(shared) == length(own)) {
+  if (all(shared)) {
     return(invisible())
   }
-  if (length(shared) < 3) {
+  if (sum(shared) < 3) {
     examples <- vapply(names_of, function(names) enumerate(quoted(names), most = 2), "")
     stop_input(
-      enumerate(args), " share ", count_of(length(shared), "feature name"),
+      enumerate(args), " share ", count_of(sum(shared), "feature name"),
       ", too few to compare: ",
       paste(args, "has", examples, collapse = "; "), ".",
       mend = "Use the same kind of identifier as row names. Features are rows, samples are columns."
     )
   }
   text <- paste0(
-    "Using ", length(shared), " of the ", length(own), " features of ", args[1], ". Not in ",
-    enumerate(args[-1], "or"), ": ", enumerate(quoted(own[!own %in% shared])), "."
+    "Using ", sum(shared), " of the ", length(own), " features of ", args[1], ". Not in ",
+    enumerate(args[-1], "or"), ": ", enumerate(quoted(own[!shared])), "."
   )
-  if (length(shared) < max(10, length(own) / 4)) {
+  if (sum(shared) < max(10, length(own) / 4)) {
     warn_input(text, mend = "Check that the row names are identifiers of one kind.",
                class = "sigclustr_few_features")
   } else {

@@ -35,19 +35,25 @@ is_blank <- function(column) {
   !grepl("[^[:space:]]", as.character(column), useBytes = TRUE)
 }
 
-# Spreadsheets export empty rows and columns, and a line of spaces is read as an empty row.
-drop_empty <- function(frame, arg) {
-  if (any(dim(frame) == 0) || !all(vapply(frame, is.atomic, NA) & lengths(frame) == nrow(frame))) {
-    return(frame)
-  }
-  # A row with a name of its own is a sample whose values are missing.
-  named <- .row_names_info(frame) > 0
-  rows <- which(!named | is_blank(rownames(frame)))
+# A row with a name of its own is a sample whose values are missing.
+filled_rows <- function(frame) {
+  rows <- which(.row_names_info(frame) <= 0 | is_blank(rownames(frame)))
   for (column in frame) {
-    rows <- rows[is_blank(column[rows])]
+    rows <- if (is.atomic(column) && length(column) == nrow(frame)) rows[is_blank(column[rows])]
     if (length(rows) == 0) break
   }
-  is_empty <- function(column) is_blank(column[1]) && all(is_blank(column))
+  !seq_len(nrow(frame)) %in% rows
+}
+
+# Spreadsheets export empty rows and columns, and a line of spaces is read as an empty row. The
+# attribute "filled" tells which rows are kept.
+drop_empty <- function(frame, arg) {
+  if (any(dim(frame) == 0) || !is.null(attr(frame, "filled"))) {
+    return(frame)
+  }
+  filled <- filled_rows(frame)
+  rows <- which(!filled)
+  is_empty <- function(column) is.atomic(column) && is_blank(column[1]) && all(is_blank(column))
   columns <- which(vapply(frame, is_empty, NA))
   dropped <- c(
     if (length(rows) > 0) {
@@ -58,14 +64,14 @@ drop_empty <- function(frame, arg) {
       paste0(count_of(length(columns), "empty column"), " (", enumerate(shown), ")")
     }
   )
-  if (length(dropped) == 0) {
-    return(frame)
+  if (length(dropped) > 0) {
+    note_input("Leaving out ", enumerate(dropped), " of ", code(arg), ".")
+    named <- .row_names_info(frame) > 0
+    frame[columns] <- NULL
+    frame <- frame[filled, , drop = FALSE]
+    if (!named) rownames(frame) <- NULL
   }
-  note_input("Leaving out ", enumerate(dropped), " of ", code(arg), ".")
-  frame[columns] <- NULL
-  kept <- frame[setdiff(seq_len(nrow(frame)), rows), , drop = FALSE]
-  if (!named) rownames(kept) <- NULL
-  kept
+  `attr<-`(frame, "filled", filled)
 }
 
 # The positions of the columns that the arguments in the list `labels` name.

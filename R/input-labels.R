@@ -1,14 +1,12 @@
 # One label a sample, as a factor of the values that occur. `samples` has their number `n`, their
-# `names` and, from a container or data frame, their `sample_data`.
+# `names` and, from a container or data frame, their `sample_data` and which rows were `filled`.
 read_labels <- function(labels, samples, arg, allow_missing = FALSE) {
   sample_names <- samples$names
   if (rlang::is_string(labels) && !is.null(samples$sample_data)) {
     labels <- sample_column(labels, samples$sample_data, arg)
   }
   noise <- c("-1", if (inherits(labels, c("dbscan", "dbscan_fast", "hdbscan"))) "0")
-  labels <- as_label_vector(labels, sample_names, arg)
-  check_one_each(labels, samples, arg)
-  labels <- label_factor(labels, arg)
+  labels <- label_factor(one_each(labels, samples, arg), arg)
   absent <- which(is.na(labels))
   if (length(absent) > 0 && !allow_missing) {
     stop_input(
@@ -47,32 +45,24 @@ label_factor <- function(labels, arg) {
   structure(match(keys, unique(keys))[match(text, own)], levels = levels, class = "factor")
 }
 
-check_one_each <- function(values, samples, arg) {
-  if (length(values) != samples$n) {
-    stop_input(
-      code(arg), " has ", count_of(length(values), "value"), ", but there are ", samples$n,
-      " samples.",
-      mend = "Give one value a sample, or name both. Check whether samples are rows or columns."
-    )
+# A value for each of the `samples`, from a vector, a clustering or a table.
+one_each <- function(given, samples, arg) {
+  values <- if (is.data.frame(given) || inherits(given, "DataFrame") || isTRUE(ncol(given) == 2)) {
+    table_labels(as.data.frame(given), samples$names, arg)
+  } else if (is.list(given) || isS4(given) && inherits(given, "sigclust")) {
+    clustering_labels(given) %||% given
+  } else {
+    drop(given)
   }
-  warn_if_reordered(names(values), samples$names, arg)
-}
-
-# Clusterings and tables are matched by name wherever both sides have names. A plain vector is only
-# if its length leaves no other way.
-as_label_vector <- function(labels, sample_names, arg) {
-  by_name <- is.list(labels) || length(labels) != length(sample_names)
-  if (is.data.frame(labels) || inherits(labels, "DataFrame") || isTRUE(ncol(labels) == 2)) {
-    labels <- table_labels(as.data.frame(labels), sample_names, arg)
-    by_name <- TRUE
-  } else if (is.list(labels) || isS4(labels) && inherits(labels, "sigclust")) {
-    labels <- clustering_labels(labels) %||% labels
-    by_name <- TRUE
+  if (!is.atomic(values) || is.null(values) || is.complex(values) || is.raw(values)) {
+    stop_argument(arg, "a vector or factor, a clustering, or a table of names and labels", values)
   }
-  if (!is.atomic(labels) || is.null(labels) || is.complex(labels) || is.raw(labels)) {
-    stop_argument(arg, "a vector or factor, a clustering, or a table of names and labels", labels)
-  }
-  if (by_name) match_labels(labels, sample_names, arg) else labels
+  keyed <- isTRUE(ncol(given) == 2) || !is.atomic(given) && !are_numbers(names(values))
+  values[match_samples(samples, names(values), values, arg, keyed) %||% stop_input(
+    code(arg), " has ", count_of(length(values), "value"), ", but there are ", samples$n,
+    " samples.",
+    mend = "Give one value a sample, or name both. Check whether samples are rows or columns."
+  )]
 }
 
 clustering_labels <- function(fit) {
@@ -107,53 +97,6 @@ table_labels <- function(table, sample_names, arg) {
     )
   }
   stats::setNames(table[[which.min(matches)]], trim(table[[which.max(matches)]]))
-}
-
-count_named <- function(sample_names, column) sum(!is.na(match_text(sample_names, trim(column))))
-
-match_labels <- function(labels, sample_names, arg) {
-  names <- text_key(names(labels))
-  wanted <- text_key(sample_names)
-  at <- match(wanted, names)
-  if (all(is.na(at)) || identical(names, wanted)) {
-    return(labels)
-  }
-  own <- text_key(labels)
-  first <- own[match(names, names)]
-  differs <- which(is.na(own) != is.na(first) | own != first)
-  torn <- intersect(names[differs], wanted)
-  if (length(torn) > 0) {
-    stop_input(
-      code(arg), " has several labels for ", enumerate(quoted(torn)), ".",
-      mend = "Keep one label a sample."
-    )
-  }
-  unused <- sum(!names %in% wanted)
-  note_input(
-    "Matching ", code(arg), " to the samples by name",
-    if (unused > 0) paste0("; ", count_of(unused, "label"), " of other samples not used"), "."
-  )
-  stats::setNames(labels[at], sample_names)
-}
-
-# Whether some sample's name stands in another place.
-is_reordering <- function(names, sample_names) {
-  if (length(names) != length(sample_names) || identical(names, sample_names)) {
-    return(FALSE)
-  }
-  names <- plain_name(names)
-  any(names != plain_name(sample_names) & names %in% plain_name(sample_names))
-}
-
-warn_if_reordered <- function(names, sample_names, arg) {
-  if (is_reordering(names, sample_names)) {
-    warn_input(
-      code(arg), " names the samples in another order than the data do. ",
-      "It is matched by position, not by name.",
-      mend = paste0("Spell the names alike, and index ", code(arg), " by the data's sample names."),
-      class = "sigclustr_reordered"
-    )
-  }
 }
 
 check_several_groups <- function(labels, arg) {

@@ -8,6 +8,8 @@ new_data <- function(
     counts = NULL, depths = NULL, # from new_packed(), and the rows' totals
     distances = NULL, euclidean = TRUE, # a `dist`, and whether it is known to be Euclidean
     sample_data = NULL, # the columns that arguments can name, with a value a sample
+    filled = NULL, # which rows of a data frame were not empty
+    assay = NULL, # the one that the user chose
     batch = NULL, covariates = NULL, # a factor and a matrix
     subject = NULL, # a factor with a value a sample, and the samples' names
     genes = NULL, # how many the user chose
@@ -56,7 +58,12 @@ read_samples <- function(x, part, exec, labels = list(), design = list(), min_sa
     read_values(keep_genes(stored, design$genes), part, exec, min_samples)
   }
   warn_if_embedding(colnames(data$values), c(stored$dimred, if (data$d <= 3) design$x_words), "x")
-  data["sample_data"] <- list(annotations %||% sample_data(x, data$names))
+  # An assay's number can be another's in the next cohort.
+  by_name <- is_number(part$assay.type) && isTRUE(!is_blank(stored$assay))
+  data <- with_fields(data, list(
+    sample_data = annotations %||% sample_data(x, data$names), filled = attr(x, "filled"),
+    assay = if (by_name) stored$assay else part$assay.type
+  ))
   data <- with_design(data, design, exec)
   replace(data, "origin", list(new_origin(data, part, names(annotations), design$genes)))
 }
@@ -103,8 +110,8 @@ as_numeric_matrix <- function(x, arg) {
   }
   if (is.matrix(x) && is.character(x)) {
     stop_input(
-      code(arg), " is a matrix of text.",
-      mend = "Pass the data frame itself: `as.matrix()` turns all to text if one column is text."
+      code(arg), " is a matrix of text, as `t()` and `as.matrix()` make of a table with names.",
+      mend = paste("Pass the data frame itself. Is it the wrong way round?", transpose_advice)
     )
   }
   if (!is.matrix(x) || !(is.numeric(x) || is.logical(x))) {

@@ -69,15 +69,22 @@ block_matrices <- function(x, arg, part, wanted = NULL) {
   read <- function(block, name) {
     stored <- stored_part(block, block_arg(arg, name), part)
     if (!is.list(x)) stored$in_rows <- TRUE
-    values <- dense_values(stored, block_arg(arg, name))
-    if (is_experiment) {
-      map <- MultiAssayExperiment::sampleMap(x)
-      map <- map[map$assay == name, ]
-      rownames(values) <- map$primary[match(rownames(values), map$colname)]
-    }
-    values
+    dense_values(stored, block_arg(arg, name))
   }
-  match_blocks(Map(read, blocks, names(blocks)), arg, if (is_experiment) container_kind(x)$cells(x))
+  blocks <- Map(read, blocks, names(blocks))
+  samples <- lapply(blocks, rownames)
+  if (is_experiment) {
+    map <- MultiAssayExperiment::sampleMap(x)
+    for (name in names(blocks)) {
+      own <- map[map$assay == name, ]
+      rownames(blocks[[name]]) <- own$primary[match(samples[[name]], own$colname)]
+    }
+  }
+  args <- code(block_arg(arg, names(blocks)))
+  rows <- match_blocks(blocks, args, if (is_experiment) container_kind(x)$cells(x))
+  check_same_tissue(Map(`[`, samples, rows), args)
+  Map(function(own, at) if (identical(at, seq_len(nrow(own)))) own else own[at, , drop = FALSE],
+      blocks, rows)
 }
 
 check_block_names <- function(names, arg, wanted) {
@@ -95,17 +102,16 @@ check_block_names <- function(names, arg, wanted) {
   }
 }
 
-# In the order of the first block, or of the `patients` of a MultiAssayExperiment.
-match_blocks <- function(blocks, arg, patients) {
-  args <- code(block_arg(arg, names(blocks)))
-  names_of <- lapply(blocks, function(own) if (!is.null(rownames(own))) text_key(rownames(own)))
+# Each block's rows, in the order of the first, or of the `patients` of a MultiAssayExperiment.
+match_blocks <- function(blocks, args, patients) {
+  names_of <- lapply(blocks, rownames)
   named <- lengths(names_of) > 0
   sizes <- vapply(blocks, nrow, 0L)
   if (is.null(patients) && length(unique(names_of[named])) <= 1 && all(sizes == sizes[1])) {
     if (!all(named) && length(blocks) > 1 && sizes[1] > 1) {
       note_input("Matching samples by position, as ", args[!named][1], " has no row names.")
     }
-    return(blocks)
+    return(lapply(sizes, seq_len))
   }
   if (!all(named)) {
     stop_input(
@@ -113,20 +119,29 @@ match_blocks <- function(blocks, arg, patients) {
       mend = "Name the rows of each by sample. Samples are rows of a plain matrix."
     )
   }
-  samples <- unique(unlist(names_of))
-  if (!is.null(patients)) samples <- intersect(text_key(patients), samples)
-  check_same_samples(names_of, samples, args, !is.null(patients), lapply(blocks, colnames))
-  Map(function(own, names) own[match(samples, names), , drop = FALSE], blocks, names_of)
+  keys <- sample_keys(c(list(patients), names_of))
+  samples <- intersect(unlist(keys), unlist(keys[-1]))
+  check_same_samples(keys[-1], samples, args, !is.null(patients), lapply(blocks, colnames))
+  lapply(keys[-1], match, x = samples)
 }
 
-check_same_samples <- function(names_of, samples, args, is_experiment, features) {
+one_tissue <- paste(
+  "Keep one type of sample in all blocks, such as the primary tumours: \"01\" at places 14 and 15",
+  "of a TCGA barcode. Average only true replicates, never a tumour with a normal sample."
+)
+
+check_same_samples <- function(keys, samples, args, is_experiment, features) {
   listed <- function(faults, verb) {
     say <- function(own, arg) paste(arg, verb, locate(seq_along(own), "sample", own))
     paste0(paste(mapply(say, faults, args)[lengths(faults) > 0], collapse = "; "), ".")
   }
-  absent <- lapply(names_of, function(own) setdiff(samples, own))
+  repeated <- lapply(keys, function(own) unique(own[duplicated(own)]))
+  if (any(lengths(repeated) > 0)) {
+    stop_input(listed(repeated, "repeats"), mend = paste("Keep one row for each.", one_tissue))
+  }
+  absent <- lapply(keys, function(own) setdiff(samples, own))
   if (any(lengths(absent) > 0)) {
-    shared <- length(Reduce(intersect, names_of))
+    shared <- length(Reduce(intersect, keys))
     # Blocks can share their genes too, but then they share most of their samples.
     is_turned <- !is_experiment && shared < length(samples) / 2 &&
       length(Reduce(intersect, features)) > length(unique(unlist(features))) / 2
@@ -140,15 +155,25 @@ check_same_samples <- function(names_of, samples, args, is_experiment, features)
         ", or leave out a block."
       )
     } else {
-      "Spell the samples' names alike in all. Of TCGA barcodes, keep the first 15 characters."
+      "Spell the samples' names alike in all."
     })
   }
-  repeated <- lapply(names_of, function(own) unique(own[duplicated(own)]))
-  if (any(lengths(repeated) > 0)) {
-    stop_input(listed(repeated, "repeats"), mend = paste0(
-      "Keep one row for each, or their mean",
-      if (is_experiment) ", as `MultiAssayExperiment::mergeReplicates()` does", "."
-    ))
+}
+
+# `joined` has each block's names for the same patients. A TCGA barcode tells the type of sample.
+check_same_tissue <- function(joined, args) {
+  type_of <- function(names) {
+    has_type <- grepl(paste0(tcga_barcode, "[-._][0-9]{2}"), names, TRUE, useBytes = TRUE)
+    replace(rep(NA, max(lengths(joined))), has_type, substr(names[has_type], 14, 15))
+  }
+  types <- lapply(joined, type_of)
+  mixed <- which(do.call(pmin, c(types, na.rm = TRUE)) != do.call(pmax, c(types, na.rm = TRUE)))
+  if (length(mixed) > 0) {
+    stop_input(
+      "The blocks have different types of sample for ", count_of(length(mixed), "patient"), ": ",
+      enumerate(paste(args, "has", quoted(lapply(joined, `[`, mixed[1])))), ".",
+      mend = one_tissue
+    )
   }
 }
 

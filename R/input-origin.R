@@ -5,7 +5,8 @@
 new_origin <- function(data, part = NULL, columns = NULL, genes = NULL) {
   c(
     data[c("kind", "batch", "covariates", "subject")],
-    list(part = part, columns = columns, genes = genes, fingerprint = fingerprint(data))
+    list(part = part, columns = columns, genes = genes, fingerprint = fingerprint(data)),
+    if (!all(data$filled)) data["filled"]
   )
 }
 

@@ -22,9 +22,6 @@ text_key <- function(text, ...) {
 
 match_text <- function(text, table) match(text_key(text), text_key(table))
 
-# The same, however `read.csv()`, Seurat or case has changed a name.
-plain_name <- function(names) toupper(make.names(text_key(names), allow_ = FALSE))
-
 # As trimws(), which refuses text that is not valid. The encoding stays the user's.
 trim <- function(text) {
   text <- as.character(text)

@@ -52,7 +52,7 @@ read_groups <- function(labels, data, arg, allow_missing = FALSE) {
   if (is.null(subject)) {
     return(read_labels(labels, data, arg, allow_missing))
   }
-  samples <- list(n = length(subject), names = names(subject), sample_data = data$sample_data)
+  samples <- with_fields(data, list(n = length(subject), names = names(subject)))
   labels <- read_labels(labels, samples, arg, allow_missing)
   partly_missing <- intersect(subject[is.na(labels)], subject[!is.na(labels)])
   if (length(partly_missing) > 0) {

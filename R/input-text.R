@@ -1,12 +1,16 @@
 # Text where numbers should be: finding its cause.
 
-# By a file's suffix.
+# By a file's suffix. Some readers give genes in rows, which a plain matrix must not have.
 file_readers <- c(
   csv = "`read.csv()`", "tsv|txt|tab" = "`read.delim()`", "xlsx?" = "`readxl::read_excel()`",
-  rds = "`readRDS()`", "rda|rdata" = "`load()`", mtx = "`Matrix::readMM()`",
-  gct = "`read.delim(skip = 2)`", parquet = "`arrow::read_parquet()`",
+  rds = "`readRDS()`", "rda|rdata" = "`load()`", parquet = "`arrow::read_parquet()`",
   h5ad = "`zellkonverter::readH5AD()`", loom = "`LoomExperiment::import()`",
-  "h5|hdf5" = "`HDF5Array::TENxMatrix()` if it is from 10x, or else `HDF5Array::HDF5Array()`"
+  mtx = "`Matrix::t(Matrix::readMM())`, since 10x stores genes in rows",
+  gct = "`read.delim(skip = 2, row.names = 1)`, then use `t(x[-1])`, since it has genes in rows",
+  "h5|hdf5" = paste(
+    "`t(HDF5Array::TENxMatrix())` if it is from 10x, which stores genes in rows, or else with",
+    "`HDF5Array::HDF5Array()`"
+  )
 )
 
 check_not_path <- function(x, arg) {
@@ -19,7 +23,7 @@ check_not_path <- function(x, arg) {
   stop_input(
     code(arg), " must be the data themselves, not a name or a path such as ", quoted(path), ".",
     mend = if (length(reader) > 0) {
-      paste0("Read the file with ", reader, ". Then see `?\"sigclustr-data\"` for its layout.")
+      paste0("Read the file with ", reader, ". Samples must be the rows of a plain table.")
     } else if (dir.exists(path)) {
       "Read a folder from 10x with `DropletUtils::read10xCounts()`, and pass the result."
     } else {

@@ -20,7 +20,8 @@ read_tree <- function(tree, data) {
       mend = "Pass the tree of the samples, which are the rows of `x`."
     )
   }
-  if (is_reordering(hc$labels, data$names)) {
+  keys <- lapply(sample_keys(list(hc$labels, data$names)), toupper)
+  if (any(keys[[1]] != keys[[2]] & keys[[1]] %in% keys[[2]], na.rm = TRUE)) {
     stop_input(
       "`tree` and `x` have the same samples in different orders.",
       mend = "Pass `x[labels, ]`, where `labels` is `as.hclust(tree)$labels`."

@@ -195,7 +195,7 @@ warn_if_transposed <- function(samples, features, arg, samples_are, turned_file 
     warn_input(
       "Samples are ", samples_are, " here, but in ", code(arg), " the ", cause, ".",
       mend = paste0(
-        "Transpose it with `t()`. If you mean to cluster genes, use ",
+        transpose_advice, " If you mean to cluster genes, use ",
         "`suppressWarnings(classes = \"sigclustr_transposed\")`."
       ),
       class = "sigclustr_transposed"

@@ -20,20 +20,10 @@ read_map <- function(data, dimred, fit) {
     data <- stored_part(data, "data", container_part(dimred = dimred))$values
   }
   map <- as_numeric_matrix(data, "data")
-  count <- length(fit$cluster)
-  named <- !is.null(rownames(map)) && !is.null(names(fit$cluster))
-  rows <- if (named && !identical(rownames(map), names(fit$cluster))) {
-    match_text(names(fit$cluster), rownames(map))
-  } else if (nrow(map) == count) {
-    seq_len(count)
+  if (ncol(map) < 2) {
+    stop_input("`data` must have two coordinates.", mend = "Pass a map, such as a UMAP.")
   }
-  if (is.null(rows) || anyNA(rows) || ncol(map) < 2) {
-    stop_input(
-      "`data` must have two coordinates for each of the ", count, " samples.",
-      mend = "Pass the container that the clusters were found in."
-    )
-  }
-  map[rows, ]
+  map[rows_of(samples_of(fit$cluster), rownames(map), nrow(map)), ]
 }
 
 consensus_samples <- function(fit, map) {

@@ -93,7 +93,7 @@ place_splits <- function(nodes) {
 }
 
 plotted_groups <- function(groups, fit) {
-  samples <- c(list(n = length(fit$cluster), names = names(fit$cluster)), fit["sample_data"])
+  samples <- c(samples_of(fit$cluster), fit["sample_data"], fit$origin["filled"])
   read_labels(groups, samples, "groups", allow_missing = TRUE)
 }
 

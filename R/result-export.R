@@ -8,9 +8,13 @@
 #'
 #' @param x,object A result of [find_clusters()], [sigclust()], [shc()], [sigclust_divisive()],
 #'   [clusterRepro()] or [cluster_quality()]. Only the third and fourth have trees.
-#' @param data A data frame or matrix with a row a sample, in the same order, to which the columns
-#'   are added. By default a container's sample data, where the result has kept them.
-#'   Or the container itself, which is then returned with the columns in its sample data.
+#' @param data A data frame, tibble or matrix, to which the columns are added. By default a
+#'   container's sample data, where the result has kept them. Or the container itself, which is then
+#'   returned with the columns in its sample data.
+#'
+#'   Its rows are matched to the samples by its row names or a column of names: see
+#'   [sigclustr-data]. It keeps its order, and rows of other samples get `NA`. A patient's row is
+#'   repeated for each of their samples. The columns of an earlier result are replaced.
 #' @inheritParams plot.shc
 #' @param ... For `as.dendrogram()`, `hang`. Otherwise it must be empty.
 #' @return `augment()`: a data frame with the columns of `data`, then `.sample`, the sample's name
@@ -30,7 +34,7 @@ augment.sigclust <- function(x, data = NULL, ...) {
     stop_input("`x` has no record of its clusters.", mend = "Run `sigclustr::sigclust()`.")
   }
   details <- sigclust_details(x)
-  sample_table(cluster, data %||% details$sample_data, details$cluster_names)
+  sample_table(cluster, data, details$sample_data, details$cluster_names)
 }
 
 #' @rdname augment.sigclust
@@ -39,7 +43,7 @@ augment.shc <- function(x, data = NULL, alpha = NULL, ci_idx = NULL, ci_emp = NU
   check_dots_empty(...)
   significant <- decide_nodes(x, decision_rule(x, alpha, ci_idx, ci_emp))$type == "sig"
   cluster <- stats::setNames(cut_below(x, significant), rownames(x$in_mat))
-  sample_table(by_sample(cluster, x$subject), data %||% x$sample_data)
+  sample_table(by_sample(cluster, x$subject), data, x$sample_data)
 }
 
 #' @rdname augment.sigclust
@@ -47,7 +51,7 @@ augment.shc <- function(x, data = NULL, alpha = NULL, ci_idx = NULL, ci_emp = NU
 augment.sigclust_divisive <- function(x, data = NULL, ...) {
   check_dots_empty(...)
   more <- if (!is.null(x$apart)) list(.apart = x$apart)
-  sample_table(x$cluster, data %||% x$sample_data, more = more)
+  sample_table(x$cluster, data, x$sample_data, more = more)
 }
 
 #' @rdname augment.sigclust
@@ -55,7 +59,7 @@ augment.sigclust_divisive <- function(x, data = NULL, ...) {
 augment.sigclust_consensus <- function(x, data = NULL, ...) {
   check_dots_empty(...)
   more <- list(.confidence = unname(x$confidence), .apart = x$apart)
-  sample_table(x$cluster, data %||% x$sample_data, more = more)
+  sample_table(x$cluster, data, x$sample_data, more = more)
 }
 
 #' @rdname augment.sigclust
@@ -77,11 +81,11 @@ augment.cluster_quality <- function(x, data = NULL, ...) {
 
 # Class 0 is the last group, that below the cut-off.
 class_table <- function(classes, data, groups) {
-  sample_table(replace(classes, classes == 0, length(groups)), data, groups)
+  sample_table(replace(classes, classes == 0, length(groups)), data, NULL, groups)
 }
 
-# `more` lists further columns.
-sample_table <- function(cluster, data, groups = NULL, more = NULL) {
+# `kept` is the sample data that the result holds, and `more` lists further columns.
+sample_table <- function(cluster, data, kept, groups = NULL, more = NULL) {
   groups <- groups %||% seq_len(max(cluster))
   table <- data.frame(
     .sample = names(cluster) %||% seq_along(cluster),
@@ -89,37 +93,71 @@ sample_table <- function(cluster, data, groups = NULL, more = NULL) {
   )
   table <- with_fields(table, more)
   if (is_container(data)) {
-    return(annotated(data, table, names(cluster)))
+    return(annotated(data, table, samples_of(cluster)))
   }
+  given <- !is.null(data)
+  data <- data %||% kept
   if (length(data) == 0) {
     return(table)
   }
-  data <- as.data.frame(data, optional = is.list(data))
-  own_names <- if (.row_names_info(data) > 0) rownames(data)
-  shuffled <- vapply(c(list(own_names), Filter(is_text, data)), is_reordering, NA, names(cluster))
-  if (nrow(data) != nrow(table) || any(shuffled)) {
+  if (!inherits(data, "tbl_df")) data <- as.data.frame(data, optional = is.list(data))
+  at <- if (given) frame_rows(data, samples_of(cluster)) else seq_along(cluster)
+  # A patient's row serves each of their samples, and other patients' rows get NA.
+  rows <- c(at, setdiff(seq_len(nrow(data)), at))
+  if (anyDuplicated(at)) data <- data[sort(rows), , drop = FALSE]
+  data[intersect(setdiff(result_columns, names(table)), names(data))] <- NULL
+  replace(data, names(table), lapply(table, `[`, order(rows)))
+}
+
+# Those that an earlier result may have left behind.
+result_columns <- c(".confidence", ".apart", ".nearest")
+
+# The samples' names may be the row names, or any column of text or of distinct numbers.
+frame_rows <- function(data, samples) {
+  samples$filled <- filled_rows(data)
+  could_name <- function(column) {
+    is_text(column) || is.numeric(column) && is.null(dim(column)) && !anyDuplicated(column) &&
+      isTRUE(all(column == round(column))) && count_named(samples$names, column) == samples$n
+  }
+  columns <- c(if (.row_names_info(data) > 0) list(rownames(data)), Filter(could_name, data))
+  merit <- function(column) {
+    in_place <- identical(as.character(column[samples$filled]), samples$names)
+    count_named(samples$names, column) + in_place + (anyDuplicated(column) == 0) / 2
+  }
+  names <- if (length(columns) > 0) columns[[which.max(vapply(columns, merit, 0))]]
+  rows_of(samples, if (!is.null(names)) as.character(names), nrow(data))
+}
+
+rows_of <- function(samples, names, count) {
+  at <- match_samples(samples, names, seq_len(count), "data", !are_numbers(names))
+  if (is.null(at) || anyNA(at)) {
     stop_input(
-      "`data` must have a row for each of the ", nrow(table), " samples, in their order.",
-      mend = "Index it by the samples' names, or join it to the result by `.sample`."
+      "`data` must have a row for each of the ", samples$n, " samples, but ",
+      if (is.null(at)) paste("it has", count, "and their names are not found") else
+        paste("it lacks", locate(which(is.na(at)), "sample", samples$names)), ".",
+      mend = other_samples
     )
   }
-  replace(data, names(table), table)
+  at
 }
 
 # The `container`, with the columns of `table` in its sample data. An assay may have had only some
 # of its cells, and the others get NA.
-annotated <- function(container, table, names) {
+annotated <- function(container, table, samples) {
   kind <- container_kind(container)
   own <- kind$cells(container) %||% colnames(container)
-  in_order <- is.null(names) || identical(names, own)
-  at <- if (in_order) seq_len(ncol(container) %||% length(own)) else match_text(own, names)
-  if (!identical(sort(at), seq_len(nrow(table)))) {
+  count <- ncol(container) %||% length(own)
+  at <- rows_of(samples, own, count)
+  if (anyDuplicated(at)) {
     stop_input(
-      "`data` does not have the ", nrow(table), " samples of the result.",
+      "`data` has one place for several samples of ", quoted(own[at[anyDuplicated(at)]]), ".",
       mend = "Pass the container that the result was made from."
     )
   }
-  for (name in names(table)[-1]) container <- kind$annotate(container, name, table[[name]][at])
+  stale <- intersect(setdiff(result_columns, names(table)), names(kind$samples(container)))
+  for (name in c(stale, names(table)[-1])) {
+    container <- kind$annotate(container, name, table[[name]][match(seq_len(count), at)])
+  }
   container
 }
 

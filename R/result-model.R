@@ -14,7 +14,8 @@ new_model <- function(learnt, data, groups) {
         sizes = tabulate(groups), counts = data$kind == "counts",
         # How many features new samples must have, if they are matched by position.
         width = if (is.null(genes)) data$d else if (is.logical(genes)) length(genes) else NA,
-        name_codes = sort(codes), design = design_sizes(data), format = result_format
+        assay = data$assay, name_codes = sort(codes), design = design_sizes(data),
+        format = result_format
       ),
       learnt[names(learnt) != "wild"]
     ),
@@ -46,6 +47,7 @@ print.sigclust_model <- function(x, ...) {
 #' @export
 summary.sigclust_model <- function(object, ...) {
   check_dots_empty(...)
+  check_model(object, "object")
   highest <- apply(highest_features(object, 5), 2, function(at) toString(model_names(object)[at]))
   new_summary(tidy.sigclust_model(object), model_report(object, list("highest in it" = highest)))
 }
@@ -88,6 +90,7 @@ plot.sigclust_model <- function(x, ...) draw_plots(list(autoplot.sigclust_model(
 #' @export
 autoplot.sigclust_model <- function(object, ...) {
   check_dots_empty(...)
+  check_model(object, "object")
   shown <- unique(c(highest_features(object, max(2, 30 %/% length(object$clusters)))))
   heat <- standard_centroids(object)[shown, , drop = FALSE]
   cells <- data.frame(x = c(col(heat)), y = c(row(heat)), value = pmin(pmax(c(heat), -2), 2))

@@ -21,7 +21,7 @@ consensus_model <- function(data, groups, exec) {
 # The model of an argument.
 model_of <- function(value, arg) {
   if (inherits(value, "sigclust_model")) {
-    return(value)
+    return(check_model(value, arg))
   }
   learn <- "Learn one from the genes with `cluster_model(x, fit)`."
   if (!inherits(value, "sigclust_consensus")) {
@@ -31,12 +31,33 @@ model_of <- function(value, arg) {
       mend = learn
     )
   }
-  value[["model"]] %||% stop_input(
+  model <- value[["model"]] %||% stop_input(
     code(arg), " has no model", if (!is.null(value$in_args$dimred)) {
       ": it saw only a reduction, which new samples do not share"
     }, ".",
     mend = learn
   )
+  # Before format 5, only the consensus knew its assay.
+  if (is.list(model)) model$assay <- model$assay %||% value$origin$part$assay.type
+  check_model(model, arg)
+}
+
+# Models travel between labs and versions. The engine checks the numbers.
+check_model <- function(model, arg) {
+  if (is.list(model) && is_number(model$format) && model$format > result_format) {
+    stop_input(code(arg), " is from a newer version of sigclustr.", mend = "Update the package.")
+  }
+  is_sound <- is.list(model) && engine("is_sound_model", model = model) &&
+    all(lengths(c(model[c("features", "block")], model$by_feature["whole"])) %in%
+          c(0, length(model$by_feature$position))) &&
+    all(lengths(model[c("clusters", "sizes")]) == length(model$shares))
+  if (!is_sound) {
+    stop_input(
+      "The model in ", code(arg), " is damaged: some of its parts are missing or do not fit.",
+      mend = "Copy its file again, or learn it again with `cluster_model()`."
+    )
+  }
+  model
 }
 
 # Fewer samples tell neither a cohort's centre nor its mix of clusters.

@@ -9,7 +9,7 @@ new_study <- function(matrices, metric, cutoff, exec, replicates = 0) {
   }
   args <- names(matrices)
   check_roles(matrices[[1]], matrices[[2]], args)
-  matrices <- match_features(matrices)
+  matrices <- share_features(matrices)
   exec <- plan_memory(
     exec, repro_memory(matrices, replicates), "Use fewer samples, features or permutations."
   )

@@ -66,4 +66,9 @@ generics::augment
 ggplot2::autoplot
 
 # Saved results carry this number, so that a later layout can migrate them.
-result_format <- 4L
+result_format <- 5L
+
+# A thread that still runs would crash without its library.
+.onUnload <- function(libpath) {
+  if (engine_call("stop_threads", list())$value) library.dynam.unload("sigclustr", libpath)
+}

@@ -125,3 +125,11 @@ test_that("a BPCells matrix gives the result that it gives from memory", {
   fit <- function(x) seeded(sigclust_divisive(as_cells(x), counts = TRUE, batch = batch))
   expect_identical(fit(on_disk), fit(sparse))
 })
+
+test_that("a very sparse matrix is read in blocks of under 2^31 cells", {
+  skip_if_not_installed("DelayedArray")
+  n <- 6e5
+  counts <- Matrix::sparseMatrix(rep_len(1:9000, n), seq_len(n), x = 1, dims = c(9000, n))
+  totals <- map_blocks(DelayedArray::DelayedArray(counts), TRUE, function(block, at) sum(block))
+  expect_identical(sum(unlist(totals)), n)
+})

@@ -120,3 +120,19 @@ test_that("a user's metric reaches the user's handlers from within the engine", 
   expect_message(run(message), "from a replicate")
   expect_error(run(stop), "from a replicate")
 })
+
+test_that("unloading ends the threads and frees the library, which then loads again", {
+  skip_if_not(dir.exists("/proc/self/task"))
+  seen <- local_session()$run(function() {
+    threads <- function() length(dir("/proc/self/task"))
+    run <- function() withr::with_seed(1, sigclustr::sigclust(1:9, 50, threads = 2)@simcindex)
+    before <- threads()
+    first <- run()
+    working <- threads()
+    unloadNamespace("sigclustr")
+    Sys.sleep(0.1)
+    left <- c(threads() - before, "sigclustr" %in% names(getLoadedDLLs()))
+    c(working - before, left, all(run() == first))
+  })
+  expect_equal(seen, c(2, 0, FALSE, TRUE))
+})

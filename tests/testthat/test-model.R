@@ -47,7 +47,7 @@ test_that("features are matched by name", {
   expect_equal(predict(model, other), assigned)
   expect_equal(predict(model, data.frame(new, stage = "II")), assigned)
   from_file <- rbind(data.frame(id = rownames(new), new, row.names = NULL), NA)
-  expect_equal(suppressMessages(predict(model, from_file)), assigned)
+  expect_equal(suppressMessages(predict(model, from_file))[1:60, ], assigned)
   expect_equal(predict(model, Matrix::Matrix(other, sparse = TRUE)), assigned)
   expect_message(fewer <- predict(model, new[, -seq(1, 60, 5)]), "lacks 12 of the model's 60")
   expect_identical(fewer$.nearest, truth(60))
@@ -58,9 +58,9 @@ test_that("features are matched by name", {
 
   expect_refusal(predict(model, new[, 1:30]), "lacks 30 of.*both cohorts")
   expect_refusal(predict(model, `colnames<-`(new, 1:60 + 1000)), "another kind of identifier")
-  expect_refusal(predict(model, t(new)), "transpose")
+  expect_refusal(predict(model, t(new)), "Transpose")
   expect_refusal(predict(model, cbind(new, "Gene-2" = 0)[, 61:1]), "several.*Gene-2")
-  expect_refusal(predict(model, unname(new[, -1])), "has 59, and the first cohort had 60")
+  expect_refusal(predict(model, unname(new[, -1])), "has 59 and the first cohort has 60")
   expect_refusal(predict(model, round(2^new)), "raw counts")
   expect_refusal(predict(model, round(2^new[1, ])), "raw counts")
   expect_refusal(predict(model, replace(new, 3, NA)), "`newdata` has 1 missing")
@@ -142,9 +142,43 @@ test_that("data that hardly vary still have a consensus and a model", {
   expect_identical(tidy(fit$model)$n, 60L)
 })
 
-test_that("a model holds no sample, and takes awkward labels", {
-  expect_false(any(rapply(unclass(model), function(own) any(own %in% first), "numeric")))
-  expect_false(any(unlist(model) %in% rownames(first)))
+test_that("a model holds no sample's name or values, and works without their codes", {
+  holds <- function(model, values) {
+    any(unlist(rapply(unclass(model), function(own) any(own %in% values), how = "list")))
+  }
+  expect_false(holds(model, first) || holds(model, rownames(first)))
+  expect_true(holds(cluster_model(first, replace(paste(truth(90)), 1, "alone")), first))
+  shared <- model
+  shared[c("name_codes", "checksums")] <- NULL
+  expect_identical(predict(shared, new), predict(model, new))
+  expect_silent(validate_clusters(shared, first))
+})
+
+test_that("a damaged model is refused, whichever part it is in", {
+  paths <- function(part) {
+    if (!is.list(part)) return(list(NULL))
+    unlist(Map(function(own, name) lapply(paths(own), append, name, 0), part, names(part)), FALSE)
+  }
+  blocks <- list(a = first[, 1:30], b = first[, 31:60])
+  counts <- round(2^first)
+  kinds <- list(
+    list(model, new), list(cluster_model(blocks, truth(90)), blocks),
+    list(cluster_model(counts, truth(90), counts = TRUE), counts)
+  )
+  for (kind in kinds) {
+    needed <- setdiff(names(kind[[1]]), c("name_codes", "checksums", "design", "width", "format"))
+    for (path in Filter(function(path) length(kind[[1]][[path]]) > 0, paths(kind[[1]][needed]))) {
+      part <- kind[[1]][[path]]
+      short <- if (is.matrix(part)) part[-1, , drop = FALSE] else part[-1]
+      for (broken in c(list(short), if (is.double(part)) list(replace(part, 1, NA)))) {
+        expect_refusal(predict(`[[<-`(kind[[1]], path, broken), kind[[2]]), "damaged")
+      }
+    }
+  }
+  expect_refusal(predict(replace(model, "format", 999), new), "newer version")
+})
+
+test_that("a model takes awkward labels", {
   groups <- replace(paste0("50% {", truth(90), "}"), 1:2, c(NA, "alone"))
   expect_message(learnt <- cluster_model(first, groups), "Leaving out 1 sample")
   expect_identical(tidy(learnt)$n, c(29L, 29L, 30L, 1L))

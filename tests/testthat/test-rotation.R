@@ -31,7 +31,7 @@ test_that("the p-value is exact under the subgroup too", {
   simplex <- sigclust(cbind(diag(80), 0), 99, method = "rotation")
   expect_identical(c(simplex@pval, simplex@pvalnorm), c(1, NA))
   x <- spiked(64, 64)
-  expect_identical(seeded(run(x, threads = 3))@simcindex, seeded(run(x, threads = 1))@simcindex)
+  expect_identical(seeded(run(x, threads = 2))@simcindex, seeded(run(x, threads = 1))@simcindex)
 })
 
 test_that("a subset far from the rest is rotated about its own mean", {

@@ -49,5 +49,10 @@ for (release in Sys.glob(test_path("saved", "release-*.rds"))) {
     output <- run_program(sub("release-([0-9]+)[.]rds$", "program-\\1.R", release))
     expect_identical(which(!mapply(keeps_fields, output$shapes, released$output$shapes)), integer())
     expect_equal(output$values, released$output$values, tolerance = 1e-8)
+    for (use in released$output$uses) {
+      quietly <- function(task) suppressMessages(suppressWarnings(task(use$model, use$newdata)))
+      expect_equal(quietly(predict), use$assigned)
+      expect_equal(quietly(validate_clusters)[names(use$validated)], use$validated, ignore_attr = TRUE)
+    }
   })
 }

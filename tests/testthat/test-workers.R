@@ -121,3 +121,11 @@ test_that("socket workers find the package in a library that the session has add
   )
   expect_identical(fits[[1]], fits[[2]])
 })
+
+test_that("a param with no workers still gives the result", {
+  skip_if_not_installed("BiocParallel")
+  skip_if_not_installed("foreach")
+  x <- seeded(spiked(12, 4))
+  run <- function(...) seeded(list(sigclust(x, 9, ...), find_clusters(x, runs = 4, ...)))
+  expect_identical(suppressWarnings(run(BPPARAM = BiocParallel::DoparParam())), run())
+})

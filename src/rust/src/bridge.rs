@@ -47,7 +47,7 @@ pub fn execute_with_errands<T: Send>(
     request: &Request,
     work: impl FnOnce(&Run, &(dyn Fn(Errand) -> Result<Answer> + Sync)) -> Result<T> + Send,
 ) -> Result<T> {
-    let (tick, r_thread) = (request.function("tick")?, std::thread::current());
+    let tick = request.function("tick")?;
     // extendr calls R in a top-level context, so an interrupt cannot jump over Rust's frames.
     let call = |name: &str, value: Robj| tick.call(Pairlist::from_pairs([(name, value)])).ok();
     let (sender, errands) = mpsc::channel::<(Errand, mpsc::Sender<Option<Answer>>)>();
@@ -66,7 +66,7 @@ pub fn execute_with_errands<T: Send>(
         work(run, &|errand| {
             let (reply, answer) = mpsc::channel();
             sender.send((errand, reply)).map_err(|_| Error::Cancelled)?;
-            r_thread.unpark();
+            run.wake_caller();
             run.wait_for(&answer)?.ok_or(Error::Cancelled)
         })
     })

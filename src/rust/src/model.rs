@@ -95,6 +95,24 @@ fn read_model(model: &Request, by_feature: &Request) -> Result<Model> {
     })
 }
 
+/// Whether a saved model has all its parts, and they fit each other.
+pub fn is_sound(request: &Request) -> Result<Robj> {
+    let check = |given: Request| {
+        let by_feature = given.part("by_feature")?;
+        let (model, width) =
+            (read_model(&given, &by_feature)?, by_feature.codes("position")?.len());
+        let fits = |name: &str, is_wanted: bool| {
+            let own = by_feature.optional(name, Request::numbers)?.unwrap_or_default();
+            Ok(own.len() == width * usize::from(is_wanted) && own.iter().all(|x| x.is_finite()))
+        };
+        let (counts, blocks) = (given.flag("counts")?, given.optional("block", Request::codes)?);
+        Ok(model.is_sound(width)
+            && fits("unit", blocks.is_some())?
+            && ["scale", "rate", "depth_weight"].iter().all(|name| fits(name, counts) == Ok(true)))
+    };
+    Ok((request.part("model").and_then(check) == Ok(true)).into())
+}
+
 /// Assigns the samples of a `study`, and with an `alpha` tests the clusters there too. The model's
 /// features have their `position` in the study.
 pub fn apply(request: &Request) -> Result<Robj> {

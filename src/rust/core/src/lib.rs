@@ -37,3 +37,4 @@ pub use random::{Seed, Stream};
 pub use rayon::join;
 pub use runtime::error::{Error, Result};
 pub use runtime::run::Run;
+pub use runtime::stop_threads;

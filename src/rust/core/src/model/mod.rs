@@ -40,6 +40,35 @@ pub struct Model {
     pub sketch: Sketch,
 }
 
+impl Model {
+    /// Whether its parts fit each other and so many features, and hold no missing value.
+    pub fn is_sound(&self, width: usize) -> bool {
+        let Self { discriminant: own, calibration, spreads, sketch } = self;
+        let (clusters, axes, groups) = (own.shares.len(), own.axes.count(), sketch.clusters.len());
+        let are = |values: &[f64], count: usize, least: f64| {
+            values.len() == count && values.iter().all(|&value| value.is_finite() && value >= least)
+        };
+        let fit = |points: &Points<f64>, count: usize, width: usize| {
+            points.count() == count
+                && (0..count).all(|at| are(points.coordinates(at), width, f64::MIN))
+        };
+        let Calibration { temperature, limits, slopes, usual_size, residual } = calibration;
+        fit(&own.centroids, clusters, width)
+            && fit(&own.axes, axes, width)
+            && are(&own.weights, width, 0.0)
+            && are(spreads, width, 0.0)
+            && are(&own.shares, clusters, f64::MIN_POSITIVE)
+            && (own.shares.iter().sum::<f64>() - 1.0).abs() < 1e-6
+            && are(&[*temperature], 1, 1.0)
+            && are(&limits.concat(), 2 * clusters, f64::MIN)
+            && are(&[slopes[0], slopes[1], *usual_size, *residual], 4, f64::MIN)
+            && fit(&sketch.means, groups, axes)
+            && fit(&sketch.scatter, axes, axes)
+            && are(&sketch.shares, groups, 0.0)
+            && sketch.clusters.iter().all(|&cluster| cluster < clusters)
+    }
+}
+
 pub struct Learnt {
     pub model: Model,
     /// The model's features among the study's, in ascending order, and of counts their scale.

@@ -4,3 +4,5 @@ pub mod error;
 pub mod memory;
 mod pool;
 pub mod run;
+
+pub use pool::stop_threads;

@@ -2,11 +2,12 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, TryRecvError};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use super::pool::{Pool, thread_refused};
+use super::pool::{ABANDONED, Pool, thread_refused};
 use crate::{Error, Result, Simd};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
@@ -17,22 +18,27 @@ pub struct Run {
     cancelled: AtomicBool,
     done: AtomicU64,
     total: AtomicU64,
+    /// The caller sleeps on these. It must never park, as a blocking channel would make it: on macOS
+    /// a thread that has parked aborts in a forked child.
+    called: Mutex<bool>,
+    bell: Condvar,
 }
 
 impl Run {
     pub fn new(simd: Simd) -> Self {
-        Self { simd, cancelled: false.into(), done: 0.into(), total: 0.into() }
+        let (called, bell) = Default::default();
+        Self { simd, cancelled: false.into(), done: 0.into(), total: 0.into(), called, bell }
     }
 
     /// Runs `work` on `threads` threads. Meanwhile the calling thread passes the finished share to
-    /// `keep_going`, and cancels the work when that returns false. Unparking it makes it do so now.
+    /// `keep_going`, and cancels the work when that returns false.
     pub fn supervise<T: Send>(
         &self,
         threads: usize,
         mut keep_going: impl FnMut(f64) -> bool,
         work: impl FnOnce(&Run) -> Result<T> + Send,
     ) -> Result<T> {
-        let (pool, caller) = (Pool::take(threads)?, std::thread::current());
+        let pool = Pool::take(threads)?;
         let (sender, receiver) = mpsc::channel();
         let finished = &AtomicBool::new(false);
         let outcome = pool.threads.in_place_scope(|scope| {
@@ -45,10 +51,10 @@ impl Run {
                 });
                 drop(sender.send(work(self)));
                 finished.store(true, Relaxed);
-                caller.unpark();
+                self.wake_caller();
             });
             loop {
-                std::thread::park_timeout(POLL_INTERVAL);
+                self.sleep_until_called();
                 match receiver.try_recv() {
                     Ok(outcome) => return outcome,
                     // The work panicked, and the scope passes the panic on.
@@ -63,6 +69,18 @@ impl Run {
         });
         pool.put_back();
         self.check().and(outcome)
+    }
+
+    /// Makes the caller of [`Self::supervise`] poll now.
+    pub fn wake_caller(&self) {
+        *self.called.lock().unwrap_or_else(PoisonError::into_inner) = true;
+        self.bell.notify_one();
+    }
+
+    fn sleep_until_called(&self) {
+        let called = self.called.lock().unwrap_or_else(PoisonError::into_inner);
+        let woken = self.bell.wait_timeout_while(called, POLL_INTERVAL, |called| !*called);
+        *woken.unwrap_or_else(PoisonError::into_inner).0 = false;
     }
 
     /// Waits for another thread's answer, or until the run is cancelled.
@@ -132,8 +150,10 @@ impl Run {
     ) -> Result<T> {
         let (sender, receiver) = mpsc::channel();
         let thread = std::thread::Builder::new().spawn(move || drop(sender.send(work())));
-        thread.map_err(thread_refused)?;
-        self.wait_for(&receiver)?
+        let thread = thread.map_err(thread_refused)?;
+        let outcome = self.wait_for(&receiver).inspect_err(|_| ABANDONED.store(true, Relaxed))?;
+        drop(thread.join());
+        outcome
     }
 }
 

@@ -1,4 +1,6 @@
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use sigclustr_core::hierarchy::{Linkage, Metric};
 use sigclustr_core::null::{Gaussian, NullModel, Rotation, Subgroup};
@@ -85,6 +87,31 @@ fn cancelling_does_not_wait_for_detached_work() {
     let (_keep_open, blocked) = std::sync::mpsc::channel::<()>();
     let stuck = |run: &Run| run.detached(move || Ok(blocked.recv().is_ok()));
     assert_eq!(Run::new(Simd::detect()).supervise(1, |_| false, stuck), Err(Error::Cancelled));
+}
+
+/// On macOS, a thread that has parked aborts in a forked child.
+#[test]
+fn the_caller_never_parks() {
+    // Parking would use up this token, and the first poll would then sleep.
+    std::thread::current().unpark();
+    let (polled, mut kept) = (AtomicBool::new(false), false);
+    let poll = |_| {
+        if !polled.load(Relaxed) {
+            let (start, long) = (Instant::now(), Duration::from_secs(5));
+            std::thread::park_timeout(long);
+            kept = start.elapsed() < long;
+            polled.store(true, Relaxed);
+        }
+        true
+    };
+    let work = |_: &Run| {
+        while !polled.load(Relaxed) {
+            std::thread::yield_now();
+        }
+        Ok(())
+    };
+    Run::new(Simd::detect()).supervise(1, poll, work).unwrap();
+    assert!(kept);
 }
 
 #[test]
