@@ -43,7 +43,7 @@ share_features <- function(matrices) {
   }
   warn_if_row_numbers(names_of, args)
   own <- names_of[[1]]
-  at <- Map(function(names, arg) match_features(own, names, c(arg, args[1])), names_of[-1], args[-1])
+  at <- Map(match_features, list(own), names_of[-1], lapply(args[-1], c, args[1]))
   shared <- !is.na(Reduce(pmin, at))
   report_unshared(own, shared, names_of, args)
   take <- function(values, at) {

@@ -72,7 +72,7 @@ warn_of_position <- function(wanted, names, differs, some_moved, arg) {
       code(arg), " has the name ", quoted(names[differs[1]]), " in the place of sample ",
       quoted(wanted[differs[1]]), ". It is matched by position, not by name.",
       mend = if (arg == "data") other_samples else
-        "Spell the names alike and give it in the samples' order. If it is in order, `unname()` it.",
+        "Spell the names alike, and put it in the samples' order. If it is, `unname()` it.",
       class = "sigclustr_reordered"
     )
   }

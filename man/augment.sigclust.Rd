@@ -37,9 +37,13 @@
 \item{x, object}{A result of \code{\link[=find_clusters]{find_clusters()}}, \code{\link[=sigclust]{sigclust()}}, \code{\link[=shc]{shc()}}, \code{\link[=sigclust_divisive]{sigclust_divisive()}},
 \code{\link[=clusterRepro]{clusterRepro()}} or \code{\link[=cluster_quality]{cluster_quality()}}. Only the third and fourth have trees.}
 
-\item{data}{A data frame or matrix with a row a sample, in the same order, to which the columns
-are added. By default a container's sample data, where the result has kept them.
-Or the container itself, which is then returned with the columns in its sample data.}
+\item{data}{A data frame, tibble or matrix, to which the columns are added. By default a
+container's sample data, where the result has kept them. Or the container itself, which is then
+returned with the columns in its sample data.
+
+Its rows are matched to the samples by its row names or a column of names: see
+\link{sigclustr-data}. It keeps its order, and rows of other samples get \code{NA}. A patient's row is
+repeated for each of their samples. The columns of an earlier result are replaced.}
 
 \item{...}{For \code{as.dendrogram()}, \code{hang}. Otherwise it must be empty.}
 

@@ -154,5 +154,5 @@ plot(fit)
 }
 \references{
 Kapp AV, Tibshirani R (2007). Are clusters found in one dataset present in another
-dataset? \emph{Biostatistics}.
+dataset? \emph{Biostatistics}. \doi{10.1093/biostatistics/kxj029}
 }

@@ -73,8 +73,8 @@ what differs between the batches. A difference that could be either is taken for
 \item{genes}{A character or logical vector: the only genes that a test may use. With \code{counts},
 the depths come from these too, unless the samples have counts of fewer than 20 of them.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
-gives the defaults.}
+\item{assay.type}{\code{NULL}, or the name or number of a container's assay. New samples are read from
+the assay that the model was given, unless you name another or they have only one.}
 
 \item{threads}{A whole number: how many threads to use, by default all that are available. It
 does not affect the result.}
@@ -96,7 +96,7 @@ get its answer. A model from \code{find_clusters(subject = )} knows only such po
 those that it uses, and its other fields are not for direct use. \code{tidy()} gives each \code{cluster}
 and its size \code{n}. \code{plot()} shows the features that are highest in each.
 
-\code{predict()}: a data frame with a row a sample.
+\code{predict()}: a data frame with a row for each of \code{newdata}. An empty row gives \code{NA}.
 \itemize{
 \item \code{.nearest}: a factor, the likeliest cluster.
 \item \code{.cluster}: the same, but \code{NA} for a sample that is unlike any.
@@ -109,9 +109,12 @@ cluster and a confidence, or says that it is unlike any. A result of \code{\link
 holds such a model.
 }
 \details{
-A model is small plain data, which \code{saveRDS()} can store. It holds means of samples and no
-sample's name, so it can be shared. It holds a sample's own values only if that sample is a
-cluster by itself.
+A model is small plain data, which \code{saveRDS()} can store. It holds means of samples, and a
+sample's own values only if that sample is a cluster by itself.
+
+\strong{A model shows who was in its cohort.} It holds codes of the samples' names and values, so that
+\code{\link[=validate_clusters]{validate_clusters()}} can warn when they come again. Anyone who has a candidate's name or values
+can check them against those codes. Remove them with \code{model[c("name_codes", "checksums")] <- NULL}. Even then, the means of a small cohort can hint at whether a known profile was in it.
 
 An assignment does not show that the clusters are real: every sample is nearest to one of them.
 \code{\link[=validate_clusters]{validate_clusters()}} tests that.
@@ -136,8 +139,8 @@ platform. The samples that the model learnt from always get a cluster.
 Give it on the scale of the first: raw counts to a model of counts, and logs to a model of logs.
 Counts are scaled by each sample's own depth in the model's genes, not by size factors.
 
-Features are matched by name, in any order or letter case. Others are not used. Up to a quarter
-of the model's features may be missing from each kind of measurement, which brings a message. If
+Features are matched by name, as \link{sigclustr-data} says. Others are not used. Up to a quarter of
+the model's features may be missing from each kind of measurement, which brings a message. If
 more are, learn the model again with \code{genes} set to those that both cohorts have.
 
 A sample's answer does not depend on the others, unless \code{adjust} is \code{TRUE}. That moves each

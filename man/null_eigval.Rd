@@ -78,6 +78,7 @@ head(cbind(sample = spectrum$eigval_dat, null = spectrum$eigval_sim))
 \references{
 Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
 using soft thresholding. \emph{Journal of Computational and Graphical Statistics} 24, 975-993.
+\doi{10.1080/10618600.2014.948179}
 
 Keefe and Marron (2023), arXiv:2308.13079, for the weighted index.
 }

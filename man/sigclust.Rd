@@ -201,6 +201,7 @@ sigclust(simulated_cells$counts, counts = TRUE, batch = simulated_cells$plate)
 \references{
 Huang H, Liu Y, Yuan M, Marron JS (2015). Statistical significance of clustering
 using soft thresholding. \emph{Journal of Computational and Graphical Statistics} 24, 975-993.
+\doi{10.1080/10618600.2014.948179}
 
 Keefe and Marron (2023), arXiv:2308.13079, for the weighted index.
 }

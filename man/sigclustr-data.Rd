@@ -88,12 +88,11 @@ that is passed with neither a container nor \code{t()} brings a warning.
 
 \code{labels}, \code{groups}, \code{batch} and \code{subject} may be:
 \itemize{
-\item a vector or factor with one value a sample, in the samples' order;
+\item a vector or factor with one value a sample;
 \item the name of a column of a data frame \code{x}, or of a container's sample data. Of a Seurat object,
 \code{"ident"} gives \code{Idents()};
 \item a clustering: from this package, \code{kmeans()}, \code{cluster::pam()}, dbscan, mclust or igraph;
-\item a table of two columns, names and labels, or a named vector of another length than the data.
-These are matched by name, in any order.
+\item a table of two columns, names and labels.
 }
 
 Labels and names match whatever their encoding, and however an accented letter is stored. Text
@@ -106,6 +105,23 @@ that name subjects or the only two groups.
 
 Every value counts as a cluster, even one that means "unassigned", such as -1, or 0 in dbscan.
 Leave those samples out. For \code{\link[=sigclust_pairwise]{sigclust_pairwise()}} it is enough to set their group to \code{NA}.
+}
+
+\section{How names are matched}{
+
+One rule matches \strong{samples}, in labels, \code{batch}, blocks, \link[=augment.sigclust]{augment()} and maps.
+\itemize{
+\item If every sample's name is found on the other side, they are matched by name, in any order.
+\item A table, or a vector of another length, is matched by name even if it lacks some samples.
+\item Otherwise they go by position. That brings a warning if both sides have names of their own.
+\item Row numbers are not names, and CRAN's \code{label} always goes by position.
+}
+
+A TCGA barcode matches a longer one that begins with it. So a patient's label goes to both their
+tumour and their normal sample. Between blocks that is an error: keep one type of sample.
+
+One rule matches \strong{features}, in \code{genes}, models and centroids: by name, in any order or letter
+case. Ensembl ids match whatever their version.
 }
 
 \section{Study designs}{

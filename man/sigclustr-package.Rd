@@ -6,7 +6,7 @@
 \alias{sigclustr-package}
 \title{sigclustr: are the clusters really there?}
 \description{
-Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015), significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007), with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'. Adds a projection pursuit test that withstands outliers, and a test of unimodality. Both take bulk or single-cell counts in batches. A consensus of many tested trees gives stable clusters with nothing to tune, from one kind of measurement or several. New samples can be assigned to the clusters, which are then tested again in that cohort.
+Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015) \doi{10.1080/10618600.2014.948179}, significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007) \doi{10.1093/biostatistics/kxj029}, with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'. Adds a projection pursuit test that withstands outliers, and a test of unimodality. Both take bulk or single-cell counts in batches. A consensus of many tested trees gives stable clusters with nothing to tune, from one kind of measurement or several. New samples can be assigned to the clusters, which are then tested again in that cohort.
 }
 \section{Options}{
 

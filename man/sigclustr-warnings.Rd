@@ -65,7 +65,7 @@ These inherit from \code{sigclustr_suspect_data}.\tabular{ll}{
    \code{sigclustr_totals} \tab a row or column holds totals, or an aligner's summary \cr
    \code{sigclustr_partial} \tab a Seurat assay or reduction lacks some of the cells \cr
    \code{sigclustr_ident} \tab a column called \code{ident} differs from Seurat's \code{Idents()} \cr
-   \code{sigclustr_reordered} \tab the labels are named in another order than the samples \cr
+   \code{sigclustr_reordered} \tab labels or rows go by position, though their names say otherwise \cr
    \code{sigclustr_spelling} \tab two labels differ only in case or white space \cr
    \code{sigclustr_row_numbers} \tab features are matched by names that are row numbers \cr
    \code{sigclustr_few_features} \tab the centroids and the data share few features \cr

@@ -51,8 +51,8 @@ spread. It needs at least 20 samples.}
 \item{batch, subject}{\code{NULL}, or a label for each new sample, as in \link{sigclustr-data}. Without
 them, a batch effect or repeated samples in the new cohort can pass for clusters.}
 
-\item{assay.type}{A string or whole number: which assay of a container to use. \link{sigclustr-data}
-gives the defaults.}
+\item{assay.type}{\code{NULL}, or the name or number of a container's assay. New samples are read from
+the assay that the model was given, unless you name another or they have only one.}
 
 \item{threads}{A whole number: how many threads to use, by default all that are available. It
 does not affect the result.}
@@ -135,5 +135,5 @@ plot(checked)
 }
 \references{
 Kapp AV, Tibshirani R (2007). Are clusters found in one dataset present in another
-dataset? \emph{Biostatistics}.
+dataset? \emph{Biostatistics}. \doi{10.1093/biostatistics/kxj029}
 }

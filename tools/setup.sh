@@ -5,7 +5,7 @@ set -eu
 packages="cli generics ggplot2 Matrix parallelly rlang utf8"
 programs="cc:build-essential make:make xz:xz-utils"
 if [ "$1" != run ]; then
-  packages="$packages callr testthat tibble readr withr batchtools cluster SeuratObject"
+  packages="$packages callr testthat tibble readr withr batchtools cluster foreach SeuratObject"
   packages="$packages DESeq2 edgeR HDF5Array igraph limma MultiAssayExperiment scran"
   packages="$packages Biobase BiocParallel DelayedArray SingleCellExperiment SummarizedExperiment"
 fi

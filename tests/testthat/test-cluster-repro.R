@@ -129,9 +129,9 @@ test_that("features are matched by name, or else by position", {
   )
   expect_message(unnamed <- repro(50, data = unname(cohort$data)), "by position")
   expect_identical(unnamed, expected)
-  expect_refusal(repro(data = unname(cohort$data[-1, ])), "24 rows")
+  expect_refusal(repro(data = unname(cohort$data[-1, ])), "`New.data` has 24")
   expect_refusal(
-    repro(data = cohort$data[25:1, ], version = 2, Old.data = unname(cohort$old)), "position cannot"
+    repro(data = cohort$data[25:1, ], version = 2, Old.data = unname(cohort$old)), "differently"
   )
   sorted <- function(x, order) as.data.frame(unname(x))[order, ]
   expect_warning(
@@ -141,7 +141,7 @@ test_that("features are matched by name, or else by position", {
   expect_message(repro(5, data = cohort$data[-2, ]), "24 of the 25.*\"g2\"")
   expect_warning(repro(5, data = cohort$data[1:4, ]), class = "sigclustr_few_features")
   expect_refusal(repro(data = cohort$data[1:2, ]), "share 2 feature names")
-  expect_refusal(repro(data = cohort$data[c(1:25, 3), ]), "several rows for the feature \"g3\"")
+  expect_refusal(repro(data = cohort$data[c(1:25, 3), ]), "several features are called \"g3\"")
 })
 
 test_that("bad input is named", {

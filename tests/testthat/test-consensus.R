@@ -124,7 +124,8 @@ test_that("containers get their columns back, and give their map", {
   drawn_at <- ggplot2::layer_data(autoplot(found, data = sce))$x
   expect_setequal(drawn_at, SingleCellExperiment::reducedDim(sce, "UMAP")[, 1])
   expect_identical(ggplot2::layer_data(autoplot(found, data = sce[, 300:1]))$x, drawn_at)
-  expect_refusal(autoplot(found, data = `colnames<-`(sce, 1:300)), "300 samples")
+  others <- `colnames<-`(sce, paste0("other", 1:300))
+  expect_warning(autoplot(found, data = others), class = "sigclustr_reordered")
   markers <- sigclust_markers(found, sce, n = 3)
   expect_equal(markers$share1[1], mean(counts[markers$gene[1], found$cluster == 1] > 0))
   expect_drawable(autoplot(markers, groups = c("type", "plate")))

@@ -23,7 +23,8 @@ test_that("labels that cannot be meant are refused or flagged", {
   expect_identical(ignored, index(x))
   rownames(x) <- letters[1:20]
   reversed <- setNames(rep(1:2, 10), letters[20:1])
-  expect_warning(index(x, labels = reversed), class = "sigclustr_reordered")
+  expect_message(by_name <- index(x, labels = reversed), "by name")
+  expect_identical(by_name, index(x, labels = rep(2:1, 10)))
 })
 
 test_that("differing means give the published number and a warning", {

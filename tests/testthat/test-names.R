@@ -55,7 +55,8 @@ test_that("a patient's label and row go to both of their samples", {
 })
 
 test_that("augment() keeps the table, and joins no other samples in silence", {
-  table <- data.frame(id = c(patients, "TCGA-AB-9999"), kind = c(kind, "c"), .confidence = 1)[25:1, ]
+  table <- data.frame(id = c(patients, "TCGA-AB-9999"), kind = c(kind, "c"), .confidence = 1)
+  table <- table[25:1, ]
   joined <- quiet(augment(fit, table))
   expect_named(joined, c("id", "kind", ".sample", ".cluster", ".apart"))
   expect_identical(is.na(joined$.cluster), table$kind == "c")
@@ -106,8 +107,8 @@ test_that("blocks are matched by barcode, but never a tumour to a normal sample"
   }
   expect_identical(sigclust(experiment(rep("-01B", 24)))@pval, expected)
   expect_refusal(sigclust(experiment(rep(c("-01", "-11"), c(22, 2)))), "types of sample for 2")
-  both <- expect_refusal(sigclust(experiment(rep(c("-01", "-11"), c(24, 1)), c(1:24, 3))), "one type")
-  expect_no_match(conditionMessage(both), "mergeReplicates")
+  both <- experiment(rep(c("-01", "-11"), c(24, 1)), c(1:24, 3))
+  expect_no_match(conditionMessage(expect_refusal(sigclust(both), "one type")), "mergeReplicates")
 })
 
 test_that("empty rows keep their place", {
@@ -135,7 +136,8 @@ test_that("features are matched in any case, and Ensembl ids whatever their vers
     expect_identical(chosen$features, colnames(x)[11:30])
   }
   expect_identical(match_features(c("Ab", "AB", ""), c("AB", "", "Ab"), "x"), c(3L, 1L, NA))
-  expect_identical(match_features("ENSG00000001", paste0("ENSG00000001.4", c("_PAR_Y", "")), "x"), 2L)
+  on_both <- paste0("ENSG00000001.4", c("_PAR_Y", ""))
+  expect_identical(match_features("ENSG00000001", on_both, "x"), 2L)
   expect_refusal(match_features("ab", c("AB", "Ab"), "x"), "several features")
 })
 

@@ -52,7 +52,7 @@ for (release in Sys.glob(test_path("saved", "release-*.rds"))) {
     for (use in released$output$uses) {
       quietly <- function(task) suppressMessages(suppressWarnings(task(use$model, use$newdata)))
       expect_equal(quietly(predict), use$assigned)
-      expect_equal(quietly(validate_clusters)[names(use$validated)], use$validated, ignore_attr = TRUE)
+      expect_equal(c(quietly(validate_clusters))[names(use$validated)], c(use$validated))
     }
   })
 }

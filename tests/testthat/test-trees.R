@@ -59,7 +59,7 @@ test_that("results give their trees and a row a sample", {
     age = 1:60, .sample = rownames(x), .cluster = factor(unname(divisive$cluster))
   ))
   for (shuffled in list(x[60:1, ], data.frame(id = rownames(x)[60:1]))) {
-    expect_refusal(augment(divisive, shuffled), "in their order")
+    expect_identical(suppressMessages(augment(divisive, shuffled))$.cluster, rev(table$.cluster))
   }
   expect_silent(shc(x, tree = divisive, method = "unimodal", n_min = 60))
   kind <- rep(c("u", "v"), c(15, 45))
