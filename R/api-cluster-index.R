@@ -27,6 +27,7 @@ cluster_index <- function(x, labels, ..., weight = 0, assay.type = NULL, dimred 
   exec <- execution(threads)
   part <- container_part(assay.type, dimred)
   data <- read_samples(x, part, exec, list(labels = labels), min_samples = 2)
+  check_finite(data$values, "x")
   labels <- read_labels(labels, data, "labels")
   check_several_groups(labels, "labels")
   engine(

@@ -77,8 +77,8 @@
 #' table(assigned$.cluster, leukaemia$lineage[-first], useNA = "ifany")
 #' @export
 # nolint start: object_name_linter.
-cluster_model <- function(x, groups, ..., counts = FALSE, batch = NULL, genes = NULL,
-                          assay.type = NULL, threads = NULL) {
+cluster_model <- function(x, groups, ..., counts = FALSE, batch = NULL, covariates = NULL,
+                          genes = NULL, assay.type = NULL, threads = NULL) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads)
@@ -103,7 +103,7 @@ cluster_model <- function(x, groups, ..., counts = FALSE, batch = NULL, genes = 
 #' @export
 # nolint start: object_name_linter.
 predict.sigclust_model <- function(object, newdata, adjust = FALSE, ..., subject = NULL,
-                                   assay.type = NULL, threads = NULL) {
+                                   covariates = NULL, assay.type = NULL, threads = NULL) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads)
@@ -115,7 +115,7 @@ predict.sigclust_model <- function(object, newdata, adjust = FALSE, ..., subject
   if (!is.null(filled <- cohort$data$filled)) rows <- rows[match(seq_along(filled), which(filled))]
   data.frame(
     .nearest = nearest[rows], .cluster = replace(nearest, found$unknown, NA)[rows],
-    .confidence = replace(found$confidence, found$unknown, 0)[rows],
+    .confidence = replace(found$confidence * !found$unknown, is.na(nearest), NA)[rows],
     row.names = if (!is.null(names(rows))) make.unique(paste(names(rows)))
   )
 }

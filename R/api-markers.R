@@ -25,6 +25,8 @@
 #'   not come up. A batch with `n1` and `n2` samples on the two sides has the weight
 #'   `n1 * n2 / (n1 + n2)`.
 #' * The linear effect of covariates is removed from the means, and from the ranks behind the AUC.
+#' * A gene with missing values is compared among the samples that have it, and needs three on
+#'   each side. It ranks lower, as far as its AUC is less precise.
 #' * A subject counts once, and only the fit's `genes` are looked at.
 #'
 #' @param fit A result of [find_clusters()], [sigclust()], [sigclust_divisive()],
@@ -122,8 +124,7 @@ choose_nodes <- function(node, tree) {
 split_markers <- function(test, data, n, exec) {
   all <- engine(
     "markers",
-    study = as_study(data), rows = test$samples, cluster = test$cluster,
-    raw = data$kind == "counts", exec = exec
+    study = as_study(data), rows = test$samples, cluster = test$cluster, exec = exec
   )
   if (length(all$auc) == 0) {
     return(NULL)
@@ -141,7 +142,7 @@ best_genes <- function(all, data, n, only_higher = FALSE) {
   difference <- all$mean1 - all$mean2
   # Rounding must not decide between equal AUCs.
   lead <- round(all$auc - 0.5, 10)
-  best <- order(-abs(lead), -abs(difference))
+  best <- intersect(order(-abs(lead) * all$precision, -abs(difference)), which(all$precision > 0))
   best <- utils::head(if (only_higher) best[lead[best] > 0] else best, n)
   names <- feature_names(data)[best]
   numbers <- if (is.logical(data$origin$genes)) which(data$origin$genes) else seq_len(data$d)
@@ -157,10 +158,7 @@ best_genes <- function(all, data, n, only_higher = FALSE) {
 
 cluster_markers <- function(tree, data, n, exec) {
   cluster <- as.integer(tree$cluster)
-  all <- engine(
-    "cluster_markers",
-    study = as_study(data), cluster = cluster, raw = data$kind == "counts", exec = exec
-  )
+  all <- engine("cluster_markers", study = as_study(data), cluster = cluster, exec = exec)
   if (length(all) == 1) {
     note_input("There is only one cluster, so no genes are higher in it than in others.")
   } else {

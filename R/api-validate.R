@@ -72,7 +72,8 @@
 #' @export
 # nolint start: object_name_linter.
 validate_clusters <- function(model, newdata, alpha = 0.05, adjust = FALSE, ..., batch = NULL,
-                              subject = NULL, assay.type = NULL, threads = NULL) {
+                              covariates = NULL, subject = NULL, assay.type = NULL,
+                              threads = NULL) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads)

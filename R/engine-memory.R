@@ -110,8 +110,9 @@ table_memory <- function(n, d, settings, data) {
   single <- min(n, d) > constant("exact_order") && is.null(data$batch %||% data$covariates)
   copy <- if (settings$counts) logs_memory(n, min(d, settings$n_genes), data) else
     n * d * (if (single) 4 else 8)
-  # Blocks are weighed in a copy, and pursuit may test normal scores too.
-  copy <- copy + (!is.null(data$block)) * 8 * n * d
+  # Blocks are weighed in a copy and tested alone, and holes are filled in copies too.
+  copy <- copy + ((!is.null(data$block)) + (data$holes > 0)) * 16 * n * d
+  # Pursuit may test normal scores.
   copy <- copy + (settings$method == "pursuit" && !settings$counts) * (copy + 8 * n * d)
   list(fit = copy + 900 * n + tables + 3000 * min(n, d) + 3e7, search = 0, gram = 0)
 }

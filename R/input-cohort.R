@@ -1,6 +1,7 @@
 # New samples, on the features of a model.
 
-# A list of the `data` with their `design`, and the `model` with only the features that they have.
+# A list of the `data` with their `design`, the `model`, the `columns` in which the data have its
+# features, and the samples' values of its covariates, if those are `known`.
 read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FALSE) {
   if (missing(newdata)) {
     stop_input(
@@ -11,56 +12,76 @@ read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FAL
   part <- c(container_part(assay_type, NULL, model$counts), list(usual = model$assay))
   if (!is_container(newdata) && !has_blocks(newdata)) check_no_part(part)
   if (is.data.frame(newdata)) newdata <- drop_empty(as.data.frame(newdata), "newdata")
-  columns <- if (is.data.frame(newdata)) as.list(newdata)
   stored <- stored_cohort(newdata, model, part)
-  in_rows <- isTRUE(stored$in_rows)
-  names <- dimnames(stored$values)[[1 + in_rows]]
-  axis <- 2 - in_rows
-  features <- dimnames(stored$values)[[axis]]
-  at <- model$by_feature$position
-  if (is.null(model$features) || is.null(features)) {
-    check_by_position(
-      if (is.null(features)) "`newdata`" else "The model",
-      c("`newdata`" = dim(stored$values)[axis], "the first cohort" = model$width),
-      "Samples are rows of a plain matrix."
-    )
-  } else if (!identical(features[at], model$features)) {
-    at <- match_features(model$features, features, c("`newdata`", "the model"))
-    report_absent(model, is.na(at), features, names)
-  }
+  at <- find_features(model, stored)
   # In the data's order, which packed counts must have.
   used <- order(at, na.last = NA)
-  model$by_feature <- lapply(model$by_feature, function(own) {
-    if (is.matrix(own)) own[used, , drop = FALSE] else if (length(own) > 0) own[used] else own
-  })
-  model$by_feature$position <- seq_along(used)
-  model["block"] <- list(model$block[used])
-  stays_sparse <- is_stored_matrix(stored$values) && !for_test && is.null(design$subject)
-  data <- if (model$counts || stays_sparse) {
-    packed_cohort(stored$values, in_rows, at[used], model$counts, exec)
-  } else {
-    stored$values <- take_along(stored$values, !in_rows, at[used])
-    dense_cohort(dense_values(stored, "newdata"), model)
-  }
-  if (for_test && !model$counts) {
-    data <- with_fields(data, engine("moments", x = data$values, exec = exec))
-  }
-  if (!model$counts) check_same_scale(data, model$by_feature, exec)
-  data["sample_data"] <- list(columns %||% sample_data(newdata, names))
-  data["filled"] <- list(attr(newdata, "filled"))
+  data <- cohort_values(stored, at[used], model$counts, for_test || !is.null(design$subject), exec)
+  if (!model$counts) check_same_scale(data, model, used, exec)
+  data <- with_fields(data, list(
+    sample_data = if (is.data.frame(newdata)) as.list(newdata) else sample_data(newdata, data$names),
+    filled = attr(newdata, "filled"), block = model$block[used]
+  ))
   if (!is.null(model$design$subjects) && is.null(design$subject)) {
     note_input("The model knows the pooled samples of subjects. If yours repeat, give `subject`.")
   }
-  list(data = with_design(data, design, exec, for_test), model = model)
+  data <- with_design(data, design, exec, for_test, for_model = TRUE)
+  known <- known_covariates(data, model$covariates, for_test)
+  list(data = data, model = model, columns = match(seq_along(at), used), known = known)
 }
 
-report_absent <- function(model, absent, names, sample_names) {
+# Where the `stored` values have each of the model's features, or NA.
+find_features <- function(model, stored) {
+  axis <- 2 - isTRUE(stored$in_rows)
+  names <- dimnames(stored$values)[[axis]]
+  at <- model$by_feature$position
+  if (is.null(model$features) || is.null(names)) {
+    check_by_position(
+      if (is.null(names)) "`newdata`" else "The model",
+      c("`newdata`" = dim(stored$values)[axis], "the first cohort" = model$width),
+      "Samples are rows of a plain matrix."
+    )
+  } else if (!identical(names[at], model$features)) {
+    at <- match_features(model$features, names, c("`newdata`", "the model"))
+    given <- if (is.null(model$block)) TRUE else model$block %in% stored$blocks
+    report_absent(model, is.na(at), given, names, dimnames(stored$values)[[3 - axis]])
+  }
+  at
+}
+
+# A test can allow for covariates that the model does not have.
+known_covariates <- function(data, wanted, for_test) {
+  given <- data$covariate_names
+  if (length(wanted) == 0 && (for_test || is.null(given))) {
+    return(NULL)
+  }
+  has <- paste0(
+    "The model was learnt with ", count_of(length(wanted), "covariate"),
+    if (any(nzchar(wanted))) paste0(" (", enumerate(quoted(wanted)), ")")
+  )
+  if (is.null(given)) {
+    note_input(has, ". Give the new samples' values as `covariates`, or their clusters are less sure.")
+    return(NULL)
+  }
+  at <- match_features(as.character(wanted), given, c("`covariates`", "the model"))
+  if (all(is.na(at)) && length(given) == length(wanted)) at <- seq_along(wanted)
+  if (anyNA(at) || length(wanted) == 0) {
+    stop_input(
+      has, ", but `covariates` has ", if (any(nzchar(given))) enumerate(quoted(given)) else length(given), ".",
+      mend = "Give the same covariates to `cluster_model()` or `find_clusters()`, and here."
+    )
+  }
+  data$covariates[, at, drop = FALSE]
+}
+
+# Most of the features of a block that was `given` are absent only by some mistake.
+report_absent <- function(model, absent, given, names, sample_names) {
   wanted <- model$features
   lacks <- paste0("`newdata` lacks ", sum(absent), " of the model's ", length(wanted), " features")
-  if (max(tapply(absent, model$block %||% rep(1, length(absent)), mean)) > 0.25) {
+  if (any(tapply(absent & given, model$block %||% rep(1, length(absent)), mean) > 0.75)) {
     examples <- function(names) enumerate(quoted(utils::head(names, 2)))
     stop_input(
-      lacks, ", such as ", examples(wanted[absent]), ". Its own are such as ", examples(names), ".",
+      lacks, ", such as ", examples(wanted[absent & given]), ". Its own are such as ", examples(names), ".",
       mend = if (mean(feature_key(wanted) %in% feature_key(sample_names)) > 0.5) {
         paste("Its samples have the features' names.", transpose_advice)
       } else if (mean(absent) > 0.95) {
@@ -81,7 +102,8 @@ stored_cohort <- function(newdata, model, part) {
     blocks <- if (has_blocks(newdata)) newdata else list(newdata = newdata)
     if (is.list(blocks)) blocks <- lapply(blocks, as_one_sample)
     blocks <- block_matrices(blocks, "newdata", part, levels(model$block))
-    return(list(values = `colnames<-`(do.call(cbind, blocks), join_features(blocks)$keys)))
+    values <- `colnames<-`(do.call(cbind, blocks), join_features(blocks)$keys)
+    return(list(values = values, blocks = names(blocks)))
   }
   if (length(model$by_feature$position) > 1) newdata <- as_one_sample(newdata)
   if (is.data.frame(newdata)) {
@@ -99,43 +121,44 @@ stored_cohort <- function(newdata, model, part) {
 
 as_one_sample <- function(x) if (is.numeric(x) && is.null(dim(x))) t(x) else x
 
-dense_cohort <- function(values, model) {
-  check_finite(values, "newdata")
-  if (max(abs(range(values))) > 1e100) stop_magnitude("newdata", "large")
-  values <- in_units(values, model$by_feature$unit)
-  new_data("values", nrow(values), ncol(values), rownames(values), values, block = model$block)
-}
-
-packed_cohort <- function(values, in_rows, kept, counts, exec) {
-  names <- dimnames(values)[[1 + in_rows]]
-  read <- pack_values(values, in_rows, kept, exec)
+# The data, on the `kept` features. Sparse logs stay so unless they must be `dense`.
+cohort_values <- function(stored, kept, counts, dense, exec) {
+  in_rows <- isTRUE(stored$in_rows)
+  names <- dimnames(stored$values)[[1 + in_rows]]
   if (counts) {
-    check_counts(read, names, function() some_samples(values, in_rows, 200), "newdata")
-  } else {
-    check_finite_totals(read$totals, names, "newdata")
+    read <- pack_values(stored$values, in_rows, kept, exec)
+    check_counts(read, names, function() some_samples(stored$values, in_rows, 200), "newdata")
+    packed <- with_fields(read$packed, list(totals = read$totals))
+    return(new_data("counts", length(read$totals), length(kept), names, counts = packed, depths = read$totals))
   }
-  packed <- with_fields(read$packed, list(totals = read$totals))
-  new_data(
-    if (counts) "counts" else "logs", length(read$totals), length(kept), names,
-    counts = packed, depths = read$totals
-  )
+  if (is_stored_matrix(stored$values) && !dense) {
+    return(packed_logs(stored$values, in_rows, kept, exec, "newdata"))
+  }
+  stored$values <- take_along(stored$values, !in_rows, kept)
+  values <- dense_values(stored, "newdata")
+  check_finite(values, "newdata", allow_missing = TRUE)
+  if (max(-min(values, 0, na.rm = TRUE), values, na.rm = TRUE) > 1e100) stop_magnitude("newdata", "large")
+  data <- new_data("values", nrow(values), ncol(values), names, values, holes = anyNA(values))
+  if (dense) with_fields(data, engine("moments", x = values, exec = exec)) else data
 }
 
-# `own` is what the model knows of each feature.
-check_same_scale <- function(data, own, exec) {
-  some <- in_units(some_rows(data), if (!is.null(own$unit)) 1 / own$unit)
-  tops <- (apply(own$centroids, 1, max) + 3 * own$spread) / (own$unit %||% 1)
+# The `data` have these `features` of the model.
+check_same_scale <- function(data, model, features, exec) {
+  some <- some_rows(data)
+  own <- model$by_feature
+  tops <- (apply(own$centroids, 1, max) + 3 * own$spread) / if (is.null(model$block)) 1 else own$unit
   looks_raw <- function(at) {
     values <- some[, at, drop = FALSE]
-    all(is_whole(values)) && any(values > 0) && !all(own$whole[at]) ||
-      max(values) > 2 * max(tops[at]) &&
+    top <- max(values, 0, na.rm = TRUE)
+    all(is_whole(values), na.rm = TRUE) && top > 0 && !all(own$whole[features[at]]) ||
+      top > 2 * max(tops[features[at]]) &&
         looks_unlogged(values, engine("moments", x = values, exec = exec))
   }
-  blocks <- split(seq_len(data$d), data$block %||% "")
+  blocks <- split(seq_len(data$d), model$block[features] %||% "")
   raw <- Filter(looks_raw, blocks[lengths(blocks) >= 10])
   if (length(raw) > 0) {
     stop_input(
-      code(if (is.null(data$block)) "newdata" else block_arg("newdata", names(raw)[1])),
+      code(if (is.null(model$block)) "newdata" else block_arg("newdata", names(raw)[1])),
       " looks like raw counts, or other values that have not been logged. The model was not ",
       "learnt from such values.",
       mend = paste(

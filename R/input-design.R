@@ -2,10 +2,12 @@
 
 design_arguments <- c("batch", "covariates", "subject", "genes")
 
-with_design <- function(data, design, exec, for_test = TRUE) {
+# Only a model can use a covariate that is constant, as it is in a single new sample.
+with_design <- function(data, design, exec, for_test = TRUE, for_model = FALSE) {
+  covariates <- if (!is.null(design$covariates)) read_covariates(design$covariates, data, for_model)
   data <- with_fields(data, list(
     batch = if (!is.null(design$batch)) read_batch(design$batch, data),
-    covariates = if (!is.null(design$covariates)) read_covariates(design$covariates, data),
+    covariates = unname(covariates), covariate_names = colnames(covariates),
     genes = if (!is.null(design$genes)) data$d
   ))
   if (!is.null(design$subject)) {
@@ -27,11 +29,12 @@ with_design <- function(data, design, exec, for_test = TRUE) {
 
 # As results record them.
 design_sizes <- function(data) {
-  sizes <- c(
+  sizes <- list(
     batches = nlevels(data$batch), covariates = ncol(data$covariates),
-    subjects = nlevels(data$subject), chosen_genes = data$genes, blocks = nlevels(data$block)
+    subjects = nlevels(data$subject), chosen_genes = data$genes, blocks = nlevels(data$block),
+    missing = if (!is.null(data$values)) data$holes / length(data$values)
   )
-  as.list(sizes[sizes > 0])
+  Filter(function(size) isTRUE(size > 0), sizes)
 }
 
 # The variables of an argument that may have several, each in a form that labels can have.
@@ -69,7 +72,7 @@ read_batch <- function(batch, data) {
   factor(keys, keys[first], make.unique(do.call(paste, c(factors, sep = " / "))[first]))
 }
 
-read_covariates <- function(covariates, data) {
+read_covariates <- function(covariates, data, may_be_constant) {
   read <- function(values, name) {
     values <- one_each(values, data, "covariates")
     refuse <- function(..., mend) {
@@ -85,13 +88,14 @@ read_covariates <- function(covariates, data) {
         mend = "Fill in those values, or remove those samples."
       )
     }
-    if (all(values == values[1])) {
+    if (all(values == values[1]) && !may_be_constant) {
       refuse(" is constant, so it has no effect to remove", mend = "Leave it out.")
     }
     as.double(values)
   }
   variables <- variables_of(covariates, data, "covariates")
-  unname(mapply(read, variables, names(variables) %||% ""))
+  names <- names(variables) %||% ""
+  matrix(mapply(read, variables, names), data$n, dimnames = list(NULL, names))
 }
 
 # `stored` is from stored_part().

@@ -4,13 +4,14 @@
 new_data <- function(
     kind, n, d, names, # "values", "counts", sparse "logs" or "distances"; rows, features, row names
     values = NULL, means = NULL, variances = NULL, # a matrix, and its features' moments
-    two_valued = NULL, # whether each feature has just two values
+    two_valued = NULL, holes = 0, # whether each feature has just two values; how many are NA
     counts = NULL, depths = NULL, # from new_packed(), and the rows' totals
     distances = NULL, euclidean = TRUE, # a `dist`, and whether it is known to be Euclidean
     sample_data = NULL, # the columns that arguments can name, with a value a sample
     filled = NULL, # which rows of a data frame were not empty
     assay = NULL, # the one that the user chose
     batch = NULL, covariates = NULL, # a factor and a matrix
+    covariate_names = NULL, # of those that the user gave, which come first; "" for no name
     subject = NULL, # a factor with a value a sample, and the samples' names
     genes = NULL, # how many the user chose
     block = NULL, keys = NULL, # of several kinds of measurement: see join_features()
@@ -57,6 +58,7 @@ read_samples <- function(x, part, exec, labels = list(), design = list(), min_sa
   } else {
     read_values(keep_genes(stored, design$genes), part, exec, min_samples)
   }
+  check_have_values(data)
   warn_if_embedding(colnames(data$values), c(stored$dimred, if (data$d <= 3) design$x_words), "x")
   # An assay's number can be another's in the next cohort.
   by_name <- is_number(part$assay.type) && isTRUE(!is_blank(stored$assay))
@@ -68,12 +70,12 @@ read_samples <- function(x, part, exec, labels = list(), design = list(), min_sa
   replace(data, "origin", list(new_origin(data, part, names(annotations), design$genes)))
 }
 
-# A matrix that is complete and not all equal, and its features' moments.
+# A matrix that is not all equal, and its features' moments.
 read_values <- function(stored, part, exec, min_samples, arg = "x") {
   values <- dense_values(stored, arg)
   check_sample_count(nrow(values), min_samples)
   moments <- engine("moments", x = values, exec = exec)
-  if (!all(is.finite(moments$variances))) check_finite(values, arg)
+  if (!all(is.finite(moments$variances))) check_finite(values, arg, allow_missing = TRUE)
   check_spread(values, sum(moments$variances), arg)
   warn_if_symmetric(values, arg)
   warn_if_transposed(rownames(values), colnames(values), arg, "rows", is_turned_file(stored))
@@ -81,6 +83,16 @@ read_values <- function(stored, part, exec, min_samples, arg = "x") {
     warn_about_values(values, moments, arg, stored$assay)
   }
   with_fields(new_data("values", nrow(values), ncol(values), rownames(values), values), moments)
+}
+
+check_have_values <- function(data) {
+  blank <- if (data$holes > 0) which(rowSums(!is.na(data$values)) == 0)
+  if (length(blank) > 0) {
+    stop_input(
+      "`x` has no value at all for ", locate(blank, "sample", data$names), ".",
+      mend = "Remove the empty samples."
+    )
+  }
 }
 
 check_sample_count <- function(n, least) {
@@ -137,30 +149,18 @@ check_finite <- function(values, arg, allow_missing = FALSE) {
   }
   kinds <- unique(paste(unique(values[bad])))
   stop_input(
-    code(arg), " has ", count_of(sum(bad), "missing or infinite value"), " (", enumerate(kinds),
-    "), in ", locate(which(rowSums(bad) > 0), "row", rownames(values)), " of ",
-    locate(which(colSums(bad) > 0), "column", colnames(values)), ".",
-    mend = paste0(
-      if (anyNA(values) && !allow_missing) {
-        "`filter_genes(missing = )` can \"drop\" those genes, or fill in their \"median\"."
-      } else {
-        "Replace them, or remove those rows or columns."
-      },
-      if ("-Inf" %in% kinds) " The logarithm of 0 is -Inf: try `log2(x + 1)`."
+    code(arg), " has ", count_of(sum(bad), paste0(if (!allow_missing) "missing or ", "infinite value")),
+    " (", enumerate(kinds), "), in ", locate(which(rowSums(bad) > 0), "row", rownames(values)),
+    " of ", locate(which(colSums(bad) > 0), "column", colnames(values)), ".",
+    mend = if (any(is.infinite(values))) infinite_advice else paste(
+      "The tests take missing values as they come with `method = \"pursuit\"`. Otherwise",
+      "`filter_genes(missing = \"drop\")` keeps the complete genes."
     )
   )
 }
 
-# Of sparse values, whose samples have these `totals`.
-check_finite_totals <- function(totals, names, arg) {
-  if (!all(is.finite(totals))) {
-    stop_input(
-      code(arg), " has missing or infinite values, in ",
-      locate(which(!is.finite(totals)), "sample", names), ".",
-      mend = "Replace them, or see `filter_genes(missing = )`."
-    )
-  }
-}
+infinite_advice <-
+  "Make them NA, or remove those rows or columns. The logarithm of 0 is -Inf: try `log2(x + 1)`."
 
 check_spread <- function(values, total_variance, arg) {
   # Leaves room for the sums of squares of any matrix that fits in memory.
@@ -171,7 +171,7 @@ check_spread <- function(values, total_variance, arg) {
   if (total_variance > 1 / representable) {
     return(invisible())
   }
-  if (any(values != rep(values[1, ], each = nrow(values)))) {
+  if (any(engine("column_ranges", x = values) > 0, na.rm = TRUE)) {
     stop_magnitude(arg, "small")
   }
   stop_all_equal(nrow(values), arg)

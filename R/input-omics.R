@@ -43,7 +43,7 @@ read_blocks <- function(x, part, genes, exec) {
   values <- `colnames<-`(do.call(cbind, lapply(each, `[[`, "values")), joined$names[kept])
   new_data(
     "values", nrow(values), ncol(values), rownames(values), values, all("means"), all("variances"),
-    all("two_valued"), block = joined$block[kept], keys = joined$keys[kept]
+    all("two_valued"), sum(all("holes")), block = joined$block[kept], keys = joined$keys[kept]
   )
 }
 
@@ -59,12 +59,13 @@ join_features <- function(blocks) {
   list(block = block, names = as.character(names), keys = paste0(block, ": ", names, of[block]))
 }
 
-# Matrices with the same samples in their rows, of the `wanted` blocks or of all.
+# Matrices with the same samples in their rows, of the `wanted` blocks or of all. A sample that a
+# block lacks has NA there.
 block_matrices <- function(x, arg, part, wanted = NULL) {
   is_experiment <- inherits(x, "MultiAssayExperiment")
   blocks <- as.list(if (is_experiment) MultiAssayExperiment::experiments(x) else x)
   check_block_names(names(blocks), arg, wanted)
-  blocks <- blocks[wanted %||% TRUE]
+  blocks <- lapply(blocks[intersect(wanted %||% names(blocks), names(blocks))], keep_gaps)
   if (!any(vapply(blocks, is_container, NA))) check_no_part(part)
   read <- function(block, name) {
     stored <- stored_part(block, block_arg(arg, name), part)
@@ -83,8 +84,22 @@ block_matrices <- function(x, arg, part, wanted = NULL) {
   args <- code(block_arg(arg, names(blocks)))
   rows <- match_blocks(blocks, args, if (is_experiment) container_kind(x)$cells(x))
   check_same_tissue(Map(`[`, samples, rows), args)
-  Map(function(own, at) if (identical(at, seq_len(nrow(own)))) own else own[at, , drop = FALSE],
-      blocks, rows)
+  # A sample has the name that it has first.
+  names <- Reduce(function(names, more) ifelse(is.na(names), more, names),
+                  Filter(length, Map(function(own, at) rownames(own)[at], blocks, rows)))
+  in_order <- function(own, at) {
+    `rownames<-`(if (identical(at, seq_len(nrow(own)))) own else own[at, , drop = FALSE], names)
+  }
+  Map(in_order, blocks, rows)
+}
+
+# In a table without names, an empty row before the end holds the place of an absent sample.
+keep_gaps <- function(block) {
+  if (!is.data.frame(block) || .row_names_info(block) > 0 || any(vapply(block, is_text, NA))) {
+    return(block)
+  }
+  block <- utils::head(as.data.frame(block), max(0, which(filled_rows(block))))
+  structure(`rownames<-`(block, NULL), filled = TRUE)
 }
 
 check_block_names <- function(names, arg, wanted) {
@@ -94,10 +109,10 @@ check_block_names <- function(names, arg, wanted) {
       mend = "Name them, as in `list(rna = expression, protein = abundance)`."
     )
   }
-  if (!all(wanted %in% names)) {
+  if (length(wanted) > 0 && !any(wanted %in% names)) {
     stop_input(
-      code(arg), " lacks ", enumerate(quoted(setdiff(wanted, names))), ", which the model has.",
-      mend = "Add it, or learn a model of the kinds of measurement that both cohorts have."
+      code(arg), " lacks ", enumerate(quoted(wanted)), ", which the model has.",
+      mend = "Pass a list with one or more of those names."
     )
   }
 }
@@ -139,25 +154,21 @@ check_same_samples <- function(keys, samples, args, is_experiment, features) {
   if (any(lengths(repeated) > 0)) {
     stop_input(listed(repeated, "repeats"), mend = paste("Keep one row for each.", one_tissue))
   }
-  absent <- lapply(keys, function(own) setdiff(samples, own))
-  if (any(lengths(absent) > 0)) {
-    shared <- length(Reduce(intersect, keys))
-    # Blocks can share their genes too, but then they share most of their samples.
-    is_turned <- !is_experiment && shared < length(samples) / 2 &&
-      length(Reduce(intersect, features)) > length(unique(unlist(features))) / 2
-    stop_input(listed(absent, "lacks"), mend = if (is_turned) {
-      "Their columns have the same names. Samples are rows here: transpose each with `t()`."
-    } else if (shared > 0) {
-      paste0(
-        "Keep the ", shared, " that all have, with ",
-        if (is_experiment) "`MultiAssayExperiment::intersectColumns()`" else
-          "`shared <- Reduce(intersect, lapply(x, rownames))`",
-        ", or leave out a block."
-      )
-    } else {
-      "Spell the samples' names alike in all."
-    })
+  # Misspelt names would double the samples. Blocks can share their genes too.
+  is_linked <- function(at) mean(keys[[at]] %in% unlist(keys[-at]))
+  linked <- vapply(seq_along(keys), is_linked, 0)
+  is_turned <- max(linked) < 0.5 &&
+    length(Reduce(intersect, features)) > length(unique(unlist(features))) / 2
+  if (length(keys) > 1 && !is_experiment && (is_turned || min(linked) == 0)) {
+    stop_input(
+      args[which.min(linked)], " shares ", if (min(linked) == 0) "none" else "few", " of its ",
+      "samples with the others: it has ", enumerate(quoted(keys[[which.min(linked)]]), most = 2), ".",
+      mend = if (!is_turned) "Spell the samples' names alike in all." else
+        "Their columns have the same names. Samples are rows here: transpose each with `t()`."
+    )
   }
+  absent <- lapply(keys, function(own) setdiff(samples, own))
+  if (any(lengths(absent) > 0)) note_input("Of ", length(samples), " samples, ", listed(absent, "lacks"))
 }
 
 # `joined` has each block's names for the same patients. A TCGA barcode tells the type of sample.
@@ -175,14 +186,4 @@ check_same_tissue <- function(joined, args) {
       mend = one_tissue
     )
   }
-}
-
-# The factor of each feature that makes the blocks weigh alike among all the samples. The tests
-# weigh them afresh in each node.
-block_units <- function(data) {
-  if (!is.null(data$block)) 1 / sqrt(stats::ave(data$variances, data$block, FUN = sum))
-}
-
-in_units <- function(values, units) {
-  if (is.null(units)) values else values * rep(units, each = nrow(values))
 }

@@ -18,7 +18,8 @@ fingerprint <- function(data) {
     c(sum(weighted), sum(abs(weighted)))
   }
   weighted_rows <- function(features) {
-    data$values[, features, drop = FALSE] %*% fingerprint_weights(length(features))
+    values <- data$values[, features, drop = FALSE]
+    replace(values, is.na(values), 0) %*% fingerprint_weights(length(features))
   }
   switch(data$kind,
     counts = list(data$d, sums(data$counts$totals), sums(data$counts$weighted)),
@@ -92,10 +93,7 @@ read_unseen_genes <- function(x, part, subject, exec) {
     return(read_samples(x, part, exec, design = list(subject = subject)))
   }
   logs <- stored_part(x, "x", part)$values
-  read <- pack_values(logs, TRUE, seq_len(nrow(logs)), exec)
-  check_finite_totals(read$totals, colnames(logs), "x")
-  n <- ncol(logs)
-  data <- new_data("logs", n, nrow(logs), colnames(logs), counts = read$packed, depths = rep(1, n))
+  data <- packed_logs(logs, TRUE, seq_len(nrow(logs)), exec, "x")
   some <- `colnames<-`(some_rows(data), rownames(logs))
   warn_about_values(some, engine("moments", x = some, exec = exec), "x", stored$assay)
   data

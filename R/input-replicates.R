@@ -65,10 +65,7 @@ tight_groups <- function(data, exec) {
 # For clusterRepro() and its companions, whose samples are columns and may have missing values.
 warn_if_repeated_profiles <- function(profiles, arg, exec) {
   values <- t(profiles[evenly_from(nrow(profiles), compared_features), , drop = FALSE])
-  values <- scale(values, scale = FALSE)
-  values[is.na(values)] <- 0
-  data <- new_data(
-    "values", nrow(values), ncol(values), rownames(values), values, variances = colSums(values^2)
-  )
+  data <- new_data("values", nrow(values), ncol(values), rownames(values), values)
+  data <- with_fields(data, engine("moments", x = values, exec = exec))
   warn_if_replicates(data, exec, arg, "Keep one sample of each source, or their mean.")
 }

@@ -4,7 +4,9 @@ pool_subjects <- function(data, subject, exec) {
   subject <- stats::setNames(factor(subject, unique(subject)), data$names)
   # A sample weighs in summed counts by its depth.
   weights <- data$depths %||% rep(1, data$n)
-  means <- function(values) rowsum(values * weights, subject) / c(rowsum(weights, subject))
+  means <- function(values) {
+    rowsum(values * weights, subject, na.rm = TRUE) / rowsum((!is.na(values)) * weights, subject)
+  }
   if (!is.null(data$covariates)) {
     data$covariates <- means(data$covariates)
   }

@@ -51,10 +51,7 @@ warn_if_zeros_missing <- function(values, variances, arg) {
       code(arg), " has ", count_of(sum(values == 0, na.rm = TRUE), "zero"), " far below its other ",
       "values, as if 0 stood for a missing value. Samples that lack the same features then pass ",
       "for clusters.",
-      mend = paste0(
-        "Mark them as missing with `", arg, "[", arg, " == 0] <- NA`.",
-        if (arg == "x") " Then `filter_genes(x, missing = \"drop\")` keeps the complete features."
-      ),
+      mend = paste0("Mark them as missing with `", arg, "[", arg, " == 0] <- NA`."),
       class = "sigclustr_zeros"
     )
   }

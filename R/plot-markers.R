@@ -22,16 +22,20 @@ standardised_genes <- function(data, shown, genes, depth) {
   }
   batch <- droplevels(data$batch[shown] %||% factor(group > 0))
   design <- cbind(contrasts, diag(nlevels(batch))[batch, , drop = FALSE])
-  effects <- qr.coef(qr(design), values)[ncol(contrasts) + seq_len(nlevels(batch)), , drop = FALSE]
-  values <- values - replace(effects, is.na(effects), 0)[batch, , drop = FALSE]
-  spread <- sqrt(colMeans(rowsum(values^2, group) / tabulate(group)))
-  unname(round(t(values) / pmax(spread, 1e-100), 2))
+  standardised <- function(own) {
+    seen <- !is.na(own)
+    effects <- if (any(seen)) qr.coef(qr(design[seen, , drop = FALSE]), own[seen])
+    effects <- effects[ncol(contrasts) + as.integer(batch)] %||% 0
+    own <- own - replace(effects, is.na(effects), 0)
+    own / max(sqrt(mean(tapply(own[seen]^2, group[seen], mean))), 1e-100, na.rm = TRUE)
+  }
+  unname(round(t(apply(values, 2, standardised)), 2))
 }
 
 expression_scale <- function() {
   ggplot2::scale_fill_gradient2(
     "Expression, in SD",
-    low = colours$data, mid = "grey97", high = colours$null, limits = c(-2, 2)
+    low = colours$data, mid = "grey97", high = colours$null, limits = c(-2, 2), na.value = "grey45"
   )
 }
 

@@ -186,7 +186,9 @@ methods_paragraph <- function(fit) {
   units <- paste0(unit_name(args$subjects), "s")
   design <- describe_design(unlist(args[c("batches", "covariates")]))
   counted <- !is.null(args$counts)
-  widths <- unique(pmin(if (counted) c(300, 3000) else c(100, Inf), args$features))
+  widths <- if (counted) c(constant("least_genes"), constant("most_genes")) else
+    c(constant("least_features"), Inf)
+  widths <- unique(pmin(widths, args$features))
   features <- paste0(
     if (counted) "the logged, depth-normalised counts of ",
     if (length(widths) == 1) "all " else "the ", paste(whole(widths), collapse = " to "),
@@ -198,7 +200,8 @@ methods_paragraph <- function(fit) {
   paste0(
     "Clusters were found with find_clusters() of the R package sigclustr ", args$version, ". ",
     if (!is.null(args$subjects)) "The samples of each subject were pooled. ",
-    "In each of ", args$runs, " runs, 90% of the ", whole(nrow(fit$labels)), " ", units,
+    "In each of ", args$runs, " runs, ", 100 - 100 / constant("folds"), "% of the ",
+    whole(nrow(fit$labels)), " ", units,
     " were split in two, and the parts in turn, while the ", args$method,
     " test was significant at ",
     "a family-wise error rate of ", format(args$alpha), ". A run used ", features,
@@ -208,6 +211,9 @@ methods_paragraph <- function(fit) {
         "The ", args$blocks, " kinds of measurement had their features chosen apart, and in each ",
         "test were scaled to the same total variance. "
       )
+    },
+    if (!is.null(args$missing)) {
+      paste0("With ", describe_missing(args$missing), ", each test filled the holes with the means of its own samples. ")
     },
     if (args$levelled) "Every other run subtracted each sample's mean. ",
     if (!is.null(design)) paste0("Each test was adjusted for ", enumerate(design), ". "),

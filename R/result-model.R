@@ -4,7 +4,7 @@ new_model <- function(learnt, data, groups) {
   genes <- data$origin$genes
   samples <- names_of_samples(data)[!is.na(by_sample(groups, data$subject))]
   codes <- name_codes(samples[evenly_from(length(samples), 3000)])
-  learnt$by_feature$whole <- unname(colSums(!is_whole(some_rows(data))))[position] == 0
+  learnt$by_feature$whole <- unname(colSums(!is_whole(some_rows(data)), na.rm = TRUE))[position] == 0
   if (is.logical(genes)) learnt$by_feature$position <- which(genes)[position]
   structure(
     c(
@@ -14,8 +14,8 @@ new_model <- function(learnt, data, groups) {
         sizes = tabulate(groups), counts = data$kind == "counts",
         # How many features new samples must have, if they are matched by position.
         width = if (is.null(genes)) data$d else if (is.logical(genes)) length(genes) else NA,
-        assay = data$assay, name_codes = sort(codes), design = design_sizes(data),
-        format = result_format
+        assay = data$assay, covariates = data$covariate_names, name_codes = sort(codes),
+        design = design_sizes(data), format = result_format
       ),
       learnt[names(learnt) != "wild"]
     ),

@@ -40,9 +40,14 @@ describe_options <- function(args) {
       if (is.null(args$n_genes)) "counts" else
         paste("counts, up to", count_of(args$n_genes, "gene"), "per test")
     },
-    describe_design(unlist(args[names(design_nouns)])), args$batch_note
+    describe_design(unlist(args[names(design_nouns)])), describe_missing(args[["missing"]]),
+    args$batch_note
   )
   if (length(options) > 0) paste(options, collapse = "; ")
+}
+
+describe_missing <- function(share) {
+  if (!is.null(share)) paste0(format(100 * share, digits = 2, scientific = FALSE), "% of values missing")
 }
 
 design_nouns <- c(

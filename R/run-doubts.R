@@ -17,7 +17,7 @@ too_few_for_modes <- "a mode takes five distinct samples, so this split could no
 cannot_reject <- function(splits, facts, mend = NULL) {
   c(
     paste0("The ", facts$settings$method, " test cannot reject: see ", splits, ". A mode takes ",
-           "five distinct samples."),
+           constant("least_side"), " distinct samples."),
     mend %||% paste0(
       "For so few samples use `method = \"rotation\"`",
       if (facts$settings$counts) " on logged and normalised values, without `counts`", "."
@@ -52,7 +52,8 @@ doubts <- list(
   wild = doubt("samples with wild values do not count", "sigclustr_apart", function(splits, facts) {
     wild <- locate(sort(unique(facts$nodes$wild)), unit_name(facts$data$subject), facts$data$names)
     c(
-      paste0("Over 100 times as far out as is usual, and so left out of the evidence: ", wild, "."),
+      paste0("Over ", constant("wild"), " times as far out as is usual, and so left out of the ",
+             "evidence: ", wild, "."),
       "Look for a typing error, or for a code such as 9999 that stands for a missing value."
     )
   }),
@@ -135,6 +136,14 @@ doubts <- list(
       )
     }
   ),
+  hidden = doubt("the batches may hide clusters", "sigclustr_confounded", function(splits, facts) {
+    c(
+      paste0("The batches may hide clusters. Without `batch`, the samples split across them. With it ",
+             "they do not, but batches of under ", constant("least_batch"), " cannot be tested alone."),
+      paste("Look at the clusters without `batch`: they may be types whose shares differ between the",
+            "batches, or the batches' own effect.")
+    )
+  }),
   confounded = doubt(
     "the sides follow the batches or covariates, and cannot be told apart from them",
     "sigclustr_confounded",

@@ -2,11 +2,10 @@
 
 # `groups` is a factor with a value for each row of the `data`.
 learn_model <- function(data, groups, exec) {
-  units <- block_units(data)
-  data["values"] <- list(in_units(data$values, units))
-  learnt <- engine("learn_model", study = as_study(data), cluster = unclass(groups), exec = exec)
-  learnt$by_feature$unit <- units[learnt$by_feature$position]
-  learnt
+  known <- if (!is.null(data$covariate_names)) {
+    data$covariates[, seq_along(data$covariate_names), drop = FALSE]
+  }
+  engine("learn_model", study = as_study(data), cluster = unclass(groups), known = known, exec = exec)
 }
 
 # Clusters that allow no model are a result all the same.
@@ -50,6 +49,7 @@ check_model <- function(model, arg) {
   is_sound <- is.list(model) && engine("is_sound_model", model = model) &&
     all(lengths(c(model[c("features", "block")], model$by_feature["whole"])) %in%
           c(0, length(model$by_feature$position))) &&
+    length(model$covariates) == length(model$effects) &&
     all(lengths(model[c("clusters", "sizes")]) == length(model$shares))
   if (!is_sound) {
     stop_input(
@@ -60,13 +60,11 @@ check_model <- function(model, arg) {
   model
 }
 
-# Fewer samples tell neither a cohort's centre nor its mix of clusters.
-least_cohort <- 20
-
 # `cohort` is from read_cohort(). With an `alpha`, the clusters are tested too.
 apply_model <- function(cohort, adjust, exec, alpha = NULL) {
   adjust <- check_flag(adjust, "adjust")
   n <- cohort$data$n
+  least_cohort <- constant("least_cohort")
   if (adjust && n < least_cohort) {
     stop_input(
       "`adjust = TRUE` needs ", least_cohort, " samples to tell the cohort's centre and spread, ",
@@ -76,11 +74,9 @@ apply_model <- function(cohort, adjust, exec, alpha = NULL) {
   }
   found <- engine(
     "apply_model",
-    study = as_study(cohort$data), model = cohort$model, adjust = adjust, alpha = alpha, exec = exec
+    study = as_study(cohort$data), model = cohort$model, columns = cohort$columns,
+    known = cohort$known, adjust = adjust, alpha = alpha, exec = exec
   )
-  # The limits are those of unseen samples. The model's own lie further out on its components.
-  found$own <- found$checksums %in% cohort$model$checksums
-  found$unknown <- found$unknown & !found$own
   if (found$shifted && !adjust && sum(!found$own) >= max(least_cohort, n / 2)) {
     warn_input(
       "`newdata` as a whole lies apart from the model's cohort, or has another spread. Its ",

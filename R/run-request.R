@@ -3,6 +3,7 @@
 # `count` is how many tests there can be.
 new_run <- function(data, settings, exec, count = 1, seed = draw_seed()) {
   check_sizes(data, settings)
+  if (data$holes > 0 && simulates(settings)) check_finite(data$values, "x")
   if (!settings$n_genes_given && data$kind == "counts") {
     settings$n_genes <- default_n_genes(data, settings$n_genes)
   }
@@ -31,7 +32,8 @@ used_components <- function(data, settings) {
   if (used < ndim) {
     note_input(
       "The ", settings$method, " test searches ", used, " of the ", ndim, " components of `ndim`: ",
-      "at most 20, and one for every eight samples or more."
+      "at most ", constant("most_axes"), ", and one for every ", constant("samples_an_axis"),
+      " samples or more."
     )
   }
   used
@@ -62,11 +64,10 @@ check_at_most <- function(value, arg, most, verb, noun, available = most) {
 
 # The data and their design, as the engine reads them.
 as_study <- function(data, n_genes = 1) {
-  c(data$counts[c("blocks", "starts")], list(
-    n = data$n, d = data$d, x = data$values, transformed = !is.null(data$origin$part$dimred),
-    distances = data$distances, euclidean = data$euclidean, rows = seq_len(data$n),
-    depths = data$depths, n_genes = n_genes, batch = unclass(data$batch),
-    covariates = data$covariates, block = unclass(data$block)
+  c(data$counts[c("blocks", "starts")], data[c("kind", "n", "d", "distances", "euclidean")], list(
+    x = data$values, has_holes = data$holes > 0, transformed = !is.null(data$origin$part$dimred),
+    rows = seq_len(data$n), depths = data$depths, n_genes = n_genes, batch = unclass(data$batch),
+    covariates = data$covariates, widths = if (!is.null(data$block)) tabulate(data$block)
   ))
 }
 

@@ -1,12 +1,11 @@
-# What a tree is grown on: the data without the design's effects, or of counts their components.
+# What a tree is grown on: the data as the root's test sees them, or of counts their components.
 prepared_values <- function(run) {
   data <- run$data
-  data["values"] <- list(in_units(data$values, block_units(data)))
   if (data$kind == "counts") {
     data$values <- root_scores(analyse(run, "split", with_scores = TRUE)$nodes, data)
     data[c("kind", "counts", "depths", "covariates")] <- list("values", NULL, NULL, NULL)
   }
-  if (is.null(data$batch) && is.null(data$covariates)) {
+  if (is.null(data$batch %||% data$covariates %||% data$block) && data$holes == 0) {
     return(data$values)
   }
   # Centred alone, a batch that lacks some clusters would lie between the others'.

@@ -22,7 +22,7 @@ use crate::study::Stored;
 pub fn analyse(request: &Request) -> Result<Robj> {
     let (part, given) = (request.part("study")?, request.part("settings")?);
     let (stored, question) = (Stored::read(&part)?, read_question(&request.part("question")?)?);
-    let (study, rule) = (stored.study(), read_rule(&given)?);
+    let (study, rule) = (stored.study()?, read_rule(&given)?);
     let axes = given.optional("ndim", Request::count)?;
     let detail = if request.flag("with_scores")? { Detail::WithScores } else { Detail::Full };
     let method = match given.text("method")?.as_str() {

@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::{Robj, list};
 use sigclustr_core::Result;
-use sigclustr_core::consensus::{self, Grower, Neighbour, Plan, Tree, agreement};
+use sigclustr_core::consensus::{self, Neighbour, Plan, Tree, agreement};
 use sigclustr_core::projection::Test;
 
 use crate::bridge::{execute, positions};
@@ -20,9 +20,8 @@ pub fn grow(request: &Request) -> Result<Robj> {
     let (part, plan) = (request.part("study")?, read_plan(request)?);
     let (stored, skip, count) =
         (Stored::read(&part)?, request.count("skip")?, request.count("count")?);
-    let study = stored.study();
-    let trees =
-        execute(request, |run| Grower::new(&study, plan, run)?.grow(skip..skip + count, run))?;
+    let study = stored.study()?;
+    let trees = execute(request, |run| consensus::grow(&study, plan, skip..skip + count, run))?;
     let as_list = |Tree { labels, may_be_skew, is_on_scores, is_levelled }| {
         let labels = Vec::from_iter(labels.into_iter().map(|label: u32| label as i32));
         list!(
@@ -48,7 +47,7 @@ pub fn combine(request: &Request) -> Result<Robj> {
     };
     let trees: Vec<Tree> = request.parts("trees")?.iter().map(read).collect::<Result<_>>()?;
     let stored = Stored::read(&part)?;
-    let study = stored.study();
+    let study = stored.study()?;
     let (clusters, mut found) = execute(request, |run| {
         let clusters = agreement::clusters(&trees, run)?;
         let found = consensus::describe(&study, plan, &trees, &clusters, run)?;

@@ -1,33 +1,40 @@
 //! Requests about the observed data.
 
-use extendr_api::prelude::{Robj, list};
+use extendr_api::prelude::{List, Robj, list};
+use sigclustr_core::consensus::FOLDS;
 use sigclustr_core::hierarchy::distance;
-use sigclustr_core::prepare::two_valued;
-use sigclustr_core::projection::Ladder;
+use sigclustr_core::model::adjust::LEAST_COHORT;
+use sigclustr_core::prepare::variants::{GENES, LEAST_FEATURES};
+use sigclustr_core::prepare::{holes, two_valued, wild};
+use sigclustr_core::projection::parts::LEAST_BATCH;
+use sigclustr_core::projection::{LEAST_SIDE, Ladder, MOST_AXES, SAMPLES_AN_AXIS};
 use sigclustr_core::spectrum::leading::EXACT_ORDER;
 use sigclustr_core::spectrum::noise;
 use sigclustr_core::statistic::{MOST_LANCZOS_STEPS, index};
-use sigclustr_core::{Result, Run};
+use sigclustr_core::{Result, Run, Samples};
 
 use crate::bridge::execute;
 use crate::jobs::read_metric;
-use crate::request::{Matrix, Request};
+use crate::request::Request;
 
 pub fn moments(request: &Request) -> Result<Robj> {
     let x = request.matrix("x")?;
     let rows = x.all_rows();
     let samples = x.samples(&rows);
-    let ((means, variances), two_valued) =
-        execute(request, |_| Ok((samples.moments(), two_valued(samples))))?;
-    Ok(list!(means = means, variances = variances, two_valued = two_valued).into())
+    let ((means, variances, holes), two_valued) =
+        execute(request, |_| Ok((holes::moments(samples), two_valued(samples))))?;
+    Ok(list!(means = means, variances = variances, two_valued = two_valued, holes = holes as f64)
+        .into())
 }
 
 pub fn column_mads(request: &Request) -> Result<Robj> {
     let x = request.matrix("x")?;
     let rows = x.all_rows();
     let deviation = |column: usize, run: &Run| {
-        let column = Matrix { values: &x.values[column * x.height..][..x.height], ..x };
-        noise::variance(column.samples(&rows), false, run).map(f64::sqrt)
+        let values =
+            Vec::from_iter(x.samples(&rows).feature(column).filter(|value| !value.is_nan()));
+        noise::variance(Samples::new(&values, values.len(), &rows[..values.len()]), false, run)
+            .map(f64::sqrt)
     };
     let columns = x.values.len() / x.height;
     Ok(execute(request, |run| run.map(columns, |(), column| deviation(column, run)))?.into())
@@ -38,9 +45,23 @@ pub fn column_ranges(request: &Request) -> Result<Robj> {
     Ok(x.samples(&x.all_rows()).ranges().into())
 }
 
-/// The engine's constants that R's estimates of memory depend on.
+/// The engine's constants that R prints, or that its checks and estimates of memory depend on.
 pub fn constants(_: &Request) -> Result<Robj> {
-    Ok(list!(exact_order = EXACT_ORDER as f64, lanczos_steps = MOST_LANCZOS_STEPS as f64).into())
+    let counts = [
+        ("exact_order", EXACT_ORDER),
+        ("lanczos_steps", MOST_LANCZOS_STEPS),
+        ("most_axes", MOST_AXES),
+        ("samples_an_axis", SAMPLES_AN_AXIS),
+        ("least_side", LEAST_SIDE),
+        ("least_batch", LEAST_BATCH),
+        ("least_cohort", LEAST_COHORT),
+        ("least_features", LEAST_FEATURES),
+        ("least_genes", GENES[0]),
+        ("most_genes", GENES[1]),
+        ("folds", FOLDS),
+        ("wild", wild::FAR as usize),
+    ];
+    Ok(List::from_pairs(counts.map(|(name, count)| (name, Robj::from(count as f64)))).into())
 }
 
 /// How many of `ndim` components a test of `n` samples searches.

@@ -4,13 +4,12 @@
 
 use extendr_api::prelude::{Attributes, List, Robj, list};
 use sigclustr_core::Result;
-use sigclustr_core::analysis::Source;
 use sigclustr_core::linalg::points::Points;
 use sigclustr_core::model::{
-    self, Calibration, Cohort, Discriminant, Finding, Learnt, Line, Model, Sketch, Validation,
-    Values,
+    self, Calibration, Discriminant, Finding, Line, Model, Sketch, Validation, adjust,
 };
-use sigclustr_core::prepare::fixed::{FixedCounts, FixedGene};
+use sigclustr_core::prepare::fixed::FixedGene;
+use sigclustr_core::prepare::{Cohort, Effect, Recipe};
 
 use crate::bridge::{columns, execute, positions};
 use crate::reply::list_of;
@@ -35,22 +34,27 @@ fn read_points(request: &Request, name: &str) -> Result<Points<f64>> {
 pub fn learn(request: &Request) -> Result<Robj> {
     let (part, clusters) = (request.part("study")?, request.groups("cluster")?);
     let stored = Stored::read(&part)?;
-    let study = stored.study();
-    let Learnt { model, features, genes, checksums, wild } =
-        execute(request, |run| model::learn(&study, &clusters, run))?;
-    let Model { discriminant, calibration, spreads, sketch } = model;
+    let (study, known) = (stored.study()?, request.optional("known", Request::matrix)?);
+    let known = known.map(|own| own.samples(&stored.rows));
+    let (model, wild) = execute(request, |run| model::learn(&study, &clusters, known, run))?;
+    let Model { recipe, discriminant, calibration, sketch, checksums } = model;
+    let Recipe { features, genes, units, effects } = recipe;
     let of_genes = |pick: fn(&FixedGene) -> f64| Vec::from_iter(genes.iter().map(pick));
+    let effect = |own: Effect| list!(centre = own.centre, spread = own.spread, slopes = own.slopes);
     Ok(list!(
         by_feature = list!(
             position = positions(&features),
             centroids = matrix(&discriminant.centroids)?,
             axes = matrix(&discriminant.axes)?,
             weight = discriminant.weights,
-            spread = spreads,
+            spread = discriminant.spreads,
+            seen = discriminant.seen,
+            unit = units,
             scale = of_genes(|gene| gene.scale),
             rate = of_genes(|gene| gene.rate),
             depth_weight = of_genes(|gene| gene.depth_weight)
         ),
+        effects = list_of(effects.into_iter().map(effect)),
         shares = discriminant.shares,
         temperature = calibration.temperature,
         limits = calibration.limits.concat(),
@@ -69,14 +73,43 @@ pub fn learn(request: &Request) -> Result<Robj> {
     .into())
 }
 
-fn read_model(model: &Request, by_feature: &Request) -> Result<Model> {
-    let sketch = model.part("sketch")?;
+/// Models of format 4 have no `effects`, and had every feature `seen` in all their samples.
+fn read_model(model: &Request) -> Result<Model> {
+    let (by_feature, sketch) = (&model.part("by_feature")?, model.part("sketch")?);
+    let features = by_feature.codes("position")?;
+    let numbers = |of: &Request, name: &str| {
+        Ok(of.optional(name, Request::numbers)?.unwrap_or_default().to_vec())
+    };
+    let [scale, rate, depth_weight] =
+        ["scale", "rate", "depth_weight"].map(|name| numbers(by_feature, name));
+    let genes = features.iter().zip(scale?).zip(rate?).zip(depth_weight?).map(
+        |(((&index, scale), rate), depth_weight)| FixedGene { index, scale, rate, depth_weight },
+    );
+    let effect = |own: &Request| {
+        Ok(Effect {
+            centre: own.number("centre")?,
+            spread: own.number("spread")?,
+            slopes: numbers(own, "slopes")?,
+        })
+    };
+    let effects = model.optional("effects", Request::parts)?.unwrap_or_default();
+    let size = model.integers("sizes")?.iter().map(|&size| f64::from(size)).sum::<f64>();
+    let all_seen = vec![size.min(model::MOST_SAMPLES as f64); features.len()];
     Ok(Model {
+        recipe: Recipe {
+            genes: genes.collect(),
+            units: numbers(by_feature, "unit")?,
+            effects: effects.iter().map(effect).collect::<Result<_>>()?,
+            features,
+        },
+        checksums: numbers(model, "checksums")?,
         discriminant: Discriminant {
             centroids: read_points(by_feature, "centroids")?,
             axes: read_points(by_feature, "axes")?,
             weights: by_feature.numbers("weight")?.to_vec(),
             shares: model.numbers("shares")?.to_vec(),
+            spreads: by_feature.numbers("spread")?.to_vec(),
+            seen: by_feature.optional("seen", Request::numbers)?.map_or(all_seen, <[f64]>::to_vec),
         },
         calibration: Calibration {
             temperature: model.number("temperature")?,
@@ -85,7 +118,6 @@ fn read_model(model: &Request, by_feature: &Request) -> Result<Model> {
             usual_size: model.number("usual_size")?,
             residual: model.number("residual")?,
         },
-        spreads: by_feature.numbers("spread")?.to_vec(),
         sketch: Sketch {
             means: read_points(&sketch, "means")?,
             clusters: sketch.codes("cluster")?,
@@ -98,61 +130,42 @@ fn read_model(model: &Request, by_feature: &Request) -> Result<Model> {
 /// Whether a saved model has all its parts, and they fit each other.
 pub fn is_sound(request: &Request) -> Result<Robj> {
     let check = |given: Request| {
-        let by_feature = given.part("by_feature")?;
-        let (model, width) =
-            (read_model(&given, &by_feature)?, by_feature.codes("position")?.len());
-        let fits = |name: &str, is_wanted: bool| {
-            let own = by_feature.optional(name, Request::numbers)?.unwrap_or_default();
-            Ok(own.len() == width * usize::from(is_wanted) && own.iter().all(|x| x.is_finite()))
-        };
-        let (counts, blocks) = (given.flag("counts")?, given.optional("block", Request::codes)?);
-        Ok(model.is_sound(width)
-            && fits("unit", blocks.is_some())?
-            && ["scale", "rate", "depth_weight"].iter().all(|name| fits(name, counts) == Ok(true)))
+        let (model, blocks) = (read_model(&given)?, given.optional("block", Request::codes)?);
+        let Recipe { genes, units, .. } = &model.recipe;
+        Ok(model.is_sound()
+            && genes.is_empty() != given.flag("counts")?
+            && units.is_empty() == blocks.is_none())
     };
     Ok((request.part("model").and_then(check) == Ok(true)).into())
 }
 
-/// Assigns the samples of a `study`, and with an `alpha` tests the clusters there too. The model's
-/// features have their `position` in the study.
+/// Assigns the samples of a `study`, and with an `alpha` tests the clusters there too. It has the
+/// model's features in these `columns`, and the samples have the `known` covariates of the model.
 pub fn apply(request: &Request) -> Result<Robj> {
-    let (part, given) = (request.part("study")?, request.part("model")?);
-    let (stored, by_feature) = (Stored::read(&part)?, given.part("by_feature")?);
-    let (study, model, columns) =
-        (stored.study(), read_model(&given, &by_feature)?, by_feature.codes("position")?);
-    let [scale, rate, weight] =
-        ["scale", "rate", "depth_weight"].map(|name| by_feature.numbers(name));
-    let genes = columns.iter().zip(scale?).zip(rate?).zip(weight?).map(
-        |(((&index, &scale), &rate), &depth_weight)| FixedGene { index, scale, rate, depth_weight },
-    );
-    let genes = Vec::from_iter(genes);
-    let values = match study.source {
-        Source::Measured { samples, .. } => Values::Dense(samples),
-        Source::Counted(own, _) if genes.is_empty() => {
-            Values::Sparse { cells: own.cells, features: own.features }
-        }
-        Source::Counted(own, _) => {
-            Values::Counted(FixedCounts { cells: own.cells, features: own.features, genes: &genes })
-        }
-        Source::Distances { .. } => return Err(malformed("study")),
-    };
+    let (part, model) = (request.part("study")?, read_model(&request.part("model")?)?);
+    let (stored, columns) = (Stored::read(&part)?, request.groups("columns")?);
+    let (study, known) = (stored.study()?, request.optional("known", Request::matrix)?);
     let (adjusts, alpha) = (request.flag("adjust")?, request.optional("alpha", Request::number)?);
-    let (assigned, found, checksums) = execute(request, |run| {
-        let mut cohort = Cohort::new(values, &columns);
+    let rows = &stored.rows;
+    let (assigned, found) = execute(request, |run| {
+        let mut cohort =
+            Cohort::new(&study, &model.recipe, &columns, known.map(|own| own.samples(rows)));
         if adjusts {
-            cohort.adjust(&model.discriminant.centre(), &model.spreads, run)?;
+            adjust::onto_model(&model, &mut cohort, rows, true, run)?;
         }
+        adjust::level_batches(&model, &mut cohort, run)?;
         let assigned = model::assign(&model, &cohort, run)?;
-        let test = |alpha: f64| model::validate(&model, &cohort, &study, &assigned, alpha, run);
-        let found = alpha.map(test).transpose()?;
-        Ok((assigned, found, cohort.checksums(&model.discriminant.weights, run)?))
+        let found = alpha
+            .map(|alpha| model::validate(&model, &cohort, &assigned, alpha, run))
+            .transpose()?;
+        Ok((assigned, found))
     })?;
     Ok(list!(
-        nearest = positions(&assigned.nearest),
+        nearest = Vec::from_iter(assigned.nearest.iter().map(|own| own.map(|at| at as i32 + 1))),
         confidence = assigned.confidence,
         unknown = Vec::from_iter(assigned.excess.iter().map(|&excess| excess > 0.0)),
+        own = assigned.is_own,
         shifted = assigned.is_shifted,
-        checksums = checksums,
         validation = found.map_or_else(|| List::new(0), validation)
     )
     .into())

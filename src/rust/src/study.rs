@@ -1,71 +1,58 @@
 //! Reads the data and the design, as `as_study()` in R lists them.
 
 use sigclustr_core::Result;
-use sigclustr_core::analysis::{Source, Study};
-use sigclustr_core::prepare::Blocks;
 use sigclustr_core::prepare::counts::{Choice, Counts};
 use sigclustr_core::prepare::packed::Cell;
+use sigclustr_core::prepare::{Blocks, Data, Study};
 
 use crate::counts::read_cells;
-use crate::request::{Matrix, Request};
+use crate::request::Request;
 
 /// Owns what a [`Study`] borrows.
 pub struct Stored<'a> {
-    values: Values<'a>,
+    given: &'a Request,
     pub rows: Vec<usize>,
+    cells: Vec<Cell<'a>>,
     batch: Option<Vec<usize>>,
-    covariates: Option<Matrix<'a>>,
-    blocks: Option<Vec<usize>>,
-}
-
-enum Values<'a> {
-    Measured { x: Matrix<'a>, transformed: bool },
-    Counted { cells: Vec<Cell<'a>>, depths: &'a [f64], features: usize, choice: Choice },
-    Distances { values: &'a [f64], euclidean: bool },
+    blocks: Vec<usize>,
 }
 
 impl<'a> Stored<'a> {
-    pub fn read(study: &'a Request) -> Result<Self> {
-        let values = if let Some(depths) = study.optional("depths", Request::numbers)? {
-            let choice = Choice { wanted: study.count("n_genes")? };
-            Values::Counted {
-                cells: read_cells(study)?,
-                depths,
-                features: study.count("d")?,
-                choice,
-            }
-        } else if let Some(values) = study.optional("distances", Request::numbers)? {
-            Values::Distances { values, euclidean: study.flag("euclidean")? }
-        } else {
-            Values::Measured { x: study.matrix("x")?, transformed: study.flag("transformed")? }
-        };
+    pub fn read(given: &'a Request) -> Result<Self> {
+        let widths = given.optional("widths", Request::integers)?.unwrap_or_default();
         Ok(Self {
-            values,
-            rows: (0..study.count("n")?).collect(),
-            batch: study.optional("batch", Request::codes)?,
-            covariates: study.optional("covariates", Request::matrix)?,
-            blocks: study.optional("block", Request::codes)?,
+            given,
+            rows: (0..given.count("n")?).collect(),
+            cells: given.optional("starts", |own, _| read_cells(own))?.unwrap_or_default(),
+            batch: given.optional("batch", Request::codes)?,
+            blocks: widths.iter().map(|&width| width as usize).collect(),
         })
     }
 
-    pub fn study(&self) -> Study<'_> {
-        let source = match self.values {
-            Values::Measured { x, transformed } => {
-                Source::Measured { samples: x.samples(&self.rows), transformed }
-            }
-            Values::Counted { ref cells, depths, features, choice } => {
-                Source::Counted(Counts { cells, depths, features }, choice)
-            }
-            Values::Distances { values, euclidean } => {
-                Source::Distances { values, count: self.rows.len(), euclidean }
-            }
+    pub fn study(&self) -> Result<Study<'_>> {
+        let (given, cells) = (self.given, &self.cells[..]);
+        let data = match given.text("kind")?.as_str() {
+            "values" => Data::Measured(given.matrix("x")?.samples(&self.rows)),
+            "counts" => Data::Counted(
+                Counts { cells, depths: given.numbers("depths")?, features: given.count("d")? },
+                Choice { wanted: given.count("n_genes")? },
+            ),
+            "logs" => Data::Sparse { cells, features: given.count("d")? },
+            _ => Data::Distances {
+                values: given.numbers("distances")?,
+                count: self.rows.len(),
+                euclidean: given.flag("euclidean")?,
+            },
         };
-        let covariates = self.covariates.map(|own| own.samples(&self.rows));
-        Study {
-            source,
+        Ok(Study {
+            data,
+            has_holes: given.flag("has_holes")?,
+            may_be_skewed: data.samples().is_some() && !given.flag("transformed")?,
             batch: self.batch.as_deref(),
-            covariates,
-            blocks: Blocks(self.blocks.as_deref()),
-        }
+            covariates: given
+                .optional("covariates", Request::matrix)?
+                .map(|own| own.samples(&self.rows)),
+            blocks: Blocks(&self.blocks),
+        })
     }
 }

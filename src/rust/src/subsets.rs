@@ -1,8 +1,7 @@
 //! Requests about the samples of a `study`, or about some of its `rows` and their `cluster`.
 
 use extendr_api::prelude::{List, Robj, list};
-use sigclustr_core::analysis::Source;
-use sigclustr_core::markers::{self, Marker, Values};
+use sigclustr_core::markers::{self, Marker};
 use sigclustr_core::prepare::replicates;
 use sigclustr_core::projection::picture;
 use sigclustr_core::statistic::index::cluster_index;
@@ -17,52 +16,39 @@ use crate::study::Stored;
 pub fn replicates(request: &Request) -> Result<Robj> {
     let part = request.part("study")?;
     let stored = Stored::read(&part)?;
-    let (study, rows) = (stored.study(), &stored.rows);
+    let study = stored.study()?;
     let features = request.optional("features", Request::codes)?.unwrap_or_default();
-    let size = execute(request, |run| match study.source {
-        Source::Distances { values, count, .. } => replicates::in_distances(values, count, run),
-        _ => replicates::in_data(
-            study.subset(rows, None, run)?.data(),
-            &features,
-            &study.design(rows),
-            run,
-        ),
-    });
+    let size = execute(request, |run| replicates::in_study(&study, &features, run));
     Ok((size?.unwrap_or(1) as f64).into())
 }
 
-/// The matrix less its design, with a column a sample. Any `cluster` aligns its batches.
+/// The matrix as a test of all the samples sees it, with a column a sample. Any `cluster` aligns its batches.
 pub fn corrected(request: &Request) -> Result<Robj> {
     let (part, clusters) = (request.part("study")?, request.optional("cluster", Request::labels)?);
     let stored = Stored::read(&part)?;
-    let Source::Measured { samples, .. } = stored.study().source else {
-        return Err(malformed("x"));
-    };
-    let design = stored.study().design(&stored.rows);
-    Ok(columns(&execute(request, |run| design.corrected(samples, clusters.as_deref(), run))?))
+    let study = stored.study()?;
+    let corrected = execute(request, |run| {
+        study.subset(&stored.rows, None, run)?.weighted(run)?.corrected(clusters.as_deref(), run)
+    })?;
+    Ok(columns(&corrected.ok_or_else(|| malformed("x"))?))
 }
 
 /// For each gene, its means and AUC between the two sides. Empty if those follow the design.
 pub fn markers(request: &Request) -> Result<Robj> {
-    let (part, sides, raw) =
-        (request.part("study")?, request.labels("cluster")?, request.flag("raw")?);
+    let (part, sides) = (request.part("study")?, request.labels("cluster")?);
     let stored = Stored::read(&part)?;
-    let (study, rows) = (stored.study(), request.indices("rows", stored.rows.len())?);
-    let found = execute(request, |run| {
-        let subset = study.subset(&rows, None, run)?;
-        markers::of_split(Values::of(subset.data(), raw), &study.design(&rows), &sides, run)
-    })?;
+    let (study, rows) = (stored.study()?, request.indices("rows", stored.rows.len())?);
+    let found =
+        execute(request, |run| markers::of_split(&study.subset(&rows, None, run)?, &sides, run))?;
     Ok(marker_columns(&found.unwrap_or_default(), &[]).into())
 }
 
 /// The same for each `cluster` against the others, with the shares of samples that have a gene.
 pub fn cluster_markers(request: &Request) -> Result<Robj> {
-    let (part, clusters, raw) =
-        (request.part("study")?, request.labels("cluster")?, request.flag("raw")?);
+    let (part, clusters) = (request.part("study")?, request.labels("cluster")?);
     let stored = Stored::read(&part)?;
-    let study = stored.study();
-    let found =
-        execute(request, |run| markers::clusters::of_clusters(&study, &clusters, raw, run))?;
+    let study = stored.study()?;
+    let found = execute(request, |run| markers::clusters::of_clusters(&study, &clusters, run))?;
     Ok(list_of(found.iter().map(|own| marker_columns(&own.markers, &own.shares))).into())
 }
 
@@ -71,7 +57,15 @@ fn marker_columns(markers: &[Marker], shares: &[[f64; 2]]) -> List {
         [0, 1].map(|side| Vec::from_iter(markers.iter().map(|one| one.means[side])));
     let [share1, share2] = [0, 1].map(|side| Vec::from_iter(shares.iter().map(|one| one[side])));
     let auc = Vec::from_iter(markers.iter().map(|one| one.auc));
-    list!(mean1 = mean1, mean2 = mean2, auc = auc, share1 = share1, share2 = share2)
+    let precision = Vec::from_iter(markers.iter().map(|one| one.precision));
+    list!(
+        mean1 = mean1,
+        mean2 = mean2,
+        auc = auc,
+        precision = precision,
+        share1 = share1,
+        share2 = share2
+    )
 }
 
 /// Applies `work` to the `rows` of a matrix `x`, and their `cluster`.

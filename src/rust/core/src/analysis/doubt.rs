@@ -12,6 +12,8 @@ pub enum Doubt {
     Copies,
     /// The sides follow the batches or covariates.
     Confounded,
+    /// Batches that are too small to be tested alone may hide clusters.
+    Hidden,
     /// Samples with wild values do not count.
     Wild,
     /// Normal scores undo the split.

@@ -13,7 +13,6 @@ mod pairs;
 mod rule;
 mod simulated;
 pub mod stopping;
-mod study;
 mod tabulated;
 mod walk;
 mod ward;
@@ -22,11 +21,10 @@ pub use doubt::Doubt;
 pub use outcome::{Outcome, Projection};
 pub use rule::{Correction, Figures, Judgement, Rule, Verdict};
 pub use simulated::{Elsewhere, Replicates, Simulation};
-pub use study::{Source, Study, Subset};
 pub use walk::{Decision, GivenTree, Node};
 
 use self::walk::Parts;
-use crate::prepare::mismatch;
+use crate::prepare::{Study, mismatch};
 use crate::projection::{Clusters, Test};
 use crate::{Result, Run, Samples};
 

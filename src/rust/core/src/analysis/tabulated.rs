@@ -2,44 +2,38 @@
 
 use super::null_fit::Fit;
 use super::p_value::PValues;
-use super::study::by_feature;
 use super::walk::Node;
-use super::{Correction, Detail, Doubt, Outcome, Projection, Source, Subset, Tester};
-use crate::prepare::{Design, Prepared, normal_scores, wild};
-use crate::projection::cutter::{Cutter, GAP};
+use super::{Correction, Detail, Doubt, Outcome, Projection, Settings, Tester};
+use crate::prepare::{Data, Prepared, Study, Subset, by_feature};
+use crate::projection::cutter::{Cutter, GAP, Parting};
+use crate::projection::parts::{self, BEYOND_DOUBT, LEAST_BATCH};
 use crate::projection::{self, Clusters, LEAST_SIDE, MOST_AXES, Test, apart};
+use crate::statistic::index::in_order_of_appearance;
 use crate::{Result, join};
+
+/// A split runs across the batches if they have this share of its smaller side beside the other.
+const ACROSS_BATCHES: f64 = 0.1;
 
 /// `None` if the samples do not differ.
 pub fn test(tester: &Tester<'_>, test: Test, node: &Node) -> Result<Option<Outcome>> {
     let Tester { study, settings, run, .. } = *tester;
-    let on_coordinates = matches!(study.source, Source::Distances { .. });
+    let on_coordinates = matches!(study.data, Data::Distances { .. });
     let subset = study.subset(&node.samples, settings.axes.filter(|_| on_coordinates), run)?;
     if subset.are_equal() {
         return Ok(None);
     }
+    let coordinates = subset.own_values().map(<[f64]>::to_vec);
     // A brief test is one of many, whose data have been tamed once for all.
-    let untamed = subset.samples().filter(|_| settings.detail != Detail::Sides);
-    let wild = untamed.map_or(Ok(Vec::new()), |samples| study.blocks.wild(samples, run))?;
-    let tamed =
-        subset.samples().filter(|_| !wild.is_empty()).map(|own| wild::tamed(own, &wild, run));
-    let tamed = tamed.transpose()?.map(|values| Subset::owning(values, node.samples.len()));
-    let trial = Trial { tester, node, design: study.design(&node.samples), wild };
-    let own = tamed.as_ref().unwrap_or(&subset);
+    let subset = if settings.detail == Detail::Sides { subset } else { subset.tamed(run)? };
     // Afresh in each node, or a block with one wide split would count for nothing below it.
-    let in_blocks = study.blocks.0.and(own.samples());
-    let weighted = in_blocks.map(|own| study.blocks.weighted(own, &trial.design, run));
-    let weighted = weighted.transpose()?.map(|values| Subset::owning(values, node.samples.len()));
-    let outcome = trial.test(test, weighted.as_ref().unwrap_or(own))?;
-    Ok(outcome
-        .map(|outcome| Outcome { scores: subset.into_coordinates().or(outcome.scores), ..outcome }))
+    let outcome = Trial { tester, test, node }.run(&subset.weighted(run)?)?;
+    Ok(outcome.map(|outcome| Outcome { scores: coordinates.or(outcome.scores), ..outcome }))
 }
 
 /// The unimodal p-value of some clusters, which assumes no shape. Of more than two, it is that of a
 /// gap anywhere.
 pub fn gap(tester: &Tester<'_>, subset: &Subset<'_>, labels: &[usize]) -> Result<Option<f64>> {
-    let design = Design::new(&vec![0; labels.len()], None);
-    let prepared = Prepared::new(subset.data(), &design, MOST_AXES, tester.run)?;
+    let prepared = subset.prepared(MOST_AXES, tester.run)?;
     let clusters = if labels.contains(&2) { Clusters::Unknown } else { Clusters::Given(labels) };
     let cut = Cutter::new(&prepared, tester.run)?.map(|mut own| own.cut(Test::Unimodal, clusters));
     Ok(cut.transpose()?.map(|cut| cut.split.p_value))
@@ -47,47 +41,119 @@ pub fn gap(tester: &Tester<'_>, subset: &Subset<'_>, labels: &[usize]) -> Result
 
 struct Trial<'a> {
     tester: &'a Tester<'a>,
+    test: Test,
     node: &'a Node,
-    design: Design,
-    /// Places among the node's samples.
-    wild: Vec<usize>,
+}
+
+/// The split of all the blocks, or of one alone.
+struct Found<'a> {
+    subset: &'a Subset<'a>,
+    cutter: Cutter<'a>,
+    cut: Parting,
+    p_gap: Option<f64>,
 }
 
 impl Trial<'_> {
-    fn test(&self, test: Test, subset: &Subset<'_>) -> Result<Option<Outcome>> {
-        let (Tester { study, settings, run, .. }, node) = (*self.tester, self.node);
-        let (prepared, clusters) = (self.prepare(subset)?, node.clusters.as_slice());
-        let Some(mut cutter) = Cutter::new(&prepared, run)? else { return Ok(None) };
-        let by_pursuit = test == Test::Pursuit;
-        let cut = if by_pursuit { cutter.pursue(clusters) } else { cutter.cut(test, clusters) }?;
-        let (p, is_brief) = (cut.split.p_value, settings.detail == Detail::Sides);
-        let gap = (by_pursuit && (node.is_root || !is_brief || self.has_features()))
+    fn run(&self, subset: &Subset<'_>) -> Result<Option<Outcome>> {
+        let prepared = self.prepare(subset)?;
+        let Some(mut found) = self.search(subset, &prepared)? else { return Ok(None) };
+        let blocks =
+            if found.cut.split.p_value < BEYOND_DOUBT { Vec::new() } else { subset.blocks_alone() };
+        let alone = blocks.iter().map(|own| self.prepare(own)).collect::<Result<Vec<_>>>()?;
+        let searched = blocks
+            .iter()
+            .zip(&alone)
+            .filter_map(|(own, ready)| self.search(own, ready).transpose());
+        let searched = searched.collect::<Result<Vec<_>>>()?.into_iter();
+        if let Some(best) =
+            searched.min_by(|a, b| a.cut.split.p_value.total_cmp(&b.cut.split.p_value))
+        {
+            // Blocks share their samples, so they get Bonferroni's bound.
+            let count = blocks.len() as f64;
+            let (p, decides) =
+                parts::combined(found.cut.split.p_value, count * best.cut.split.p_value);
+            if decides {
+                found = Found {
+                    p_gap: best.p_gap.map(|own| parts::combined(1.0, count * own).0),
+                    ..best
+                };
+            }
+            found.cut.split.p_value = p;
+        }
+        self.conclude(subset, &prepared, found).map(Some)
+    }
+
+    fn prepare<'a>(&self, subset: &'a Subset<'_>) -> Result<Prepared<'a>> {
+        subset.prepared(
+            self.tester.settings.axes.unwrap_or(MOST_AXES).min(MOST_AXES),
+            self.tester.run,
+        )
+    }
+
+    fn search<'a>(
+        &'a self,
+        subset: &'a Subset<'a>,
+        prepared: &'a Prepared<'a>,
+    ) -> Result<Option<Found<'a>>> {
+        let (Tester { study, settings, run, .. }, clusters) =
+            (self.tester, self.node.clusters.as_slice());
+        let Some(mut cutter) = Cutter::new(prepared, run)? else { return Ok(None) };
+        let by_pursuit = self.test == Test::Pursuit;
+        let cut =
+            if by_pursuit { cutter.pursue(clusters) } else { cutter.cut(self.test, clusters) }?;
+        let wants_gap =
+            self.node.is_root || settings.detail != Detail::Sides || study.may_be_skewed;
+        let gap = (by_pursuit && wants_gap)
             .then(|| cutter.cut(Test::Unimodal, Clusters::Given(&cut.split.labels)));
-        let p_gap = gap.transpose()?.map(|gap| gap.split.p_value);
+        Ok(Some(Found {
+            subset,
+            p_gap: gap.transpose()?.map(|gap| gap.split.p_value),
+            cutter,
+            cut,
+        }))
+    }
+
+    fn conclude(
+        &self,
+        subset: &Subset<'_>,
+        prepared: &Prepared<'_>,
+        found: Found<'_>,
+    ) -> Result<Outcome> {
+        let (Tester { study, settings, run, .. }, node) = (*self.tester, self.node);
+        let (Found { subset: tested, cutter, mut cut, p_gap }, clusters) =
+            (found, node.clusters.as_slice());
+        let (p, is_free) = (cut.split.p_value, matches!(clusters, Clusters::Unknown));
         let is_split = p < self.tester.cutoff(node);
+        if is_split && is_free {
+            let placed = subset.partly_seen(&cut.split.labels, run)?.map(|own| own.sides(run));
+            cut.split.labels =
+                placed.transpose()?.map_or(cut.split.labels, |own| in_order_of_appearance(&own));
+        }
         let touches = is_split && p_gap.is_some_and(|p_gap| p_gap >= GAP);
         let brief =
             |p: f64| Outcome { p: vec![PValues::from_table(p)], p_gap, ..Outcome::default() };
-        if is_brief {
-            let is_skewed = touches && self.rests_on_skew(subset, &cut.split.labels)?;
-            return Ok(Some(Outcome {
+        if settings.detail == Detail::Sides {
+            let is_skewed = touches && self.rests_on_skew(tested, &cut.split.labels)?;
+            return Ok(Outcome {
                 labels: cut.split.labels,
                 ..brief(if is_skewed { 1.0 } else { p })
-            }));
+            });
         }
         let (picture, labels) = (cutter.picture(&cut)?, cut.split.labels);
         let is_small = cutter.space.is_small();
         let has_small_side =
             matches!(clusters, Clusters::Given(_)) && cutter.space.has_small_side(&labels);
         let groups = if let Clusters::Groups(groups) = clusters { Some(groups) } else { None };
-        let is_confounded = self.design.explains(&labels);
+        let is_confounded = subset.design.explains(&labels);
         let (is_skewed, index) = join(
-            || touches.then(|| self.rests_on_skew(subset, &labels)),
-            || prepared.index(&labels),
+            || touches.then(|| self.rests_on_skew(tested, &labels)),
+            || (prepared.index)(&labels),
         );
         let is_skewed = is_skewed.transpose()?.unwrap_or(false);
         // Small nodes far down a tree are nothing to warn of.
         let is_asked = node.is_root || settings.rule.correction == Correction::None;
+        let is_hidden =
+            node.is_root && is_free && !is_split && self.batches_hide_split(prepared)?;
         let findings = [
             (Doubt::TooFew, is_small, is_asked && is_small),
             (
@@ -100,21 +166,22 @@ impl Trial<'_> {
             (
                 Doubt::Confounded,
                 is_confounded,
-                groups.map_or(is_confounded, |own| !is_split && self.hides_groups(own)),
+                groups.map_or(is_confounded, |own| {
+                    !is_split && study.hides_groups(&node.samples, own, 2 * LEAST_SIDE)
+                }),
             ),
-            (Doubt::Wild, !self.wild.is_empty(), !self.wild.is_empty()),
+            (Doubt::Hidden, is_hidden, is_hidden),
+            (Doubt::Wild, !subset.wild.is_empty(), !subset.wild.is_empty()),
             (Doubt::Skewed, is_skewed, is_skewed),
         ];
         let marks = || -> Result<Vec<bool>> {
             let mut marks = apart::marks(&prepared.view, prepared.noise.as_ref(), groups, run)?;
-            self.wild.iter().for_each(|&sample| marks[sample] = true);
+            subset.wild.iter().for_each(|&sample| marks[sample] = true);
             Ok(marks)
         };
-        let shares =
-            subset.samples().map(|own| study.blocks.shares(own, &labels, &self.design, run));
         let batches = prepared.batches.as_ref().filter(|_| node.is_root);
         let places = batches.map(|batches| batches.places(&prepared.view)).transpose()?;
-        Ok(Some(Outcome {
+        Ok(Outcome {
             observed: vec![index],
             cautious: Vec::from_iter(
                 p_gap.filter(|_| !study.is_euclidean()).map(PValues::from_table),
@@ -123,8 +190,8 @@ impl Trial<'_> {
                 separation: projection::separation(&picture[0], &labels),
                 apart: (node.marks_apart && !is_split).then(marks).transpose()?,
                 most_copies: prepared.most_copies,
-                wild: self.wild.iter().map(|&sample| node.samples[sample]).collect(),
-                shares: shares.transpose()?.unwrap_or_default(),
+                wild: subset.wild.iter().map(|&sample| node.samples[sample]).collect(),
+                shares: subset.shares(&labels, run)?,
                 picture,
             }),
             scores: (node.is_root && settings.detail == Detail::WithScores)
@@ -132,51 +199,39 @@ impl Trial<'_> {
             with_batches: places.as_ref().map(by_feature),
             notes: findings.iter().filter(|own| own.1).map(|own| own.0).collect(),
             doubts: findings.iter().filter(|own| own.2).map(|own| own.0).collect(),
-            fit: Fit { sample: prepared.variances, ..Fit::default() },
+            fit: Fit { sample: prepared.variances.clone(), ..Fit::default() },
             labels,
             ..brief(p)
-        }))
-    }
-
-    fn prepare<'a>(&self, subset: &'a Subset<'_>) -> Result<Prepared<'a>> {
-        let axes = self.tester.settings.axes.unwrap_or(MOST_AXES).min(MOST_AXES);
-        let mut prepared = Prepared::new(subset.data(), &self.design, axes, self.tester.run)?;
-        self.wild.iter().for_each(|&sample| prepared.view.counted[sample] = false);
-        Ok(prepared)
-    }
-
-    fn has_features(&self) -> bool {
-        matches!(self.tester.study.source, Source::Measured { transformed: false, .. })
+        })
     }
 
     /// Whether the same test is not significant on normal scores.
     fn rests_on_skew(&self, subset: &Subset<'_>, sides: &[usize]) -> Result<bool> {
-        let Tester { settings, run, .. } = *self.tester;
-        let Some(samples) = subset.samples().filter(|_| self.has_features()) else {
-            return Ok(false);
-        };
-        let values = normal_scores::of_samples(samples, &self.design, Some(sides), run)?;
-        let scores = Subset::owning(values, sides.len());
+        let Tester { study, settings, run, .. } = *self.tester;
+        let scores = study.may_be_skewed.then(|| subset.normal_scores(Some(sides), run));
+        let Some(scores) = scores.transpose()?.flatten() else { return Ok(false) };
         let prepared = self.prepare(&scores)?;
         let Some(mut cutter) = Cutter::new(&prepared, run)? else { return Ok(false) };
         Ok(cutter.cut(Test::Pursuit, self.node.clusters.as_slice())?.split.p_value
             > settings.rule.alpha)
     }
 
-    /// Whether the covariates remove the difference between two of these groups. Groups that follow
-    /// the batches alone are what a merge is meant to join.
-    fn hides_groups(&self, groups: &[usize]) -> bool {
-        let study = self.tester.study;
-        let count = study.covariates.and(groups.iter().max()).map_or(0, |last| last + 1);
-        let mut pairs = (0..count).flat_map(|second| (0..second).map(move |first| [first, second]));
-        pairs.any(|pair| {
-            let own = self.node.samples.iter().zip(groups).filter(|own| pair.contains(own.1));
-            let (rows, sides): (Vec<_>, Vec<_>) =
-                own.map(|(&row, &group)| (row, usize::from(group == pair[1]))).unzip();
-            // Any covariates would explain a handful of samples.
-            rows.len() >= 2 * LEAST_SIDE
-                && study.design(&rows).explains(&sides)
-                && !Design::new(&study.batches_of(&rows), None).explains(&sides)
-        })
+    /// Whether most samples are in batches too small to be tested alone, and split across those once
+    /// the batches are ignored.
+    fn batches_hide_split(&self, prepared: &Prepared<'_>) -> Result<bool> {
+        let Some(batches) = &prepared.batches else { return Ok(false) };
+        let in_small: usize =
+            batches.members.iter().map(Vec::len).filter(|&size| size < LEAST_BATCH).sum();
+        if 2 * in_small < self.node.samples.len() {
+            return Ok(false);
+        }
+        let study = &Study { batch: None, ..*self.tester.study };
+        let method = super::Method::Tabulated(self.test);
+        let settings = &Settings { method, detail: Detail::Sides, ..*self.tester.settings };
+        let plain = test(&Tester { study, settings, ..*self.tester }, self.test, self.node)?;
+        Ok(plain.is_some_and(|own| {
+            own.p[0].empirical < self.tester.cutoff(self.node)
+                && batches.shared(&own.labels) >= ACROSS_BATCHES
+        }))
     }
 }

@@ -2,14 +2,17 @@
 
 use super::agreement::Tables;
 use super::{Plan, Tree};
-use crate::analysis::{Analysis, Detail, Question, Source, Study, analyse};
+use crate::analysis::{Analysis, Detail, Question, analyse};
 use crate::linalg::eigen;
 use crate::linalg::points::Points;
+use crate::prepare::Study;
 use crate::projection::Test;
 use crate::{Result, Run, Samples};
 
 /// Shares of runs that differ by less are a matter of chance.
 const NEAR_TIE: f64 = 0.1;
+/// A sample is less sure if it has under this share of what parts its cluster from another.
+const ENOUGH_SEEN: f64 = 0.25;
 
 pub struct Description {
     /// For each sample.
@@ -43,10 +46,7 @@ pub fn describe(
         (Vec::from_iter(0..clusters.len()), Vec::from_iter(clusters.iter().copied().map(Some)));
     let tables = Tables::new(trees, &members);
     // The runs have already allowed for skew.
-    let mut study = *study;
-    if let Source::Measured { transformed, .. } = &mut study.source {
-        *transformed = true;
-    }
+    let study = Study { may_be_skewed: false, ..*study };
     let question = Question::Check(clusters.to_vec());
     let checks = analyse(&study, &plan.settings(Detail::WithScores), &question, rows.clone(), run)?;
     let scores =
@@ -83,8 +83,20 @@ pub fn describe(
             shares: found.map_or(Vec::new(), |own| own.shares.clone()),
         }))
     })?;
+    let mut confidence = run.map(rows.len(), |(), sample| Ok(tables.confidence(sample)))?;
+    // A sample that lacks what parts two clusters can follow the same noise in every run.
+    let pairs =
+        (0..tables.clusters).flat_map(|second| (0..second).map(move |first| [first, second]));
+    for pair in pairs.filter(|_| study.has_holes) {
+        let rows = of(&pair);
+        let sides = Vec::from_iter(rows.iter().map(|&row| usize::from(clusters[row] == pair[1])));
+        let split = study.subset(&rows, None, run)?.weighted(run)?.partly_seen(&sides, run)?;
+        for (&row, coverage) in rows.iter().zip(split.into_iter().flat_map(|own| own.coverage)) {
+            confidence[row] = confidence[row].min(coverage / ENOUGH_SEEN);
+        }
+    }
     Ok(Description {
-        confidence: run.map(rows.len(), |(), sample| Ok(tables.confidence(sample)))?,
+        confidence,
         stability: (0..tables.clusters).map(|cluster| tables.stability(cluster)).collect(),
         picture: picture(scores, &means, run)?,
         neighbours,

@@ -1,7 +1,7 @@
 //! The consensus of many tested trees.
 //!
 //! One tree is fragile, since a near tie at its root changes all below. So each *run* grows a tree on
-//! another part of the data ([`Grower`]), and the clusters are those that agree best with all the
+//! another part of the data ([`grow`]), and the clusters are those that agree best with all the
 //! runs ([`agreement`]).
 
 pub mod agreement;
@@ -9,7 +9,7 @@ mod describe;
 mod runs;
 
 pub use describe::{Description, Neighbour, describe};
-pub use runs::{Grower, Tree};
+pub use runs::{FOLDS, Tree, grow};
 
 use crate::analysis::{Correction, Detail, Method, Rule, Settings};
 use crate::projection::{LEAST_SIDE, Test};

@@ -46,7 +46,7 @@ impl<'a> Samples<'a> {
     }
 
     #[inline(always)]
-    pub fn feature(&self, feature: usize) -> impl Iterator<Item = f64> + Clone {
+    pub fn feature(&self, feature: usize) -> impl Iterator<Item = f64> + Clone + use<'a> {
         let column = &self.values[feature * self.height..][..self.height];
         self.rows.iter().map(move |&row| column[row])
     }

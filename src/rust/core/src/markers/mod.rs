@@ -6,143 +6,33 @@
 
 pub mod clusters;
 
-use std::iter::Peekable;
-use std::ops::Range;
+use crate::linalg::simd::dot_unpadded;
+use crate::prepare::{Design, Entries, Subset};
+use crate::{Result, Run};
 
-use rand::{Rng, RngExt};
-use rand_distr::{Binomial, Distribution};
-use rayon::prelude::*;
-
-use crate::prepare::counts::{Counts, median};
-use crate::prepare::{Data, Design};
-use crate::{Result, Run, Samples, Seed};
-
-/// The genes that are gathered at a time.
-const BLOCK: usize = 256;
-
-#[derive(Clone, Copy)]
-pub enum Values<'a> {
-    Dense(Samples<'a>),
-    /// Taken as they are; the depths are not read.
-    Sparse(Counts<'a>),
-    /// Thinned until both sides have the same depths, and then taken as log2(1 + count / size),
-    /// where a size is a depth over the median depth.
-    Counted(Counts<'a>),
-}
-
-impl<'a> Values<'a> {
-    /// Packed values are counts only if they are `raw`.
-    pub fn of(data: Data<'a>, raw: bool) -> Self {
-        match data {
-            Data::Measured(samples) => Self::Dense(samples),
-            Data::Counted(counts, _) if raw => Self::Counted(counts),
-            Data::Counted(counts, _) => Self::Sparse(counts),
-        }
-    }
-}
+/// A gene is compared only if so many samples of each side have it.
+const LEAST_SEEN: usize = 3;
 
 #[derive(Clone, Copy, Default)]
 pub struct Marker {
     pub means: [f64; 2],
     /// The chance that a sample of side 0 exceeds one of side 1 in its batch. Ties count half.
     pub auc: f64,
+    /// The standard error of a gene that all samples have, over its own. 0 if it cannot be compared.
+    pub precision: f64,
 }
-
-/// A gene's values that are not zero, with their samples, batch after batch.
-type Entries = Vec<(f64, u32)>;
 
 /// One for each gene. `None` if the sides cannot be told from the design.
-pub fn of_split(
-    values: Values<'_>,
-    design: &Design,
-    sides: &[usize],
-    run: &Run,
-) -> Result<Option<Vec<Marker>>> {
-    let Some(weights) = Weights::new(design, sides) else { return Ok(None) };
-    let (genes, depths) = match values {
-        Values::Dense(samples) => (samples.features(), None),
-        Values::Sparse(counts) => (counts.features, None),
-        Values::Counted(counts) => (counts.features, Some(counts.depths)),
-    };
-    let depth = depths.map(median);
-    let matched = depths.map_or(Vec::new(), |depths| matched_depths(depths, design, sides));
-    let mut random = Seed::fixed(0).stream(0).uniform;
-    let mut read = |sample: usize, value: f64| match depths {
-        Some(depths) => {
-            thin(value, matched[sample] / depths[sample], &mut random) / matched[sample]
-        }
-        None => value,
-    };
-    let scale = |value: f64| depth.map_or(value, |depth| (1.0 + depth * value).log2());
-    let mut unread: Vec<_> = match values {
-        Values::Dense(_) => Vec::new(),
-        Values::Sparse(counts) | Values::Counted(counts) => {
-            counts.cells.iter().map(|cell| cell.counts().peekable()).collect()
+pub fn of_split(subset: &Subset<'_>, sides: &[usize], run: &Run) -> Result<Option<Vec<Marker>>> {
+    let Some(weights) = Weights::new(&subset.design, sides) else { return Ok(None) };
+    let marker = |entries: Entries, scale: &dyn Fn(f64) -> f64| {
+        if entries.iter().any(|entry| entry.0.is_nan()) {
+            weights.marker_of_seen(entries).unwrap_or_default()
+        } else {
+            weights.marker(entries, scale)
         }
     };
-    let mut markers = Vec::with_capacity(genes);
-    for first in (0..genes).step_by(BLOCK) {
-        let block = gather(values, &mut unread, first..genes.min(first + BLOCK), design, &mut read);
-        let marker = |entries| run.check().map(|()| weights.marker(entries, scale));
-        markers.extend(block.into_par_iter().map(marker).collect::<Result<Vec<_>>>()?);
-    }
-    Ok(Some(markers))
-}
-
-/// A shallow sample has more zeros, so every gene would seem lower on the shallower side. Each
-/// sample gets the depth of its counterpart, if that is less: the one of the same rank on the other
-/// side of its batch.
-fn matched_depths(depths: &[f64], design: &Design, sides: &[usize]) -> Vec<f64> {
-    let mut matched = depths.to_vec();
-    for mut samples in design.members.iter().cloned() {
-        samples.sort_by(|&a, &b| depths[a].total_cmp(&depths[b]));
-        let (first, second): (Vec<usize>, Vec<usize>) =
-            samples.iter().partition(|&&at| sides[at] == 0);
-        for (own, other) in [(&first, &second), (&second, &first)] {
-            for (rank, &sample) in own.iter().enumerate() {
-                let counterpart = other.get((2 * rank + 1) * other.len() / (2 * own.len()));
-                matched[sample] = depths[sample].min(depths[*counterpart.unwrap_or(&sample)]);
-            }
-        }
-    }
-    matched
-}
-
-/// What is left of a count if each read is kept with this chance. A fraction counts as one read.
-fn thin(count: f64, chance: f64, random: &mut impl Rng) -> f64 {
-    if chance >= 1.0 {
-        return count;
-    } else if count <= 1.0 {
-        return f64::from(random.random_bool(chance)) * count;
-    }
-    let Ok(kept) = Binomial::new(count as u64, chance) else { return count };
-    let fraction = count.fract() > 0.0 && random.random_bool(chance);
-    kept.sample(random) as f64 + f64::from(fraction) * count.fract()
-}
-
-/// Takes these genes off the front of each sparse sample's `unread` ones. `read` makes a sample's
-/// value of what is stored.
-fn gather(
-    values: Values<'_>,
-    unread: &mut [Peekable<impl Iterator<Item = (usize, f64)>>],
-    genes: Range<usize>,
-    design: &Design,
-    read: &mut impl FnMut(usize, f64) -> f64,
-) -> Vec<Entries> {
-    let mut gathered = vec![Entries::new(); genes.len()];
-    for &sample in design.members.iter().flatten() {
-        let mut add = |gene: usize, value: f64| {
-            gathered[gene - genes.start].extend((value != 0.0).then_some((value, sample as u32)));
-        };
-        if let Values::Dense(samples) = values {
-            genes.clone().for_each(|gene| add(gene, samples.get(sample, gene)));
-            continue;
-        }
-        while let Some((gene, value)) = unread[sample].next_if(|entry| entry.0 < genes.end) {
-            add(gene, read(sample, value));
-        }
-    }
-    gathered
+    subset.map_genes(sides, marker, run).map(Some)
 }
 
 struct Weights<'a> {
@@ -166,6 +56,27 @@ impl<'a> Weights<'a> {
         }
         means.iter_mut().for_each(|weight| *weight /= total);
         Some(Self { design, sides, means, contrast: design.contrast(sides)? })
+    }
+
+    /// Among the samples that have the gene.
+    fn marker_of_seen(&self, mut entries: Entries) -> Option<Marker> {
+        let mut is_seen = vec![true; self.sides.len()];
+        entries.retain(|entry| {
+            is_seen[entry.1 as usize] = !entry.0.is_nan();
+            !entry.0.is_nan()
+        });
+        let seen = Vec::from_iter((0..is_seen.len()).filter(|&at| is_seen[at]));
+        entries
+            .iter_mut()
+            .for_each(|entry| entry.1 = seen.partition_point(|&at| at < entry.1 as usize) as u32);
+        let sides = Vec::from_iter(seen.iter().map(|&at| self.sides[at]));
+        let upper: usize = sides.iter().sum();
+        let design =
+            (upper.min(sides.len() - upper) >= LEAST_SEEN).then(|| self.design.among(&seen))?;
+        let own = Weights::new(&design, &sides)?;
+        let [whole, part] =
+            [&self.contrast, &own.contrast].map(|weights| dot_unpadded(weights, weights));
+        Some(Marker { precision: (whole / part).sqrt(), ..own.marker(entries, |value| value) })
     }
 
     fn marker(&self, mut entries: Entries, scale: impl Fn(f64) -> f64) -> Marker {
@@ -193,6 +104,6 @@ impl<'a> Weights<'a> {
             let middle = (means[0] + means[1]) / 2.0;
             means = [middle + difference / 2.0, middle - difference / 2.0];
         }
-        Marker { means, auc: (0.5 + lead).clamp(0.0, 1.0) }
+        Marker { means, auc: (0.5 + lead).clamp(0.0, 1.0), precision: 1.0 }
     }
 }

@@ -44,8 +44,11 @@ impl Calibration {
             let (discriminant, value) =
                 (fit(&kept)?, |at: usize, i| points.coordinates(out[at])[i]);
             let placed =
-                place(&discriminant, &Points::from_fn(out.len(), points.width(), value)?, run);
-            Ok((out.into_iter().zip(placed).collect(), discriminant.shares))
+                place(&discriminant, &Points::from_fn(out.len(), points.width(), value)?, &[], run);
+            Ok((
+                out.into_iter().zip(placed).filter(|own| !own.1.is_blank).collect(),
+                discriminant.shares,
+            ))
         })?;
         let (folds, shares): (Vec<Vec<(usize, Placed)>>, Vec<_>) = folds.into_iter().unzip();
         let (unseen, shares) = (Vec::from_iter(folds.into_iter().flatten()), &shares[0]);

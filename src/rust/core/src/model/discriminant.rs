@@ -9,8 +9,8 @@ use faer::{Mat, Par, Side};
 use crate::linalg::eigen;
 use crate::linalg::points::{Points, Shape};
 use crate::linalg::simd::{dot, dot_unpadded};
-use crate::prepare::Design;
 use crate::prepare::counts::median;
+use crate::prepare::{Design, holes};
 use crate::projection::MOST_AXES;
 use crate::spectrum::leading::Components;
 use crate::{Result, Run};
@@ -28,6 +28,9 @@ pub struct Discriminant {
     pub weights: Vec<f64>,
     /// Each cluster's share of the first cohort.
     pub shares: Vec<f64>,
+    /// Each feature's standard deviation there, and how many samples had it.
+    pub spreads: Vec<f64>,
+    pub seen: Vec<f64>,
 }
 
 impl Discriminant {
@@ -41,7 +44,10 @@ impl Discriminant {
         run: &Run,
     ) -> Result<Self> {
         let (count, width, clusters) = (rows.len(), points.width(), shares.len());
-        let value = |at: usize, feature: usize| points.coordinates(rows[at])[feature];
+        let mut own =
+            Points::from_fn(count, width, |at, feature| points.coordinates(rows[at])[feature])?;
+        let seen = holes::complete(&mut own, labels);
+        let value = |at: usize, feature: usize| own.coordinates(at)[feature];
         let mut residuals = Points::from_fn(count, width, value)?;
         let centroids = design.remove(&mut residuals, run)?;
         let size = |cluster: usize| design.members[cluster].len() as f64;
@@ -54,16 +60,28 @@ impl Discriminant {
             within.iter_mut().zip(point).for_each(|(sum, value)| *sum += value.powi(2));
         }
         drop(residuals);
-        let weights = weights(&Vec::from_iter((0..width).map(between)), &within, count);
+        let between = Vec::from_iter((0..width).map(|at| between(at) * (seen[at] / count as f64)));
+        let weights = weights(&between, &within, count);
         let weighted =
             |at, feature| (weights[feature] * (value(at, feature) - means[feature])) as f32;
         let rank = (count / SAMPLES_AN_AXIS).clamp(clusters, clusters + MOST_AXES);
         let Components { scores, loadings, .. } =
             Components::of_centred(&Points::from_fn(count, width, weighted)?, 1.0, rank, run)?;
+        let with_axes = |centroids, axes, weights| {
+            let mut fitted = Self {
+                centroids,
+                axes,
+                weights,
+                shares: shares.to_vec(),
+                spreads: Vec::new(),
+                seen,
+            };
+            fitted.spreads = fitted.spreads_of(&own, labels);
+            Ok(fitted)
+        };
         if loadings.count() == 0 {
             // The samples are equal, as those of a fold can be. Every distance is then 0.
-            let axes = Points::zeros(Shape::full(1, width))?;
-            return Ok(Self { centroids, axes, weights, shares: shares.to_vec() });
+            return with_axes(centroids, Points::zeros(Shape::full(1, width))?, weights);
         }
         let mut axes = Mat::from_fn(loadings.count(), width, |axis, feature| {
             weights[feature] * loadings.coordinates(axis)[feature]
@@ -82,7 +100,31 @@ impl Discriminant {
         let factors = covariance.llt(Side::Lower).map_err(|_| eigen::not_converged())?;
         solve_lower_triangular_in_place(factors.L(), axes.as_mut(), Par::Seq);
         let axes = Points::from_fn(axes.nrows(), width, |axis, feature| axes[(axis, feature)])?;
-        Ok(Self { centroids, axes, weights, shares: shares.to_vec() })
+        with_axes(centroids, axes, weights)
+    }
+
+    /// Each cluster weighs as in the whole cohort, however many of its samples were taken.
+    fn spreads_of(&self, points: &Points<f64>, labels: &[usize]) -> Vec<f64> {
+        let (centre, mut variances) = (self.centre(), vec![0.0; points.width()]);
+        for (sample, weight) in self.sample_weights(labels).into_iter().enumerate() {
+            for ((sum, value), mean) in
+                variances.iter_mut().zip(points.coordinates(sample)).zip(&centre)
+            {
+                *sum += weight * (value - mean).powi(2);
+            }
+        }
+        variances.into_iter().map(f64::sqrt).collect()
+    }
+
+    /// Each feature's variance within the clusters.
+    pub(super) fn within(&self) -> Vec<f64> {
+        let of_feature = |(at, centre): (usize, f64)| {
+            let term = |cluster: usize| {
+                self.shares[cluster] * (self.centroids.coordinates(cluster)[at] - centre).powi(2)
+            };
+            (self.spreads[at].powi(2) - (0..self.shares.len()).map(term).sum::<f64>()).max(0.0)
+        };
+        self.centre().into_iter().enumerate().map(of_feature).collect()
     }
 
     /// Each feature's mean in the first cohort.

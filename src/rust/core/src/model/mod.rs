@@ -3,47 +3,46 @@
 //! A [`Model`] is a [`Discriminant`], and a [`Calibration`] of what it does to samples that it has not
 //! seen. It [`assign`]s the samples of a new [`Cohort`], and [`validate`] tests the clusters there.
 
+pub mod adjust;
 mod assign;
 mod calibration;
-mod cohort;
 mod discriminant;
 mod presence;
+mod sight;
 mod sketch;
 mod splits;
 mod validate;
 
 pub use assign::{Assignment, assign};
 pub use calibration::Calibration;
-pub use cohort::{Cohort, Values};
 pub use discriminant::Discriminant;
 pub use sketch::Sketch;
 pub use validate::{Finding, Line, Validation, validate};
 
-use crate::analysis::{Source, Study};
 use crate::linalg::points::Points;
-use crate::prepare::Data;
-use crate::prepare::counts::Choice;
-use crate::prepare::fixed::{self, FixedCounts, FixedGene};
-use crate::{Error, Result, Run};
+use crate::prepare::{Cohort, Recipe, Study};
+use crate::{Error, Result, Run, Samples};
 
 /// A model has the most variable features of each block.
 const MOST_FEATURES: usize = 2000;
 /// It learns from about so many samples, shared among the clusters, or from so many of each.
-const MOST_SAMPLES: usize = 3000;
+pub const MOST_SAMPLES: usize = 3000;
 const LEAST_OF_CLUSTER: usize = 100;
 
 pub struct Model {
+    pub recipe: Recipe,
     pub discriminant: Discriminant,
     pub calibration: Calibration,
-    /// Each feature's standard deviation in the first cohort.
-    pub spreads: Vec<f64>,
     pub sketch: Sketch,
+    /// Of the samples that it learnt from.
+    pub checksums: Vec<f64>,
 }
 
 impl Model {
-    /// Whether its parts fit each other and so many features, and hold no missing value.
-    pub fn is_sound(&self, width: usize) -> bool {
-        let Self { discriminant: own, calibration, spreads, sketch } = self;
+    /// Whether its parts fit each other, and hold no missing value.
+    pub fn is_sound(&self) -> bool {
+        let Self { recipe, discriminant: own, calibration, sketch, .. } = self;
+        let width = recipe.features.len();
         let (clusters, axes, groups) = (own.shares.len(), own.axes.count(), sketch.clusters.len());
         let are = |values: &[f64], count: usize, least: f64| {
             values.len() == count && values.iter().all(|&value| value.is_finite() && value >= least)
@@ -56,7 +55,14 @@ impl Model {
         fit(&own.centroids, clusters, width)
             && fit(&own.axes, axes, width)
             && are(&own.weights, width, 0.0)
-            && are(spreads, width, 0.0)
+            && are(&own.spreads, width, 0.0)
+            && are(&own.seen, width, 0.0)
+            && (recipe.units.is_empty() || are(&recipe.units, width, 0.0))
+            && [0, width].contains(&recipe.genes.len())
+            && recipe.genes.iter().all(|own| are(&[own.scale, own.rate, own.depth_weight], 3, 0.0))
+            && recipe.effects.iter().all(|own| {
+                are(&own.slopes, width, f64::MIN) && (own.centre / own.spread).is_finite()
+            })
             && are(&own.shares, clusters, f64::MIN_POSITIVE)
             && (own.shares.iter().sum::<f64>() - 1.0).abs() < 1e-6
             && are(&[*temperature], 1, 1.0)
@@ -69,23 +75,15 @@ impl Model {
     }
 }
 
-pub struct Learnt {
-    pub model: Model,
-    /// The model's features among the study's, in ascending order, and of counts their scale.
-    pub features: Vec<usize>,
-    pub genes: Vec<FixedGene>,
-    /// Of the samples that it learnt from.
-    pub checksums: Vec<f64>,
-    /// The samples that were left out for their wild values.
-    pub wild: Vec<usize>,
-}
-
-/// Samples without a cluster are left out. The clusters are numbered from 0.
-pub fn learn(study: &Study<'_>, clusters: &[Option<usize>], run: &Run) -> Result<Learnt> {
-    let wild = match study.source {
-        Source::Measured { samples, .. } => study.blocks.wild(samples, run)?,
-        _ => Vec::new(),
-    };
+/// Samples without a cluster are left out, and so are those with wild values, which are returned too.
+/// The clusters are numbered from 0. The model keeps the effects of the `covariates`.
+pub fn learn(
+    study: &Study<'_>,
+    clusters: &[Option<usize>],
+    covariates: Option<Samples<'_>>,
+    run: &Run,
+) -> Result<(Model, Vec<usize>)> {
+    let wild = study.subset(&Vec::from_iter(0..study.count()), None, run)?.tamed(run)?.wild;
     let mut members = vec![Vec::new(); clusters.iter().flatten().max().map_or(0, |last| last + 1)];
     for (row, cluster) in clusters.iter().enumerate().filter(|own| !wild.contains(&own.0)) {
         cluster.inspect(|&cluster| members[cluster].push(row));
@@ -102,63 +100,29 @@ pub fn learn(study: &Study<'_>, clusters: &[Option<usize>], run: &Run) -> Result
     let rows =
         Vec::from_iter(members.iter().flat_map(|own| evenly(own, most.max(LEAST_OF_CLUSTER))));
     let labels = Vec::from_iter(rows.iter().filter_map(|&row| clusters[row]));
-    let (subset, design) = (study.subset(&rows, None, run)?, study.design(&rows));
-    let (mut genes, mut features): (Vec<FixedGene>, Vec<usize>) = Default::default();
-    let values = match subset.data() {
-        Data::Measured(samples) => {
-            let order = study.blocks.by_variance(&design.variances(samples, run)?);
-            features.extend(order.iter().flat_map(|block| block.iter().take(MOST_FEATURES)));
-            features.sort_unstable();
-            Values::Dense(samples)
-        }
-        Data::Counted(counts, _) => {
-            genes = fixed::genes(counts, &design, Choice { wanted: MOST_FEATURES }, run)?;
-            features.extend(genes.iter().map(|gene| gene.index));
-            Values::Counted(FixedCounts {
-                cells: counts.cells,
-                features: counts.features,
-                genes: &genes,
-            })
-        }
-    };
-    if features.is_empty() {
-        return Err(Error::invalid("No gene has counts in enough samples. Check the data."));
+    let subset = study.subset(&rows, None, run)?;
+    let mut recipe = Recipe::fit(&subset, MOST_FEATURES, run)?;
+    let columns = Vec::from_iter(recipe.features.iter().copied().map(Some));
+    if let Some(covariates) = covariates {
+        let points = Cohort::new(study, &recipe, &columns, None).points(&rows, run)?;
+        recipe.fit_effects(points, covariates.with_rows(&rows), study, &labels);
     }
-    let (cohort, all) = (Cohort::new(values, &features), Vec::from_iter(0..rows.len()));
-    let points = cohort.points(&all, run)?;
+    let cohort = Cohort::new(study, &recipe, &columns, covariates);
+    let points = cohort.points(&rows, run)?;
     let fit = |some: &[usize]| {
         let own = Vec::from_iter(some.iter().map(|&at| rows[at]));
         let labels = Vec::from_iter(some.iter().map(|&at| labels[at]));
-        Discriminant::fit(&points, some, &labels, &study.design_beside(&labels, &own), &shares, run)
+        Discriminant::fit(&points, some, &labels, &study.design(&own).beside(&labels), &shares, run)
     };
-    let (discriminant, calibration) =
-        (fit(&all)?, Calibration::new(&points, &labels, &cohort.log_sizes(), fit, run)?);
-    let model = Model {
-        spreads: spreads(&points, &labels, &discriminant),
-        sketch: Sketch::new(&points, &labels, &discriminant, run)?,
-        discriminant,
-        calibration,
-    };
-    let checksums = cohort.checksums(&model.discriminant.weights, run)?;
-    Ok(Learnt { model, features, genes, checksums, wild })
+    let discriminant = fit(&Vec::from_iter(0..rows.len()))?;
+    let calibration = Calibration::new(&points, &labels, &cohort.log_sizes(&rows), fit, run)?;
+    let sketch = Sketch::new(&points, &labels, &discriminant, run)?;
+    let checksums = cohort.checksums(&rows, &discriminant.weights, run)?;
+    Ok((Model { recipe, discriminant, calibration, sketch, checksums }, wild))
 }
 
 /// At most so many of the `items`, evenly spaced.
 fn evenly(items: &[usize], most: usize) -> Vec<usize> {
     let count = items.len().min(most);
     (0..count).map(|at| items[at * items.len() / count]).collect()
-}
-
-/// Each cluster weighs as in the whole cohort, however many of its samples were taken.
-fn spreads(points: &Points<f64>, labels: &[usize], discriminant: &Discriminant) -> Vec<f64> {
-    let (centre, weights) = (discriminant.centre(), discriminant.sample_weights(labels));
-    let mut variances = vec![0.0; centre.len()];
-    for (sample, weight) in weights.into_iter().enumerate() {
-        for ((sum, value), mean) in
-            variances.iter_mut().zip(points.coordinates(sample)).zip(&centre)
-        {
-            *sum += weight * (value - mean).powi(2);
-        }
-    }
-    variances.into_iter().map(f64::sqrt).collect()
 }

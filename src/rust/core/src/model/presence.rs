@@ -3,8 +3,9 @@
 use std::f64::consts::LN_2;
 
 use super::assign::LEAST_PROFILE;
-use super::{Assignment, Cohort, Finding, Model, evenly};
+use super::{Assignment, Finding, Model, evenly};
 use crate::prepare::counts::median;
+use crate::prepare::{Cohort, Design, holes};
 use crate::projection::LEAST_SIDE;
 use crate::repro::{self, Similarity};
 use crate::{Result, Run};
@@ -26,6 +27,7 @@ pub fn tested_samples(assigned: &Assignment) -> Vec<usize> {
     let distances = Vec::from_iter(assigned.placed.iter().map(|own| own.strangeness[0]));
     let far = median(&distances) + FAR.ln();
     (0..distances.len())
+        .filter(|&row| assigned.nearest[row].is_some())
         .filter(|&row| distances[row] <= far || assigned.excess[row] <= 0.0)
         .collect()
 }
@@ -33,7 +35,7 @@ pub fn tested_samples(assigned: &Assignment) -> Vec<usize> {
 /// Each cluster's size among the `rows`, and whether it is absent.
 pub fn of_clusters(assigned: &Assignment, rows: &[usize], shares: &[f64]) -> Vec<Finding> {
     let of = |cluster: usize, values: &[f64]| {
-        let own = rows.iter().filter(|&&row| assigned.nearest[row] == cluster);
+        let own = rows.iter().filter(|&&row| assigned.nearest[row] == Some(cluster));
         Vec::from_iter(own.map(|&row| values[row]))
     };
     let excess = |cluster: usize| {
@@ -66,6 +68,7 @@ pub fn in_group_proportions(
         (evenly(rows, MOST_NEIGHBOURS), vec![[0.0; 2]; model.discriminant.shares.len()]);
     if rows.len() > 1 {
         let mut points = cohort.points(&rows, run)?;
+        holes::fill_points(&mut points, &Design::new(&vec![0; rows.len()], None));
         points.centre_on(&vec![0.0; points.width()]);
         let by = if points.width() < LEAST_PROFILE {
             Similarity::Euclidean

@@ -2,6 +2,7 @@
 //! neighbours, and the scatter about those.
 
 use super::Discriminant;
+use super::assign::place;
 use crate::linalg::points::Points;
 use crate::linalg::simd::dot_unpadded;
 use crate::projection::{LEAST_SIDE, Moments};
@@ -28,8 +29,10 @@ impl Sketch {
         discriminant: &Discriminant,
         run: &Run,
     ) -> Result<Self> {
-        let (scores, weights) =
-            (discriminant.scores(points, run), discriminant.sample_weights(labels));
+        let (scores, weights) = (
+            Vec::from_iter(place(discriminant, points, &[], run).into_iter().map(|own| own.scores)),
+            discriminant.sample_weights(labels),
+        );
         let (centres, axes) = (discriminant.scores(&discriminant.centroids, run), scores[0].len());
         let all = Vec::from_iter(0..labels.len());
         let mut groups =
@@ -74,15 +77,15 @@ fn halves(mut group: Vec<usize>, scores: &[Vec<f64>], centres: &[Vec<f64>]) -> V
     if group.len() < 2 * LEAST_SIDE {
         return vec![group];
     }
-    let place = |at: usize, centre: &[f64]| dot_unpadded(&scores[at], centre);
+    let along = |at: usize, centre: &[f64]| dot_unpadded(&scores[at], centre);
     let width = |centre: &Vec<f64>| {
-        Moments::of(group.iter().map(|&at| place(at, centre))).variance()
+        Moments::of(group.iter().map(|&at| along(at, centre))).variance()
             / dot_unpadded(centre, centre)
     };
     if let Some((_, widest)) =
         centres.iter().map(|own| (width(own), own)).max_by(|a, b| a.0.total_cmp(&b.0))
     {
-        group.sort_by(|&a, &b| place(a, widest).total_cmp(&place(b, widest)));
+        group.sort_by(|&a, &b| along(a, widest).total_cmp(&along(b, widest)));
     }
     let upper = group.split_off(group.len() / 2);
     vec![group, upper]

@@ -7,24 +7,22 @@
 
 use std::ops::Range;
 
-use super::{Design, wild};
-use crate::runtime::memory;
+use super::{Design, holes, wild};
 use crate::{Result, Run, Samples};
 
-/// Each feature's block. Without any, all are one.
+/// The number of features in each block. Without any, all are one and are not weighed.
 #[derive(Clone, Copy, Default)]
-pub struct Blocks<'a>(pub Option<&'a [usize]>);
+pub struct Blocks<'a>(pub &'a [usize]);
 
 impl Blocks<'_> {
     /// Among so many `features`.
     pub fn ranges(self, features: usize) -> Vec<Range<usize>> {
-        let Some(codes) = self.0 else { return Vec::from_iter(std::iter::once(0..features)) };
-        let mut end = 0;
-        let range = |block: &[usize]| {
-            end += block.len();
-            end - block.len()..end
+        let (widths, mut end) = (if self.0.is_empty() { &[features] } else { self.0 }, 0);
+        let range = |width: &usize| {
+            end += width;
+            end - width..end
         };
-        codes.chunk_by(|a, b| a == b).map(range).collect()
+        widths.iter().map(range).collect()
     }
 
     pub fn each(self, samples: Samples<'_>) -> Vec<Samples<'_>> {
@@ -50,27 +48,24 @@ impl Blocks<'_> {
         Ok(found)
     }
 
-    /// The values, feature after feature. A block that does not vary beyond the design becomes 0.
-    pub fn weighted(self, samples: Samples<'_>, design: &Design, run: &Run) -> Result<Vec<f64>> {
-        let variances = design.variances(samples, run)?;
-        let mut values = memory::zeros(samples.count() * samples.features())?;
-        let mut columns = values.chunks_exact_mut(samples.count());
-        for range in self.ranges(samples.features()) {
-            let total: f64 = variances[range.clone()].iter().sum();
-            let weight = if total > 0.0 { 1.0 / total.sqrt() } else { 0.0 };
-            for (feature, column) in range.zip(&mut columns) {
-                column
-                    .iter_mut()
-                    .zip(samples.feature(feature))
-                    .for_each(|(to, x)| *to = weight * x);
-            }
-        }
-        Ok(values)
+    /// Each feature's factor, from their `variances`. It is 0 in a block that does not vary.
+    pub fn units(self, samples: Samples<'_>, variances: &[f64], has_holes: bool) -> Vec<f64> {
+        // Over what was seen, or the few samples that have a block would lie far out in it.
+        let of_seen = |feature: usize| {
+            let seen =
+                if has_holes { holes::seen(samples, feature).count() } else { samples.count() };
+            variances[feature] * ((samples.count() - 1) as f64 / (seen.max(2) - 1) as f64)
+        };
+        let of_block = |range: Range<usize>| {
+            let total: f64 = range.clone().map(of_seen).sum();
+            range.map(move |_| if total > 0.0 { 1.0 / total.sqrt() } else { 0.0 })
+        };
+        self.ranges(0).into_iter().flat_map(of_block).collect()
     }
 
     /// Each block's share of the squared distance between the `sides` of weighted samples. What any
     /// two sides would have by chance is taken off, or noise would seem to give much. Empty if
-    /// nothing is left, or there are no blocks.
+    /// nothing is left.
     pub fn shares(
         self,
         samples: Samples<'_>,
@@ -78,7 +73,7 @@ impl Blocks<'_> {
         design: &Design,
         run: &Run,
     ) -> Result<Vec<f64>> {
-        let Some(contrast) = self.0.and_then(|_| design.contrast(sides)) else {
+        let Some(contrast) = design.contrast(sides) else {
             return Ok(Vec::new());
         };
         let (variances, unit) =

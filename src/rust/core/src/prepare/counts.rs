@@ -9,7 +9,7 @@ use rand::RngExt;
 use super::depth::{KNOTS, Position, shortfalls};
 use super::noise::Noise;
 use super::packed::Cell;
-use super::{Design, Reduced, Source, ties};
+use super::{Design, Index, Reduced, index_of_centred, index_of_sum, ties};
 use crate::linalg::elementary::ln;
 use crate::linalg::factored::{Entry, Factored};
 use crate::linalg::simd::dot;
@@ -74,24 +74,29 @@ pub(super) fn reduce<'a>(
     let logs = Logs::new(counts, design);
     let genes = logs.variable_genes(choice, run)?;
     let mut matrix = logs.of_genes(&genes, run)?;
-    let (mut components, effects, each, source) =
-        if (EXACT_ORDER + 1..matrix.count()).contains(&genes.len()) {
-            let effects = design.remove_factored(&mut matrix, run)?;
-            let (each, uncentred) = matrix.squares(run)?;
-            let squares: f64 = each.iter().sum();
-            // Where the design explains everything, only rounding errors would be tested.
-            let components = if squares > f64::from(100.0 * f32::EPSILON).powi(2) * uncentred {
-                Components::of_factored(&matrix, axes, run)
-            } else {
-                Components::none(matrix.count())
-            };
-            (components?, effects, each, Source::SparseLogs { matrix, squares })
+    let (mut components, effects, each, index) = if (EXACT_ORDER + 1..matrix.count())
+        .contains(&genes.len())
+    {
+        let effects = design.remove_factored(&mut matrix, run)?;
+        let (each, uncentred) = matrix.squares(run)?;
+        let squares: f64 = each.iter().sum();
+        // Where the design explains everything, only rounding errors would be tested.
+        let components = if squares > f64::from(100.0 * f32::EPSILON).powi(2) * uncentred {
+            Components::of_factored(&matrix, axes, run)
         } else {
-            let mut values = matrix.dense(run)?;
-            let effects = design.remove(&mut values, run)?;
-            let each = values.lanes_of_all().map(|cell| dot(cell, cell)).collect();
-            (Components::of_centred(&values, 1.0, axes, run)?, effects, each, Source::Logs(values))
+            Components::none(matrix.count())
         };
+        let index: Index<'a> = Box::new(move |labels| {
+            let first = (0..labels.len()).filter(|&sample| labels[sample] == 0);
+            index_of_sum(&matrix.weighted_sum(first.map(|at| (at, 1.0))), squares, labels)
+        });
+        (components?, effects, each, index)
+    } else {
+        let mut values = matrix.dense(run)?;
+        let effects = design.remove(&mut values, run)?;
+        let each = values.lanes_of_all().map(|cell| dot(cell, cell)).collect();
+        (Components::of_centred(&values, 1.0, axes, run)?, effects, each, index_of_centred(values))
+    };
     let noise = Noise::new(&each, counts.depths, &genes);
     for (place, &gene) in genes.iter().enumerate() {
         if components.weight(place) > DOMINANT_GENE {
@@ -100,7 +105,7 @@ pub(super) fn reduce<'a>(
     }
     let depths = counts.depths.iter().map(|depth| depth.to_bits());
     let originals = ties::first_with_key(&depths.zip(counts.cells).collect::<Vec<_>>());
-    Ok(Reduced { components, effects, originals, noise: Some(noise), source })
+    Ok(Reduced { components, effects, originals, noise: Some(noise), index })
 }
 
 pub struct Logs<'a> {

@@ -15,6 +15,7 @@ const COLLINEAR: f64 = 1e-12;
 /// A split follows the design if that leaves less of its sum of squares.
 const CONFOUNDED: f64 = 0.05;
 
+#[derive(Clone)]
 pub struct Design {
     /// Each sample's batch, from 0.
     pub(crate) batch: Vec<usize>,
@@ -24,6 +25,7 @@ pub struct Design {
 }
 
 /// Centred within the batches, of length 1, and at right angles to the earlier ones.
+#[derive(Clone)]
 pub(crate) struct Covariate {
     pub values: Vec<f64>,
     /// What the centring took from each batch.
@@ -51,6 +53,23 @@ impl Design {
         design
     }
 
+    /// Of only these samples.
+    pub fn among(&self, samples: &[usize]) -> Self {
+        let columns = Vec::from_iter(self.covariates.iter().flat_map(|own| &own.values).copied());
+        let codes = Vec::from_iter(samples.iter().map(|&at| self.batch[at]));
+        Self::new(&codes, Some(Samples::new(&columns, self.batch.len(), samples)))
+    }
+
+    /// A design whose batches are these `clusters`, with this one as its covariates. What could be
+    /// either is then taken for a difference between the clusters.
+    pub fn beside(&self, clusters: &[usize]) -> Self {
+        let is_in = |batch: usize| self.batch.iter().map(move |&code| f64::from(code == batch));
+        let mut columns = Vec::from_iter((1..self.members.len()).flat_map(is_in));
+        columns.extend(self.covariates.iter().flat_map(|covariate| &covariate.values));
+        let all = Vec::from_iter(0..clusters.len());
+        Self::new(clusters, Some(Samples::new(&columns, all.len(), &all)))
+    }
+
     /// Whether removing the design removes the difference between these sides too.
     pub fn explains(&self, sides: &[usize]) -> bool {
         !self.is_empty() && self.contrast(sides).is_none()
@@ -60,7 +79,11 @@ impl Design {
     /// `None` if the sides follow the design.
     pub fn contrast(&self, sides: &[usize]) -> Option<Vec<f64>> {
         let mean = sides.iter().sum::<usize>() as f64 / sides.len() as f64;
-        let centred: Vec<f64> = sides.iter().map(|&side| mean - side as f64).collect();
+        self.slope(sides.iter().map(|&side| mean - side as f64).collect())
+    }
+
+    /// The same for their slope on any `centred` variable.
+    pub(super) fn slope(&self, centred: Vec<f64>) -> Option<Vec<f64>> {
         let left = self.residual(centred.clone(), CONFOUNDED)?.values;
         let unit = dot_unpadded(&left, &centred);
         Some(left.into_iter().map(|weight| weight / unit).collect())

@@ -76,10 +76,8 @@ impl FixedCounts<'_> {
         .dense(run)
     }
 
-    /// For the genes at these `places`, the shifts that spread their logs between whole counts.
-    pub fn steps(&self, places: &[usize]) -> Vec<Vec<(usize, f64)>> {
-        self.with_logs(|logs, genes| {
-            places.iter().map(|&at| logs.spread_steps(genes[at])).collect()
-        })
+    /// For the gene at this `place`, the shifts that spread its logs between whole counts.
+    pub fn steps(&self, place: usize) -> Vec<(usize, f64)> {
+        self.with_logs(|logs, genes| logs.spread_steps(genes[place]))
     }
 }

@@ -11,14 +11,16 @@ const COMMON: usize = 10;
 pub fn two_valued(samples: Samples<'_>) -> Vec<bool> {
     const LEAST_SAMPLES: usize = 10;
     let is_two_valued = |feature: usize| {
-        let others = samples.feature(feature).filter(|&own| own != samples.get(0, feature));
+        let seen = super::holes::seen(samples, feature);
+        let first = seen.clone().next();
+        let others = seen.clone().filter(|&own| Some(own) != first);
         let second = others.clone().next();
-        others.clone().all(|own| Some(own) == second)
-            && (2..samples.count() - 1).contains(&others.count())
+        others.clone().all(|own| Some(own) == second) && {
+            let count = seen.count();
+            count >= LEAST_SAMPLES && (2..count - 1).contains(&others.count())
+        }
     };
-    (0..samples.features())
-        .map(|at| samples.count() >= LEAST_SAMPLES && is_two_valued(at))
-        .collect()
+    (0..samples.features()).map(is_two_valued).collect()
 }
 
 pub struct Levels {
@@ -41,7 +43,10 @@ impl Levels {
     pub fn new(values: impl Iterator<Item = f64>) -> Self {
         // Whole numbers in the same order compare faster.
         let flip = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
-        let mut keys: Vec<i64> = values.map(|value| flip(value.to_bits() as i64)).collect();
+        let mut keys: Vec<i64> = values
+            .filter(|value| !value.is_nan())
+            .map(|value| flip(value.to_bits() as i64))
+            .collect();
         keys.sort_unstable();
         let mut sorted: Vec<f64> =
             keys.into_iter().map(|key| f64::from_bits(flip(key) as u64)).collect();
@@ -52,7 +57,7 @@ impl Levels {
     }
 
     fn of_sorted(sorted: &[f64]) -> Self {
-        let rounding = 1e-12 * (sorted[sorted.len() - 1] - sorted[0]);
+        let rounding = sorted.last().map_or(0.0, |last| 1e-12 * (last - sorted[0]));
         let (mut values, mut ties) = (Vec::with_capacity(sorted.len()), Vec::new());
         for same in sorted.chunk_by(|a, b| b - a <= rounding) {
             if let [_, .., up_to] = *same {
@@ -81,7 +86,7 @@ impl Levels {
 
     /// For two samples drawn at random.
     pub fn chance_of_tie(&self) -> f64 {
-        let pairs = |samples: usize| samples as f64 * (samples - 1) as f64;
+        let pairs = |samples: usize| samples as f64 * (samples as f64 - 1.0);
         self.ties.iter().map(|tie| pairs(tie.samples)).sum::<f64>() / pairs(self.samples).max(1.0)
     }
 

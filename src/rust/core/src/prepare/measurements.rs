@@ -1,36 +1,47 @@
 //! From measurements to components.
 
-use super::{Design, Reduced, Source, ties};
+use super::{Index, Reduced, Subset, index_of_centred, ties};
 use crate::linalg::points::Points;
 use crate::spectrum::leading::Components;
+use crate::statistic::index::cluster_index;
 use crate::{Result, Run, Samples};
 
 pub(super) fn reduce<'a>(
+    subset: &Subset<'_>,
     raw: Samples<'a>,
-    design: &Design,
     axes: usize,
     run: &Run,
 ) -> Result<Reduced<'a>> {
-    let (mut components, effects, source) = if design.is_empty() {
-        (Components::of_samples(raw, axes, run)?, Points::default(), Source::Samples(raw))
-    } else {
-        let mut points = raw.centred(run)?;
-        let effects = design.remove(&mut points, run)?;
-        (Components::of_centred(&points, 1.0, axes, run)?, effects, Source::Corrected(points))
-    };
-    if raw.features() <= axes && is_spherical(&components) {
-        let value = |sample: usize, feature: usize| match &source {
-            Source::Corrected(points) => points.coordinates(sample)[feature],
-            _ => raw.get(sample, feature),
-        };
-        use_features(value, &mut components)?;
-    }
-    ties::spread(raw, &mut components, run)?;
-    let mut originals = ties::originals(raw, run)?;
-    if ties::by_chance(&originals, raw, run)? {
-        originals = (0..raw.count()).collect();
-    }
-    Ok(Reduced { components, effects, originals, noise: None, source })
+    subset.with_filled(raw, |filled| {
+        let is_plain = subset.design.is_empty() && !subset.has_holes;
+        let mut corrected = (!is_plain).then(|| filled.centred(run)).transpose()?;
+        let effects = corrected.as_mut().map(|own| subset.design.remove(own, run)).transpose()?;
+        let mut components = match &corrected {
+            Some(points) => Components::of_centred(points, 1.0, axes, run),
+            None => Components::of_samples(raw, axes, run),
+        }?;
+        if raw.features() <= axes && is_spherical(&components) {
+            let value = |sample: usize, feature: usize| match &corrected {
+                Some(points) => points.coordinates(sample)[feature],
+                None => raw.get(sample, feature),
+            };
+            use_features(value, &mut components)?;
+        }
+        ties::spread(raw, &mut components, run)?;
+        let mut originals = ties::originals(filled, run)?;
+        if ties::by_chance(&originals, raw, run)? {
+            originals = (0..raw.count()).collect();
+        }
+        let plain: Index<'a> = Box::new(move |labels| cluster_index(raw, labels, 0.0));
+        let index = corrected.map_or(plain, index_of_centred);
+        Ok(Reduced {
+            components,
+            effects: effects.unwrap_or_default(),
+            originals,
+            noise: None,
+            index,
+        })
+    })
 }
 
 /// Whether John's test for equal eigenvalues stays within three standard deviations of its mean.

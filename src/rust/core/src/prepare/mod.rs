@@ -1,45 +1,61 @@
-//! From the data, the design and a node's rows to the view that its test reads.
+//! From the data as they come to what a test or a model reads. Only this module knows of counts,
+//! blocks, holes and batches.
 //!
-//! [`counts`] and measurements each become a matrix, the [`Design`] is removed from it, and its
-//! leading components are the [`View`]. What was removed for the batches is kept as [`Batches`].
+//! A [`Study`] gives a [`Subset`] of its rows, which goes through these steps:
+//!
+//! | step | file |
+//! |---|---|
+//! | tame wild values | `wild` |
+//! | take the logs of counts, or normal scores | `counts`, `normal_scores` |
+//! | choose features, and weigh blocks | `genes`, `blocks` |
+//! | fill holes, and remove the design | `holes`, `design` |
+//! | take the leading components | `measurements`, `counts` |
+//!
+//! What is fitted on the way is a [`Recipe`]. A test fits one to each node and reads the [`View`] that
+//! comes of it. The runs of a consensus have [`Variants`] of it. A model keeps one, and applies it to
+//! a new [`Cohort`].
 
 mod batches;
 pub mod block;
 mod blocks;
+mod by_gene;
+mod cohort;
 pub mod counts;
 pub mod depth;
 mod design;
 pub mod fixed;
 mod genes;
+pub mod holes;
 mod levels;
 mod measurements;
 pub mod mismatch;
 pub mod noise;
-pub mod normal_scores;
+mod normal_scores;
 pub mod packed;
+pub mod placing;
+mod recipe;
 pub mod replicates;
-pub(crate) mod ties;
+mod study;
+mod subset;
+mod ties;
+pub mod variants;
 pub mod wild;
 
 pub use batches::Batches;
 pub use blocks::Blocks;
+pub use by_gene::Entries;
+pub use cohort::{Cohort, Moves};
 pub use design::Design;
 pub use levels::two_valued;
+pub use recipe::{Effect, Recipe};
+pub use study::{Data, Study};
+pub use subset::{Subset, by_feature};
+pub use variants::{Variant, Variants};
 
-use self::counts::{Choice, Counts};
-use crate::linalg::factored::Factored;
 use crate::linalg::points::Points;
 use crate::linalg::simd::dot;
 use crate::spectrum::leading::Components;
-use crate::statistic::index::cluster_index;
-use crate::{Real, Result, Run, Samples};
-
-/// A node's rows of the data.
-#[derive(Clone, Copy)]
-pub enum Data<'a> {
-    Measured(Samples<'a>),
-    Counted(Counts<'a>, Choice),
-}
+use crate::{Error, Real, Result, Run};
 
 /// All that a test sees.
 pub struct View {
@@ -47,6 +63,15 @@ pub struct View {
     pub scores: Points<f64>,
     /// False for samples that only repeat others. They get a side, but are no evidence.
     pub counted: Vec<bool>,
+}
+
+impl View {
+    /// Of only these samples.
+    pub fn among(&self, samples: &[usize]) -> Result<Self> {
+        let score = |axis: usize, at: usize| self.scores.coordinates(axis)[samples[at]];
+        let scores = Points::from_fn(self.scores.count(), samples.len(), score)?;
+        Ok(Self { scores, counted: samples.iter().map(|&at| self.counted[at]).collect() })
+    }
 }
 
 pub struct Prepared<'a> {
@@ -59,16 +84,11 @@ pub struct Prepared<'a> {
     pub batches: Option<Batches>,
     /// `None` unless the data are counts.
     pub noise: Option<noise::Noise>,
-    source: Source<'a>,
+    /// The ordinary index of two clusters, in the matrix that the components came from.
+    pub index: Index<'a>,
 }
 
-/// The matrix that the components came from. Points are centred.
-enum Source<'a> {
-    Samples(Samples<'a>),
-    Corrected(Points<f64>),
-    Logs(Points<f32>),
-    SparseLogs { matrix: Factored, squares: f64 },
-}
+type Index<'a> = Box<dyn Fn(&[usize]) -> f64 + Send + Sync + 'a>;
 
 /// What either kind of data yields.
 struct Reduced<'a> {
@@ -78,48 +98,44 @@ struct Reduced<'a> {
     /// For each sample, the first of those that it is a copy of, or else itself.
     originals: Vec<usize>,
     noise: Option<noise::Noise>,
-    source: Source<'a>,
+    index: Index<'a>,
 }
 
-impl<'a> Prepared<'a> {
-    pub fn new(data: Data<'a>, design: &Design, axes: usize, run: &Run) -> Result<Self> {
-        let Reduced { components, effects, originals, noise, source } = match data {
-            Data::Measured(samples) => measurements::reduce(samples, design, axes, run)?,
+impl Subset<'_> {
+    /// On up to so many components.
+    pub fn prepared(&self, axes: usize, run: &Run) -> Result<Prepared<'_>> {
+        let design = &self.design;
+        let Reduced { components, effects, originals, noise, index } = match self.data() {
+            Data::Measured(samples) => measurements::reduce(self, samples, axes, run)?,
             Data::Counted(counts, genes) => counts::reduce(counts, design, genes, axes, run)?,
+            _ => return Err(Error::invalid("Sparse logs cannot be tested.")),
         };
         let batches = Batches::new(design, &effects, &components.loadings)?;
         let mut counted = design.free_samples(&components.scores);
+        if let Some(samples) = self.samples().filter(|_| self.has_holes) {
+            counted.iter_mut().zip(holes::have_values(samples)).for_each(|(own, has)| *own &= has);
+        }
         let mut copies = vec![0; counted.len()];
         for (counted, &original) in counted.iter_mut().zip(&originals).filter(|pair| *pair.0) {
             copies[original] += 1;
             *counted = copies[original] == 1;
         }
-        Ok(Self {
+        self.wild.iter().for_each(|&sample| counted[sample] = false);
+        Ok(Prepared {
             view: View { scores: components.scores, counted },
             variances: components.variances,
             most_copies: copies.into_iter().max().unwrap_or(0),
             batches,
             noise,
-            source,
+            index,
         })
-    }
-
-    /// The ordinary index of two clusters.
-    pub fn index(&self, labels: &[usize]) -> f64 {
-        match &self.source {
-            Source::Samples(samples) => cluster_index(*samples, labels, 0.0),
-            Source::Corrected(points) => index_of_centred(points, labels),
-            Source::Logs(points) => index_of_centred(points, labels),
-            Source::SparseLogs { matrix, squares } => {
-                let first = (0..labels.len()).filter(|&sample| labels[sample] == 0);
-                index_of_sum(&matrix.weighted_sum(first.map(|at| (at, 1.0))), *squares, labels)
-            }
-        }
     }
 }
 
-fn index_of_centred<T: Real>(points: &Points<T>, labels: &[usize]) -> f64 {
-    index_of_sum(&points.sum_where(|sample| labels[sample] == 0), points.squares(), labels)
+fn index_of_centred<'a, T: Real>(points: Points<T>) -> Index<'a> {
+    Box::new(move |labels| {
+        index_of_sum(&points.sum_where(|sample| labels[sample] == 0), points.squares(), labels)
+    })
 }
 
 /// From the `sum` of the first cluster of centred data, and the `squares` of all.

@@ -17,20 +17,22 @@ const OWN_SHARE: f64 = 0.25;
 const OWN_SEPARATION: f64 = 3.0;
 
 /// Feature after feature. What the design explains is not ranked. Nor is a feature that alone parts
-/// any `sides`, as ranks would flatten two true clusters there.
+/// any `sides`, as ranks would flatten two true clusters there. The holes, which are `filled` in
+/// another copy, stay holes.
 pub fn of_samples(
     samples: Samples<'_>,
+    filled: Samples<'_>,
     design: &Design,
     sides: Option<&[usize]>,
     run: &Run,
 ) -> Result<Vec<f64>> {
     let count = samples.count();
-    let mut residuals = (!design.is_empty()).then(|| samples.centred(run)).transpose()?;
+    let mut residuals = (!design.is_empty()).then(|| filled.centred(run)).transpose()?;
     residuals.as_mut().map(|points| design.remove(points, run)).transpose()?;
     let residual = |feature: usize| -> Vec<f64> {
         match &residuals {
             Some(points) => (0..count).map(|sample| points.coordinates(sample)[feature]).collect(),
-            None => samples.feature(feature).collect(),
+            None => filled.feature(feature).collect(),
         }
     };
     let features = (0..samples.features()).into_par_iter().with_min_len(64);
@@ -43,16 +45,23 @@ pub fn of_samples(
     let mut values = memory::zeros(count * samples.features())?;
     let columns = values.par_chunks_exact_mut(count).enumerate().with_min_len(16);
     columns.try_for_each(|(feature, scores)| {
-        let (own, Shift { squared, variance }) = (residual(feature), shifts[feature]);
-        if squared > least.max(OWN_SEPARATION.powi(2) * variance) {
-            scores.copy_from_slice(&own);
-        } else {
-            rank::of_all(&own, scores, run.simd);
-            scores.iter_mut().for_each(|score| *score = quantiles[(2.0 * *score) as usize - 2]);
+        let (mut own, Shift { squared, variance }) = (residual(feature), shifts[feature]);
+        let mut values = samples.feature(feature);
+        own.retain(|_| values.next().is_some_and(|value| !value.is_nan()));
+        let mut ranked = own.clone();
+        if squared <= least.max(OWN_SEPARATION.powi(2) * variance) && !own.is_empty() {
+            rank::of_all(&own, &mut ranked, run.simd);
+            let quantile = |rank: f64| match own.len() {
+                seen if seen == count => quantiles[(2.0 * rank) as usize - 2],
+                seen => normal_quantile((rank - 0.5) / seen as f64),
+            };
+            ranked.iter_mut().for_each(|score| *score = quantile(*score));
         }
-        let scale = (scatter(&own) / scatter(scores).max(f64::MIN_POSITIVE)).sqrt();
-        for ((score, value), own) in scores.iter_mut().zip(samples.feature(feature)).zip(own) {
-            *score = scale * *score + (value - own);
+        let scale = (scatter(&own) / scatter(&ranked).max(f64::MIN_POSITIVE)).sqrt();
+        scores.iter_mut().zip(samples.feature(feature)).for_each(|(score, value)| *score = value);
+        let seen = scores.iter_mut().filter(|value| !value.is_nan());
+        for ((value, score), own) in seen.zip(ranked).zip(own) {
+            *value = scale * score + (*value - own);
         }
         run.check()
     })?;

@@ -5,7 +5,7 @@
 //! the further neighbours tell whether one among the nearest is too large for chance.
 
 use super::counts::Logs;
-use super::{Data, Design};
+use super::{Data, Design, Study, holes};
 use crate::linalg::points::{Points, condensed_entry};
 use crate::linalg::simd::dot;
 use crate::{Real, Result, Run};
@@ -26,28 +26,28 @@ const FEATURES_FOR_COPIES: usize = 50;
 
 /// The usual size of the groups, once the design is removed. `None` if there are none. Measurements
 /// are compared on these `features`, and counts on the genes of their choice.
-pub fn in_data(
-    data: Data<'_>,
-    features: &[usize],
-    design: &Design,
-    run: &Run,
-) -> Result<Option<usize>> {
-    match data {
+pub fn in_study(study: &Study<'_>, features: &[usize], run: &Run) -> Result<Option<usize>> {
+    let design = &study.design(&Vec::from_iter(0..study.count()));
+    match study.data {
         Data::Measured(samples) => {
             let value = |sample, at: usize| samples.get(sample, features[at]);
-            in_points(Points::from_fn(samples.count(), features.len(), value)?, design, run)
+            let points = Points::from_fn(samples.count(), features.len(), value)?;
+            if study.has_holes {
+                with_holes(&holes::residuals(&points, design, run)?, run)
+            } else {
+                in_points(points, design, run)
+            }
         }
         Data::Counted(counts, choice) => {
             let logs = Logs::new(counts, design);
             let genes = logs.variable_genes(choice, run)?;
             in_points(logs.of_genes(&genes, run)?.dense(run)?, design, run)
         }
+        Data::Distances { values, count, .. } => {
+            group_size(count, |a, b| condensed_entry(values, count, a, b), false, run)
+        }
+        Data::Sparse { .. } => Ok(None),
     }
-}
-
-/// `distances` are in the order of R's `dist()`.
-pub fn in_distances(distances: &[f64], count: usize, run: &Run) -> Result<Option<usize>> {
-    group_size(count, |a, b| condensed_entry(distances, count, a, b), false, run)
 }
 
 fn in_points<T: Real>(mut points: Points<T>, design: &Design, run: &Run) -> Result<Option<usize>> {
@@ -61,6 +61,24 @@ fn in_points<T: Real>(mut points: Points<T>, design: &Design, run: &Run) -> Resu
     let squares: Vec<f64> = (0..points.count()).map(|a| product(a, a)).collect();
     let distance = |a, b| (squares[a] + squares[b] - 2.0 * product(a, b)).max(0.0).sqrt();
     group_size(points.count(), distance, points.width() >= FEATURES_FOR_COPIES, run)
+}
+
+/// Samples that lack the same features would be near once those are filled. So two are compared over
+/// what both have, and taken for strangers over the rest.
+fn with_holes(points: &Points<f64>, run: &Run) -> Result<Option<usize>> {
+    let (count, width) = (points.count(), points.width());
+    let squares =
+        |feature: usize| (0..count).map(move |at| points.coordinates(at)[feature].powi(2));
+    let usual = Vec::from_iter((0..width).map(|at| 2.0 * holes::mean(squares(at))));
+    let distance = |a: usize, b: usize| {
+        let term = |at: usize| match (points.coordinates(a)[at] - points.coordinates(b)[at]).powi(2)
+        {
+            square if square.is_nan() => usual[at],
+            square => square,
+        };
+        (0..width).map(term).sum::<f64>().sqrt()
+    };
+    group_size(count, distance, false, run)
 }
 
 fn group_size(

@@ -2,11 +2,12 @@
 //!
 //! Each would take a component to itself, and leave too few digits for the other samples.
 
+use super::{counts, holes};
 use crate::runtime::memory;
 use crate::{Real, Result, Run, Samples, projection::LEAST_SIDE};
 
 /// A far sample lies this many times the usual distance from the centre.
-const FAR: f64 = 100.0;
+pub const FAR: f64 = 100.0;
 /// The most far samples among which one looks for its neighbours.
 const MOST_COMPARED: usize = 200;
 
@@ -22,7 +23,7 @@ pub fn find(samples: Samples<'_>, run: &Run) -> Result<Vec<usize>> {
     let far: Vec<usize> = (0..squares.len()).filter(|&at| squares[at] > limit).collect();
     let is_near = |a: usize, b: usize| {
         let term = |feature: usize| (samples.get(a, feature) - samples.get(b, feature)).powi(2);
-        let square: f64 = (0..samples.features()).map(term).sum();
+        let square: f64 = (0..samples.features()).map(term).filter(|own| !own.is_nan()).sum();
         square > 0.0 && square < squares[a] / 4.0
     };
     let alone = run.map(far.len(), |(), at| {
@@ -39,9 +40,15 @@ fn squared_distances(samples: Samples<'_>, run: &Run) -> Result<Vec<f64>> {
     let mut squares = vec![0.0; samples.count()];
     for feature in 0..samples.features() {
         run.check()?;
-        let centre = median(central.map(|three| median(three.map(|at| samples.get(at, feature)))));
+        let nine = central.map(|three| three.map(|at| samples.get(at, feature)));
+        let mut centre = median(nine.map(median));
+        if nine.as_flattened().iter().any(|value| value.is_nan()) {
+            let seen = Vec::from_iter(holes::seen(samples, feature));
+            centre = if seen.is_empty() { 0.0 } else { counts::median(&seen) };
+        }
         let values = squares.iter_mut().zip(samples.feature(feature));
-        values.for_each(|(square, value)| *square += (value - centre).powi(2));
+        // A hole adds nothing.
+        values.for_each(|(square, value)| *square += (value - centre).powi(2).max(0.0));
     }
     Ok(squares)
 }
@@ -57,9 +64,10 @@ pub fn tamed(samples: Samples<'_>, wild: &[usize], run: &Run) -> Result<Vec<f64>
     for (feature, column) in values.chunks_exact_mut(samples.count()).enumerate() {
         run.check()?;
         let end = |pick: fn(f64, f64) -> f64| others.feature(feature).fold(f64::NAN, pick);
-        let (range, mean) = (end(f64::min)..=end(f64::max), others.mean(feature));
+        let (least, most, mean) =
+            (end(f64::min), end(f64::max), holes::mean(others.feature(feature)));
         for (slot, value) in column.iter_mut().zip(samples.feature(feature)) {
-            *slot = if range.contains(&value) { value } else { mean };
+            *slot = if value < least || value > most { mean } else { value };
         }
     }
     Ok(values)

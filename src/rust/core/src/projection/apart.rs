@@ -23,7 +23,7 @@ const NAMED_RISK: f64 = 0.001;
 /// Running sums of values.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Moments {
-    count: f64,
+    pub count: f64,
     sum: f64,
     squares: f64,
 }
@@ -33,7 +33,7 @@ impl Moments {
         values.fold(Self::default(), |moments, value| moments.plus(value, 1.0))
     }
 
-    fn plus(self, value: f64, times: f64) -> Self {
+    pub fn plus(self, value: f64, times: f64) -> Self {
         Self {
             count: self.count + times,
             sum: self.sum + times * value,

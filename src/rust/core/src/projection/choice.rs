@@ -31,6 +31,16 @@ impl Clusters<Vec<usize>> {
 }
 
 impl Clusters<&[usize]> {
+    /// Of only these samples.
+    pub fn among(self, samples: &[usize]) -> Clusters<Vec<usize>> {
+        let pick = |labels: &[usize]| Vec::from_iter(samples.iter().map(|&at| labels[at]));
+        match self {
+            Self::Unknown => Clusters::Unknown,
+            Self::Given(labels) => Clusters::Given(pick(labels)),
+            Self::Groups(groups) => Clusters::Groups(in_order_of_appearance(&pick(groups))),
+        }
+    }
+
     /// The split that `sides` makes of these clusters, unless it cuts through them.
     pub fn split_by(self, sides: &[usize]) -> Option<Vec<usize>> {
         match self {

@@ -1,7 +1,11 @@
 //! The split of prepared samples, with each batch on its right side.
 
+use rayon::prelude::*;
+
+use super::parts::{self, BEYOND_DOUBT, LEAST_BATCH};
 use super::{Clusters, Space, Split, Test};
-use crate::prepare::Prepared;
+use crate::linalg::points::Points;
+use crate::prepare::{Batches, Prepared, View};
 use crate::{Result, Run};
 
 /// Two sides have a gap below this p-value of the unimodal test.
@@ -17,6 +21,8 @@ const LEAST_SHARED: f64 = 0.25;
 pub struct Cutter<'a> {
     data: &'a Prepared<'a>,
     pub space: Space,
+    /// The samples and the space of each batch that can be tested alone, once they are needed.
+    alone: Option<Vec<(&'a [usize], Space)>>,
     run: &'a Run,
 }
 
@@ -24,11 +30,19 @@ pub struct Parting {
     pub split: Split,
     /// The samples along the split, if it was cut with the batches' effects left in.
     along: Option<Vec<f64>>,
+    /// The p-value of the clearest cut so far. It only chooses among them.
+    clearest: f64,
+}
+
+impl Parting {
+    fn of(split: Split) -> Self {
+        Self { clearest: split.p_value, split, along: None }
+    }
 }
 
 impl<'a> Cutter<'a> {
     pub fn new(data: &'a Prepared<'a>, run: &'a Run) -> Result<Option<Self>> {
-        Ok(Space::new(&data.view, run)?.map(|space| Self { data, space, run }))
+        Ok(Space::new(&data.view, run)?.map(|space| Self { data, space, alone: None, run }))
     }
 
     /// The tightest halves of clusters in a row or a grid run through the middle ones, and can look
@@ -46,45 +60,121 @@ impl<'a> Cutter<'a> {
         Ok(cut)
     }
 
-    /// The p-value is always that of the centred batches.
+    /// The p-value never rests on what lies between batches.
     pub fn cut(&mut self, test: Test, clusters: Clusters<&[usize]>) -> Result<Parting> {
         let split = self.space.split(test, clusters, self.run)?;
-        let first = self.with_batches(test, split, clusters)?;
-        let too_few = matches!(clusters, Clusters::Given(own) if self.space.has_small_side(own));
-        if self.data.batches.is_none() || matches!(clusters, Clusters::Unknown) || too_few {
-            return Ok(first);
+        let Some(batches) = &self.data.batches else { return Ok(Parting::of(split)) };
+        let mut cut = self.with_batches(test, split, batches, clusters)?;
+        if matches!(clusters, Clusters::Given(own) if self.space.has_small_side(own)) {
+            return Ok(cut);
         }
         // Where known groups differ in their shares of the batches, centring can hide that the
         // strongest cut lies between them.
-        let free = self.space.split(test, Clusters::Unknown, self.run)?;
-        if free.p_value >= first.split.p_value {
-            return Ok(first);
+        if !matches!(clusters, Clusters::Unknown) {
+            let free = self.space.split(test, Clusters::Unknown, self.run)?;
+            if free.p_value < cut.split.p_value {
+                let free = self.with_batches(test, free, batches, clusters)?;
+                cut = if free.along.is_some() { free } else { cut };
+            }
         }
-        let free = self.with_batches(test, free, clusters)?;
-        Ok(if free.along.is_some() { free } else { first })
+        if cut.split.p_value >= BEYOND_DOUBT {
+            self.with_batches_alone(test, &mut cut, batches, clusters)?;
+        }
+        Ok(cut)
     }
 
-    /// The same split, cut again along [`crate::prepare::Batches::line`] if that cut is the clearer
-    /// one and suits the clusters.
+    /// The same split, cut again with the batches' effects left in, and then with the batches aligned.
     fn with_batches(
         &self,
         test: Test,
         split: Split,
+        batches: &Batches,
         clusters: Clusters<&[usize]>,
     ) -> Result<Parting> {
-        let mut cut = Parting { split, along: None };
-        let Some(batches) = &self.data.batches else { return Ok(cut) };
-        let line = batches.line(&self.data.view, &cut.split.labels, self.space.rank())?;
-        let line = line.map(|line| Space::new(&line, self.run)).transpose()?;
-        let Some(mut line) = line.flatten() else { return Ok(cut) };
-        let again = line.split(test, Clusters::Unknown, self.run)?;
-        let is_clearer = again.p_value <= cut.split.p_value.min(CLEAR_CUT)
-            && batches.shared(&again.labels) >= LEAST_SHARED;
-        if let Some(labels) = clusters.split_by(&again.labels).filter(|_| is_clearer) {
-            let [along, _] = line.picture(&again, self.run)?;
-            (cut.split.labels, cut.along) = (labels, Some(along));
+        let (mut cut, view, rank) = (Parting::of(split), &self.data.view, self.space.rank());
+        let known = |cut: &Parting| Vec::from_iter(cut.split.labels.iter().copied().map(Some));
+        let shares_batches = |sides: &[usize]| batches.shared(sides) >= LEAST_SHARED;
+        let line = batches.line(view, &known(&cut), rank);
+        self.cut_again(test, &mut cut, line, clusters, shares_batches)?;
+        if cut.split.p_value <= GAP {
+            let line = batches.aligned_line(view, known(&cut), rank);
+            self.cut_again(test, &mut cut, line, clusters, |_| true)?;
         }
         Ok(cut)
+    }
+
+    /// Takes the cut of a `line` if that is the clearer one and suits the clusters.
+    fn cut_again(
+        &self,
+        test: Test,
+        cut: &mut Parting,
+        line: Option<Vec<f64>>,
+        clusters: Clusters<&[usize]>,
+        is_allowed: impl Fn(&[usize]) -> bool,
+    ) -> Result<bool> {
+        let Some(line) = line else { return Ok(false) };
+        let (scores, counted) =
+            (Points::from_fn(1, line.len(), |_, at| line[at])?, self.data.view.counted.clone());
+        let Some(mut line) = Space::new(&View { scores, counted }, self.run)? else {
+            return Ok(false);
+        };
+        let again = line.split(test, Clusters::Unknown, self.run)?;
+        let is_clearer = again.p_value <= cut.clearest.min(CLEAR_CUT) && is_allowed(&again.labels);
+        let Some(labels) = clusters.split_by(&again.labels).filter(|_| is_clearer) else {
+            return Ok(false);
+        };
+        let [along, _] = line.picture(&again, self.run)?;
+        (cut.split.labels, cut.along, cut.clearest) = (labels, Some(along), again.p_value);
+        Ok(true)
+    }
+
+    /// This stays exact for a Gaussian, as turning the samples of a batch changes neither the
+    /// components nor the null.
+    fn with_batches_alone(
+        &mut self,
+        test: Test,
+        cut: &mut Parting,
+        batches: &'a Batches,
+        clusters: Clusters<&[usize]>,
+    ) -> Result<()> {
+        let (view, run) = (&self.data.view, self.run);
+        let large = batches.members.iter().filter(|own| own.len() >= LEAST_BATCH);
+        let space = |own: &'a Vec<usize>| {
+            Ok(Space::new(&view.among(own)?, run)?.map(|space| (&own[..], space)))
+        };
+        let alone = match &mut self.alone {
+            Some(alone) => alone,
+            none => {
+                none.insert(large.map(space).filter_map(Result::transpose).collect::<Result<_>>()?)
+            }
+        };
+        let split = |(members, space): &mut (&[usize], Space)| {
+            space.split(test, clusters.among(members).as_slice(), run)
+        };
+        let splits = alone.par_iter_mut().map(split).collect::<Result<Vec<_>>>()?;
+        let Some(best) =
+            (0..splits.len()).min_by(|&a, &b| splits[a].p_value.total_cmp(&splits[b].p_value))
+        else {
+            return Ok(());
+        };
+        let (joint, p_values) =
+            (cut.split.p_value, Vec::from_iter(splits.iter().map(|own| own.p_value)));
+        let (p_value, decides) = parts::combined(joint, parts::fisher(&p_values));
+        let mut has_sides = matches!(clusters, Clusters::Given(_));
+        if decides {
+            let mut known = vec![None; view.counted.len()];
+            alone[best]
+                .0
+                .iter()
+                .zip(&splits[best].labels)
+                .for_each(|(&at, &side)| known[at] = Some(side));
+            let line = batches.aligned_line(view, known, self.space.rank());
+            has_sides |=
+                self.cut_again(test, cut, line, clusters, |_| true)? || cut.along.is_some();
+        }
+        // A split of one batch that the others cannot follow is none of the node.
+        cut.split.p_value = if has_sides { p_value } else { parts::combined(joint, 1.0).0 };
+        Ok(())
     }
 
     pub fn picture(&self, cut: &Parting) -> Result<[Vec<f64>; 2]> {

@@ -2,10 +2,11 @@
 
 use rand_distr::{Distribution, Gamma};
 
+use super::parts::{self, BEYOND_DOUBT, LEAST_BATCH};
 use super::search::{AGREEMENT, Search};
 use super::{LEAST_SIDE, Moments, Space, Test, halves, table};
 use crate::linalg::sort::Ranked;
-use crate::prepare::{Data, Design, Prepared};
+use crate::prepare::{Data, Design, Subset, View};
 use crate::{Result, Run, Samples, Seed};
 
 const SKEWED_LINES: usize = 400;
@@ -15,7 +16,24 @@ const SKEWED_LINES: usize = 400;
 pub fn test(places: &[f64], sides: &[usize], design: &Design, run: &Run) -> Result<[f64; 2]> {
     let rows = Vec::from_iter(0..places.len());
     let line = Data::Measured(Samples::new(places, places.len(), &rows));
-    let Some(space) = Space::new(&Prepared::new(line, design, 1, run)?.view, run)? else {
+    let view = Subset::new(line, design.clone(), false).prepared(1, run)?.view;
+    let joint = on_view(&view, sides, run)?;
+    let large =
+        design.members.iter().filter(|own| design.members.len() > 1 && own.len() >= LEAST_BATCH);
+    let alone = |own: &Vec<usize>| {
+        on_view(&view.among(own)?, &Vec::from_iter(own.iter().map(|&at| sides[at])), run)
+    };
+    let alone = large.map(alone).collect::<Result<Vec<_>>>()?;
+    Ok([0, 1].map(|kind| match joint[kind] {
+        p if p < BEYOND_DOUBT || alone.is_empty() => p,
+        p => {
+            parts::combined(p, parts::fisher(&Vec::from_iter(alone.iter().map(|own| own[kind])))).0
+        }
+    }))
+}
+
+fn on_view(view: &View, sides: &[usize], run: &Run) -> Result<[f64; 2]> {
+    let Some(space) = Space::new(view, run)? else {
         return Ok([1.0; 2]);
     };
     let (axes, count) = (space.axes(), space.counted.len());

@@ -13,6 +13,7 @@ pub mod cutter;
 pub mod halves;
 pub mod line;
 pub mod null;
+pub mod parts;
 pub mod picture;
 mod search;
 mod starts;
@@ -23,7 +24,7 @@ use std::cmp::Reverse;
 
 pub(crate) use apart::Moments;
 pub use choice::Clusters;
-pub use search::{Ladder, Rung};
+pub use search::{Ladder, Rung, SAMPLES_AN_AXIS};
 
 use self::axes::Axes;
 use self::search::{Candidate, Search, best_score};

@@ -12,7 +12,7 @@ use crate::{Result, Run};
 
 const TOPS: [usize; 7] = [1, 2, 3, 5, 8, 12, super::MOST_AXES];
 const LOWER_RUNGS: [usize; 3] = [1, 3, 8];
-const SAMPLES_AN_AXIS: usize = 8;
+pub const SAMPLES_AN_AXIS: usize = 8;
 pub const ROUNDS: usize = 3;
 /// Of each given group, at least this share must lie on its own side of the cut.
 pub const AGREEMENT: f64 = 0.75;

@@ -6,8 +6,9 @@ use crate::common::{Data, Rows, gaussian_rows, rng, run};
 use sigclustr_core::analysis::null_fit::Estimator;
 use sigclustr_core::analysis::{
     Analysis, Correction, Detail, Elsewhere, GivenTree, Method, Question, Replicates, Rule,
-    Settings, Simulation, Source, Study, Verdict, analyse,
+    Settings, Simulation, Verdict, analyse,
 };
+use sigclustr_core::prepare::{self, Study};
 use sigclustr_core::projection::Test;
 use sigclustr_core::simulate::NullKind;
 use sigclustr_core::statistic::Search;
@@ -22,7 +23,7 @@ fn three_clusters() -> Rows {
 
 fn answer(method: Method<'_>, question: &Question, root: Vec<usize>) -> Analysis {
     let data = Data::new(&three_clusters());
-    let study = Study::of(Source::Measured { samples: data.samples(), transformed: false });
+    let study = Study::of(prepare::Data::Measured(data.samples()));
     let rule = Rule {
         alpha: 0.01,
         correction: Correction::Paper,

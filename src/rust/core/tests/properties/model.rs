@@ -1,9 +1,8 @@
 //! Models of clusters, with no R.
 
 use crate::common::{Data, Rows, gaussian_rows, rng, run};
-use sigclustr_core::analysis::{Source, Study};
-use sigclustr_core::model::{Cohort, Values, assign, learn, validate};
-use sigclustr_core::prepare::Design;
+use sigclustr_core::model::{assign, learn, validate};
+use sigclustr_core::prepare::{self, Cohort, Design, Study};
 use sigclustr_core::projection::line;
 
 /// Every third sample is of a cluster of its own. The others are one Gaussian, wide along feature 1.
@@ -16,18 +15,19 @@ fn cohort(count: usize, seed: u64) -> (Data, Vec<usize>) {
 }
 
 fn study(data: &Data) -> Study<'_> {
-    Study::of(Source::Measured { samples: data.samples(), transformed: false })
+    Study::of(prepare::Data::Measured(data.samples()))
 }
 
 #[test]
 fn halves_of_a_gaussian_are_assigned_but_only_a_true_cluster_replicates() {
     let ((first, labels), (new, truth), run) = (cohort(150, 1), cohort(300, 2), run());
-    let learnt =
-        learn(&study(&first), &Vec::from_iter(labels.into_iter().map(Some)), &run).unwrap();
-    let cohort = Cohort::new(Values::Dense(new.samples()), &learnt.features);
-    let assigned = assign(&learnt.model, &cohort, &run).unwrap();
-    assert!(assigned.nearest.iter().zip(&truth).filter(|(a, b)| a == b).count() > 280);
-    let found = validate(&learnt.model, &cohort, &study(&new), &assigned, 0.01, &run).unwrap();
+    let labels = Vec::from_iter(labels.into_iter().map(Some));
+    let ((model, _), new) = (learn(&study(&first), &labels, None, &run).unwrap(), study(&new));
+    let columns = Vec::from_iter(model.recipe.features.iter().copied().map(Some));
+    let cohort = Cohort::new(&new, &model.recipe, &columns, None);
+    let assigned = assign(&model, &cohort, &run).unwrap();
+    assert!(assigned.nearest.iter().zip(truth).filter(|(a, b)| **a == Some(*b)).count() > 280);
+    let found = validate(&model, &cohort, &assigned, 0.01, &run).unwrap();
     let replicated = found.clusters.iter().map(|own| own.p.unwrap()[0] < 0.01);
     assert!(replicated.eq([true, false, false]));
 }

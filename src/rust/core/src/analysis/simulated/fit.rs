@@ -3,7 +3,7 @@
 use super::{Ready, Replicates, Simulation, values_of};
 use crate::analysis::p_value::Observed;
 use crate::analysis::walk::Node;
-use crate::analysis::{Source, Tester, ward};
+use crate::analysis::{Tester, ward};
 use crate::projection::Clusters;
 use crate::simulate::NullKind;
 use crate::spectrum::binned::Binned;
@@ -16,8 +16,8 @@ use crate::{Result, Run, Samples, join};
 impl Simulation<'_> {
     /// While a node runs.
     pub(super) fn numbers_held(&self, tester: &Tester<'_>, node: &Node) -> usize {
-        let features = match (tester.study.source, tester.settings.axes) {
-            (Source::Measured { samples, .. }, None) => samples.features(),
+        let features = match (tester.study.data.samples(), tester.settings.axes) {
+            (Some(samples), None) => samples.features(),
             (_, axes) => axes.unwrap_or(1),
         };
         let rows = if self.null == NullKind::Gaussian { 0 } else { node.samples.len() };
@@ -32,10 +32,7 @@ impl Simulation<'_> {
         nodes: &[&'a Node],
     ) -> Result<Vec<Option<Ready<'a>>>> {
         let (run, axes) = (tester.run, tester.settings.axes);
-        let whole = match tester.study.source {
-            Source::Measured { samples, .. } if axes.is_none() => Some(samples),
-            _ => None,
-        };
+        let whole = tester.study.data.samples().filter(|_| axes.is_none());
         // Each is computed once for all the nodes, if they overlap enough for that to pay.
         let squares: usize = nodes.iter().map(|node| node.samples.len().pow(2)).sum();
         let products = whole.filter(|whole| {

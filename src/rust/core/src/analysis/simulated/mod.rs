@@ -8,7 +8,8 @@ use std::ops::Range;
 use super::null_fit::{Estimator, Fault, Fit, Fitted};
 use super::p_value::{Observed, PValues};
 use super::walk::Node;
-use super::{Correction, Doubt, Outcome, Subset, Tester, Verdict, tabulated};
+use super::{Correction, Doubt, Outcome, Tester, Verdict, tabulated};
+use crate::prepare::Subset;
 use crate::simulate::{Null, NullKind, Statistics};
 use crate::statistic::Search;
 use crate::{Error, Result, Samples, Seed};
@@ -92,7 +93,7 @@ impl Simulation<'_> {
             for ready in fitted {
                 let whole = |Ready { subset, fit, labels, .. }: Ready<'_>| {
                     let outcome = found.next().flatten().ok_or(Verdict::Blurred)?;
-                    Ok(Outcome { fit, labels, scores: subset.into_coordinates(), ..outcome })
+                    Ok(Outcome { fit, labels, scores: subset.into_values(), ..outcome })
                 };
                 outcomes.push(ready.ok_or(Verdict::Equal).and_then(whole));
             }
