@@ -32,8 +32,8 @@ huang_mixture <- function(shift, spike = 30) {
 }
 
 # The real data sets of battery.R whose files match.
-battery <- function(pattern) {
-  folder <- file.path(Sys.getenv("SIGCLUSTR_DATA"), "battery")
+battery <- function(pattern, folder = "battery") {
+  folder <- file.path(Sys.getenv("SIGCLUSTR_DATA"), folder)
   paths <- list.files(folder, pattern, full.names = TRUE)
   setNames(lapply(paths, readRDS), sub("[.]rds$", "", basename(paths)))
 }
