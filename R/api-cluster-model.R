@@ -32,9 +32,9 @@
 #' Give it on the scale of the first: raw counts to a model of counts, and logs to a model of logs.
 #' Counts are scaled by each sample's own depth in the model's genes, not by size factors.
 #'
-#' Features are matched by name, as [sigclustr-data] says. Others are not used. Up to a quarter of
-#' the model's features may be missing from each kind of measurement, which brings a message. If
-#' more are, learn the model again with `genes` set to those that both cohorts have.
+#' Features are matched by name, as [sigclustr-data] says. Others are not used. A new sample may
+#' lack values or whole blocks, and the cohort may lack features. A sample is then judged by what it
+#' has, and is less sure for what it lacks.
 #'
 #' A sample's answer does not depend on the others, unless `adjust` is `TRUE`. That moves each
 #' feature to the first cohort's mean and standard deviation, as another platform needs. **It
@@ -48,6 +48,8 @@
 #'   [sigclustr-data]. Samples whose group is `NA` are left out, with a message.
 #' @param batch `NULL`, or a label a sample, as in [sigclustr-data]. The model learns to overlook
 #'   what differs between the batches. A difference that could be either is taken for the clusters'.
+#' @param covariates `NULL`, or numbers for each sample, as in [sigclustr-data]. The model learns
+#'   their effects, and removes them from new samples that are given the same covariates.
 #' @param object A result of `cluster_model()` or [find_clusters()].
 #' @param newdata The new samples, in any form that `x` can have. One sample can be a named vector.
 #' @param subject `NULL`, or a label for each new sample. A subject's samples are pooled, and all

@@ -28,8 +28,8 @@
 #'
 #' @section Warnings:
 #' * `sigclustr_replicates`: the new cohort holds samples of the first, by their names or values. Of
-#'   a large first cohort only some 3000 samples are known, and their values only if no feature is
-#'   missing.
+#'   a large first cohort only some 3000 samples are known, and their values only if both cohorts
+#'   have all the model's features.
 #' * `sigclustr_skewed`: a split has no gap, and one skewed population could give it too. That is
 #'   tried both for skewed features and for a skewed factor behind them.
 #' * `sigclustr_shifted`: the cohort seems to need `adjust = TRUE`.
@@ -42,6 +42,8 @@
 #'   up to a factor of two, and measured near `alpha`.
 #' @param batch,subject `NULL`, or a label for each new sample, as in [sigclustr-data]. Without
 #'   them, a batch effect or repeated samples in the new cohort can pass for clusters.
+#' @param covariates `NULL`, or numbers for each new sample: the model's covariates, and any others
+#'   whose effect the test should remove.
 #' @param x,object A result of `validate_clusters()`.
 #' @return A data frame of class `sigclust_validation`, with a row a cluster:
 #'

@@ -5,7 +5,7 @@
 #' @section The data:
 #' A matrix or data frame has samples in rows. It may be sparse or delayed. If a data frame has a
 #' column of unique names, they become the row names. Empty rows and columns are left out, with a
-#' message. Missing values are an error: see [filter_genes()].
+#' message.
 #'
 #' A container goes in as it is. `assay.type` picks an assay, and `dimred` a reduction such as PCA.
 #'
@@ -36,15 +36,27 @@
 #' @section Several kinds of measurement:
 #' Give a named list, such as `list(rna = expression, protein = abundance)`, or a
 #' `MultiAssayExperiment`. Each element is a block: a matrix, a data frame or a container. Prepare
-#' each as you would alone, and take logs of counts. Samples are matched by name, and every block
-#' must have them all.
+#' each as you would alone, and take logs of counts. Samples are matched by name. A sample may be
+#' absent from some blocks, or have a row of `NA` there.
 #'
 #' Each test scales every block to the same total variance, so neither its units nor its number of
-#' features count. A block of only a few noisy features then weighs as much as any, and can hide a
-#' weak split in the others. Only pursuit, the default here, and unimodal take blocks.
+#' features count. A noisy block could hide a split in another, so each block is also tested alone.
+#' The p-value allows for that. Only pursuit, the default here, and unimodal take blocks.
 #'
 #' Tables of splits get a column such as `share_rna` for each block. It is the block's share of the
 #' squared distance between the two sides, beyond what chance gives. Markers name their `block`.
+#'
+#' @section Missing values:
+#' Leave `NA` where a value was not measured, and do not fill it in. A value that is filled in once
+#' for all samples lies between the true clusters, and can come out as a further one.
+#'
+#' Pursuit, the unimodal test, [find_clusters()], markers and models take `NA` as it comes. Each
+#' test fills a hole with the mean of its own samples, in the same batch. A sample that lacks much
+#' then goes to the side that is nearer over what it has. If it has none of what parts the sides,
+#' its side is a guess, and [find_clusters()] gives it a low confidence.
+#'
+#' Counts cannot have missing values, nor can the data of the methods that simulate.
+#' [filter_genes()] leaves out the features that have any.
 #'
 #' @section Other kinds of data:
 #'
@@ -52,7 +64,7 @@
 #' |---|---|---|
 #' | methylation | `qlogis(pmin(pmax(x, 0.01), 0.99))` | beta values are skewed near 0 and 1 |
 #' | TPM, FPKM | `log2(x + 1)`, or better the raw counts | large values vary most |
-#' | proteomics | logs, with `NA` where missing; see [filter_genes()] | zeros make false clusters |
+#' | proteomics | logs, with `NA` where missing | zeros make false clusters |
 #' | microbiome | the read counts, with `counts = TRUE` | proportions hide each sample's depth |
 #' | mutations, as 0 and 1 | nothing: use `fisher.test()` | any common mutation makes two groups |
 #'
@@ -112,6 +124,10 @@
 #' * `subject` is for several samples of one person, which resemble each other and would pass for
 #'   clusters. They become one sample: their mean, or their summed counts. Sizes in tables then
 #'   count subjects, and each sample gets its subject's cluster.
+#'
+#' Sites often differ in their mix of clusters, and moving them to one mean would hide those. So
+#' each batch of 20 or more samples is also tested alone. The p-value allows for that. Smaller
+#' batches cannot be, and a warning tells you if they may hide a split.
 #'
 #' Paired samples, such as tumour and normal, want the person as `batch`. As `subject`, the two
 #' tissues would be averaged.

@@ -41,6 +41,7 @@
 #' | `sigclustr_apart` | a small, distant group was merged | look at its genes |
 #' | | or a sample has wild values, and does not count | correct them |
 #' | `sigclustr_confounded` | the clusters follow the batches or a covariate | see the message |
+#' | | or small batches may hide clusters | join similar batches |
 #' | `sigclustr_undecided` | the simulations give no normal fit | simulate more |
 #' | `sigclustr_resolution` | too few simulations to reach a cut-off | simulate more |
 #'
