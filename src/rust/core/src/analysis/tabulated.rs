@@ -4,7 +4,7 @@ use super::null_fit::Fit;
 use super::p_value::PValues;
 use super::walk::Node;
 use super::{Correction, Detail, Doubt, Outcome, Projection, Settings, Tester};
-use crate::prepare::{Data, Prepared, Study, Subset, by_feature};
+use crate::prepare::{Data, Lean, Prepared, Study, Subset, by_feature};
 use crate::projection::cutter::{Cutter, GAP, Parting};
 use crate::projection::parts::{self, BEYOND_DOUBT, LEAST_BATCH};
 use crate::projection::{self, Clusters, LEAST_SIDE, MOST_AXES, Test, apart};
@@ -133,7 +133,7 @@ impl Trial<'_> {
         let brief =
             |p: f64| Outcome { p: vec![PValues::from_table(p)], p_gap, ..Outcome::default() };
         if settings.detail == Detail::Sides {
-            let is_skewed = touches && self.rests_on_skew(tested, &cut.split.labels)?;
+            let is_skewed = is_split && self.rests_on_skew(tested, &cut.split.labels, touches)?;
             return Ok(Outcome {
                 labels: cut.split.labels,
                 ..brief(if is_skewed { 1.0 } else { p })
@@ -146,7 +146,7 @@ impl Trial<'_> {
         let groups = if let Clusters::Groups(groups) = clusters { Some(groups) } else { None };
         let is_confounded = subset.design.explains(&labels);
         let (is_skewed, index) = join(
-            || touches.then(|| self.rests_on_skew(tested, &labels)),
+            || is_split.then(|| self.rests_on_skew(tested, &labels, touches)),
             || (prepared.index)(&labels),
         );
         let is_skewed = is_skewed.transpose()?.unwrap_or(false);
@@ -205,11 +205,17 @@ impl Trial<'_> {
         })
     }
 
-    /// Whether the same test is not significant on normal scores.
-    fn rests_on_skew(&self, subset: &Subset<'_>, sides: &[usize]) -> Result<bool> {
+    /// Whether a split is not significant on normal scores, with holes as low values where they seem
+    /// to be. Skew makes no gap, but two limits of detection can.
+    fn rests_on_skew(&self, subset: &Subset<'_>, sides: &[usize], touches: bool) -> Result<bool> {
         let Tester { study, settings, run, .. } = *self.tester;
-        let scores = study.may_be_skewed.then(|| subset.normal_scores(Some(sides), run));
-        let Some(scores) = scores.transpose()?.flatten() else { return Ok(false) };
+        let lean = subset.lean(sides);
+        if !study.may_be_skewed || !touches && lean != Some(Lean::Higher) {
+            return Ok(false);
+        }
+        let limited = lean.and_then(|_| subset.at_one_limit().transpose()).transpose()?;
+        let scores = limited.as_ref().unwrap_or(subset).normal_scores(Some(sides), run)?;
+        let Some(scores) = scores else { return Ok(false) };
         let prepared = self.prepare(&scores)?;
         let Some(mut cutter) = Cutter::new(&prepared, run)? else { return Ok(false) };
         Ok(cutter.cut(Test::Pursuit, self.node.clusters.as_slice())?.split.p_value

@@ -8,7 +8,7 @@ use super::counts::median;
 use super::{Design, View};
 use crate::Result;
 use crate::linalg::points::Points;
-use crate::linalg::simd::dot;
+use crate::linalg::simd::{dot, dot_unpadded};
 use crate::projection::Moments;
 
 const ALIGNING_ROUNDS: usize = 4;
@@ -71,13 +71,14 @@ impl Batches {
         (length > 0.0).then(|| (0..sides.len()).map(along).collect())
     }
 
-    /// The same, with each batch moved along the line until its sides lie where the others' do.
+    /// The same, with each batch moved along the line until its sides lie where the others' do. Also
+    /// those sides.
     pub fn aligned_line(
         &self,
         view: &View,
         mut sides: Vec<Option<usize>>,
         rank: usize,
-    ) -> Option<Vec<f64>> {
+    ) -> Option<(Vec<f64>, Vec<usize>)> {
         let mut aligned = None;
         for _ in 0..ALIGNING_ROUNDS {
             let mut places = self.line(view, &sides, rank)?;
@@ -93,7 +94,22 @@ impl Batches {
             }
             aligned = Some(places);
         }
-        aligned
+        Some((aligned?, sides.into_iter().flatten().collect()))
+    }
+
+    /// The view as if every batch had had the same mix of these `sides` when it was centred.
+    pub fn beside(&self, view: &View, sides: &[usize]) -> Result<View> {
+        let sizes = self.sizes(&Vec::from_iter(sides.iter().copied().map(Some)));
+        let share =
+            |at: usize| sizes[self.batch[at]][1] / self.members[self.batch[at]].len() as f64;
+        let contrasts = Vec::from_iter((0..sides.len()).map(|at| sides[at] as f64 - share(at)));
+        let squares = dot_unpadded(&contrasts, &contrasts).max(f64::MIN_POSITIVE);
+        let difference = |axis| dot_unpadded(view.scores.coordinates(axis), &contrasts) / squares;
+        let differences = Vec::from_iter((0..view.scores.count()).map(difference));
+        let scores = Points::from_fn(differences.len(), sides.len(), |axis, at| {
+            view.scores.coordinates(axis)[at] + differences[axis] * share(at)
+        })?;
+        Ok(View { scores, counted: view.counted.clone() })
     }
 
     /// The share of the smaller side that can be paired with the other side within batches.

@@ -1,5 +1,6 @@
 //! Some rows of a study, on their way through the steps of preparation.
 
+use super::censoring::{self, Lean};
 use super::counts::Counts;
 use super::packed::Cell;
 use super::{Blocks, Data, Design, Recipe, Study, holes, normal_scores, placing, wild};
@@ -134,6 +135,20 @@ impl<'a> Subset<'a> {
                 normal_scores::of_samples(samples, filled, &self.design, sides, run)
             };
             Ok(Subset { values: Some(self.with_filled(samples, scores)?), ..self.like(samples) })
+        };
+        self.samples().map(of).transpose()
+    }
+
+    /// Whether its holes go with a split, as they do if they stand for low values.
+    pub fn lean(&self, sides: &[usize]) -> Option<Lean> {
+        censoring::lean(self.samples().filter(|_| self.has_holes)?, sides)
+    }
+
+    /// See [`censoring::at_one_limit`].
+    pub fn at_one_limit(&self) -> Result<Option<Subset<'_>>> {
+        let of = |samples| {
+            let values = Some(censoring::at_one_limit(samples, self.blocks)?);
+            Ok(Subset { values, ..self.like(samples) })
         };
         self.samples().map(of).transpose()
     }

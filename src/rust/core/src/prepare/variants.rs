@@ -65,7 +65,8 @@ impl<'a> Variants<'a> {
                 can_level =
                     can_level && (holes::moments(line).1[0] < least || !is_clustered(&alone)?);
             }
-            if has_many && wants_scores {
+            // Scores of all the samples could not show which holes are low values.
+            if has_many && wants_scores && !study.has_holes {
                 scores = tamed.normal_scores(None, run)?.and_then(Subset::into_values);
             }
         }

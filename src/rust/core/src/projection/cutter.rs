@@ -14,6 +14,8 @@ pub const GAP: f64 = 0.05;
 const GAP_SHARE: f64 = 0.01;
 /// A second cut counts only below this p-value.
 const CLEAR_CUT: f64 = 0.01;
+/// Batches alone hint at a split below this p-value.
+const HINT: f64 = 0.8;
 /// A cut with the batches' effects left in must part more than batches: this share of its smaller
 /// side must have batches in common with the other.
 const LEAST_SHARED: f64 = 0.25;
@@ -97,7 +99,7 @@ impl<'a> Cutter<'a> {
         let line = batches.line(view, &known(&cut), rank);
         self.cut_again(test, &mut cut, line, clusters, shares_batches)?;
         if cut.split.p_value <= GAP {
-            let line = batches.aligned_line(view, known(&cut), rank);
+            let line = batches.aligned_line(view, known(&cut), rank).map(|own| own.0);
             self.cut_again(test, &mut cut, line, clusters, |_| true)?;
         }
         Ok(cut)
@@ -157,18 +159,22 @@ impl<'a> Cutter<'a> {
         else {
             return Ok(());
         };
-        let (joint, p_values) =
-            (cut.split.p_value, Vec::from_iter(splits.iter().map(|own| own.p_value)));
-        let (p_value, decides) = parts::combined(joint, parts::fisher(&p_values));
+        let mut known = vec![None; view.counted.len()];
+        let best = alone[best].0.iter().zip(&splits[best].labels);
+        best.for_each(|(&at, &side)| known[at] = Some(side));
+        let mut p_parts = parts::fisher(&Vec::from_iter(splits.iter().map(|own| own.p_value)));
+        let aligned =
+            (p_parts < HINT).then(|| batches.aligned_line(view, known, self.space.rank()));
+        let (line, sides) = aligned.flatten().unzip();
+        // A gap takes more samples to show than one batch may have. This is measured, not exact.
+        let beside = sides.filter(|_| test == Test::Unimodal).map(|own| batches.beside(view, &own));
+        if let Some(mut space) = beside.map(|own| Space::new(&own?, run)).transpose()?.flatten() {
+            p_parts = p_parts.min(space.split(test, clusters, run)?.p_value);
+        }
+        let joint = cut.split.p_value;
+        let (p_value, decides) = parts::combined(joint, p_parts);
         let mut has_sides = matches!(clusters, Clusters::Given(_));
         if decides {
-            let mut known = vec![None; view.counted.len()];
-            alone[best]
-                .0
-                .iter()
-                .zip(&splits[best].labels)
-                .for_each(|(&at, &side)| known[at] = Some(side));
-            let line = batches.aligned_line(view, known, self.space.rank());
             has_sides |=
                 self.cut_again(test, cut, line, clusters, |_| true)? || cut.along.is_some();
         }
