@@ -1,7 +1,8 @@
 #' Find clusters that are significant and stable
 #'
-#' Finds the clusters in tumours or single cells, with nothing to tune. It can say that there is
-#' only one. Each cluster comes with its stability, and each sample with a confidence.
+#' Finds the clusters in tumours or single cells, and can say that there is only one. Each
+#' cluster comes with its stability, and each sample with a confidence. Coarser and finer clusters
+#' come too, with the evidence for each split.
 #'
 #' One tree of tests, as [sigclust_divisive()] grows it, can change when a single sample is left
 #' out. So `find_clusters()` grows many, and gives the clusters that agree best with them all.
@@ -16,17 +17,30 @@
 #' kind, and are skipped for counts or a `dimred`. With fewer features, a run leaves out any split
 #' that would bring the warning `sigclustr_skewed`.
 #'
-#' There is more than one cluster if half of the runs split. Where there are bell-shaped runs, a
-#' quarter of those must split too, so that one skewed population stays whole. It is also enough
-#' that half of the other runs find a gap.
+#' @section Levels:
+#' Each run also cuts its samples by k-means, with no test. How often two samples were together, in
+#' both kinds of clusters, gives one tree. Its splits give the *levels*: two clusters, three, and so
+#' on, each inside those of the level before.
 #'
-#' The clusters are those that agree best with the runs. Fewer are taken if they agree as well with
-#' a third of the runs.
+#' The default is the level that agrees best with the tested clusters. It is one cluster unless half
+#' of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed population
+#' stays whole. Clusters with a gap, or six standard deviations apart, need only half of the others.
+#'
+#' Each level's split is then tested on all of its samples. Its evidence is:
+#' * `"gap"`: it is significant, and there is a gap between the sides.
+#' * `"touch"`: it is significant, but the sides may overlap or be the ends of a gradient.
+#' * `"none"`: it is not significant, or skew could explain it, or a split above it has none.
+#'
+#' As in one tree, a split of fewer samples needs a smaller p-value. `plot(fit, "levels")` shows all
+#' the levels, and `k` chooses one.
 #'
 #' @section How far to trust it:
-#' Under pursuit, a run splits one Gaussian with a chance of `alpha`. From that it follows that the
-#' consensus does so at most about twice as often. The measured rate is lower: see
-#' `vignette("benchmarks")`.
+#' If the samples are one Gaussian, two things are proved for pursuit. The default has more than one
+#' cluster with a chance of at most about twice `alpha`. And the first split is significant with a
+#' chance of at most `alpha`, so a larger `k` does not bring more false evidence.
+#'
+#' Below a true split, the same holds if its sides are the true clusters. The rates for skewed data
+#' and for gaps are measured, not proved: see `vignette("benchmarks")`.
 #'
 #' Stable is not the same as real. A batch effect is stable, and so are the two ends of a gradient.
 #' Look at whether a gap parts a cluster from its nearest, and at its genes.
@@ -35,17 +49,21 @@
 #' @param x A numeric matrix or data frame with samples in rows, a container such as a
 #'   `SingleCellExperiment` or Seurat object, or a list of several omics. See [sigclustr-data].
 #' @param alpha A number from 0 to 1: the chance of any false split in one run.
+#' @param k `NULL`, or a whole number: how many clusters to give, in place of the default. With the
+#'   same seed, they are those of that level in `levels`.
 #' @param method A string: `"pursuit"`, which also finds groups that overlap, or `"unimodal"`, which
-#'   needs a gap. The default is unimodal for counts, a `dimred` or over 2000 samples, and otherwise
-#'   pursuit.
-#' @param runs A whole number of at least 4: how many trees to grow. The default is 100 for up to
-#'   1000 samples, and falls to 6 for the largest data.
+#'   needs a gap. The default is unimodal for a `dimred`, for over 2000 samples, and for the sparse
+#'   counts of cells or taxa. Otherwise it is pursuit.
+#' @param runs A whole number of at least 4: how many trees to grow. The default is 24 for up to 600
+#'   samples, 12 for up to 5000, and 6 beyond.
 #' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the runs. It does not affect
 #'   the result.
 #' @return A list of class `sigclust_consensus`:
 #'   * `cluster`: each sample's cluster, from 1 for the largest.
 #'   * `confidence`: from 0 to 1, how surely each sample would keep its cluster. It is 1 if all runs
 #'     that part its cluster from another put it on its own side, and 0 if they are evenly divided.
+#'   * `levels`: a matrix with each sample's cluster at each level, in columns `"2"`, `"3"` and so
+#'     on. It goes on to 8 clusters and to twice the default, where the samples allow.
 #'   * `apart`: whether each sample stands apart, as in [sigclust_divisive()].
 #'   * `in_args`: the settings.
 #'   * `model`: a [cluster_model()] of the clusters, unless they came from a `dimred`. Through it
@@ -64,24 +82,28 @@
 #' fit <- find_clusters(leukaemia$expression)
 #' fit
 #' table(fit$cluster, leukaemia$subtype)
-#' plot(fit)
+#' plot(fit, "levels", groups = leukaemia$subtype)
+#' table(fit$levels[, "2"], leukaemia$lineage)
 #'
 #' # Raw counts from two plates.
 #' find_clusters(simulated_cells$counts, counts = TRUE, batch = simulated_cells$plate)
 #' @export
 # nolint start: object_name_linter.
-find_clusters <- function(x, alpha = 0.05, ..., method = NULL, runs = NULL, counts = FALSE,
-                          batch = NULL, covariates = NULL, subject = NULL, genes = NULL,
-                          assay.type = NULL, dimred = NULL, threads = NULL, BPPARAM = NULL,
-                          progress = interactive()) {
+find_clusters <- function(x, alpha = 0.05, ..., k = NULL, method = NULL, runs = NULL,
+                          counts = FALSE, batch = NULL, covariates = NULL, subject = NULL,
+                          genes = NULL, assay.type = NULL, dimred = NULL, threads = NULL,
+                          BPPARAM = NULL, progress = interactive()) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads, progress, BPPARAM)
   given <- given_arguments()
+  given$k <- NULL
+  if (!is.null(k)) k <- check_count(k, "k")
   if (!is.null(method)) method <- check_choice(method, c("pursuit", "unimodal"), "method")
   if (!is.null(runs)) runs <- check_count(runs, "runs", min = 4)
   data <- read_samples(x, container_part(assay.type, dimred, counts), exec, design = given)
   check_enough_to_resample(data)
+  check_reachable(k, data$n %/% 4)
   warn_if_replicates(data, exec)
   chosen <- choose_consensus_method(data, method)
   given$method <- chosen$method
@@ -94,10 +116,11 @@ find_clusters <- function(x, alpha = 0.05, ..., method = NULL, runs = NULL, coun
     seed = run$seed
   )
   trees <- unlist(spread("grow_range", task, settings$runs, run$exec), recursive = FALSE)
-  found <- do.call(engine, c(task, list(task = "combine", trees = trees, exec = run$exec)))
+  found <- do.call(engine, c(task, list(task = "combine", trees = trees, k = k, exec = run$exec)))
+  check_reachable(k, length(found$levels) + 1)
   check_root(found$checks$nodes, run)
   warn_of_doubts(found$checks, run, function(at) " of all the samples")
-  new_consensus(found, trees, run, chosen$why)
+  new_consensus(found, trees, run, chosen$why, k)
 }
 
 grow_range <- function(task, skip, count, exec) {
@@ -108,18 +131,30 @@ grow_range <- function(task, skip, count, exec) {
 
 # Among many samples or cells, pursuit finds every slight departure from a Gaussian.
 choose_consensus_method <- function(data, method) {
+  is_counted <- data$kind == "counts"
   why <- c(
-    "as asked" = !is.null(method), "for counts" = data$kind == "counts",
+    "as asked" = !is.null(method),
+    "for sparse counts" = is_counted && !engine("is_bulk", study = as_study(data)),
     "for a reduction" = !is.null(data$origin$part$dimred), "for over 2000 samples" = data$n > 2000
   )
   list(
     method = method %||% if (any(why)) "unimodal" else "pursuit",
-    why = c(names(which(why)), "for up to 2000 samples")[1]
+    why = c(names(which(why)), if (is_counted) "for bulk counts", "for up to 2000 samples")[1]
   )
 }
 
 # Trees of many samples differ little, and take long. Runs come in four kinds.
-default_runs <- function(n) max(4 * min(round(25000 / n), 25), 6)
+default_runs <- function(n) if (n <= 600) 24 else if (n <= 5000) 12 else 6
+
+check_reachable <- function(k, most) {
+  if (!is.null(k) && k > most) {
+    stop_input(
+      "`k` is ", whole(k), ", but these samples give at most ", count_of(most, "cluster"),
+      ". Each needs four samples that the runs keep apart from the others.",
+      mend = "Lower `k`."
+    )
+  }
+}
 
 check_enough_to_resample <- function(data) {
   has <- paste0("`x` has only ", count_of(data$n, unit_name(data$subject)))

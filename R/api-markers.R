@@ -40,6 +40,8 @@
 #' @param ... Must be empty.
 #' @param by A string: `"cluster"` or `"split"`. The default is cluster for [find_clusters()], which
 #'   has no splits, and otherwise split.
+#' @param genes `NULL`, or the names or a logical vector of the genes that may be given. Use it to
+#'   leave out such genes as the ribosomal ones. The figures of the others stay as they are.
 #' @param counts,assay.type Only for a fit of a `dimred` or a `dist`, which saw no genes: `TRUE` if
 #'   raw counts are to be used, and a string or whole number that picks a container's assay. After
 #'   Seurat's `ProjectData()`, `assay.type = "RNA"` has all the cells.
@@ -74,8 +76,8 @@
 #' summary(sigclust_markers(fit, cells$counts, n = 5))
 #' @export
 # nolint start: object_name_linter.
-sigclust_markers <- function(fit, x, node = NULL, n = 20, ..., by = NULL, counts = FALSE,
-                             assay.type = NULL, threads = NULL) {
+sigclust_markers <- function(fit, x, node = NULL, n = 20, ..., by = NULL, genes = NULL,
+                             counts = FALSE, assay.type = NULL, threads = NULL) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads)
@@ -86,6 +88,7 @@ sigclust_markers <- function(fit, x, node = NULL, n = 20, ..., by = NULL, counts
   check_unused(c(node = !is.null(node) && by == "cluster"), "with `by = \"cluster\"`")
   nodes <- if (by == "split") choose_nodes(node, tree)
   data <- read_again(x, tree$origin, tree$cluster, container_part(assay.type, NULL, counts), exec)
+  data$unwanted <- if (!is.null(genes)) unwanted_genes(genes, data)
   if (by == "cluster") {
     return(cluster_markers(tree, data, n, exec))
   }
@@ -93,6 +96,15 @@ sigclust_markers <- function(fit, x, node = NULL, n = 20, ..., by = NULL, counts
   confounded <- vapply(found, is.null, NA)
   warn_if_no_markers(nodes[confounded], "node")
   new_markers(found[!confounded], tree)
+}
+
+# `genes` speaks of all those of `x`, of which the fit may have used only some.
+unwanted_genes <- function(genes, data) {
+  used <- data$origin$genes
+  names <- feature_names(data)
+  if (is.logical(genes) && is.logical(used) && length(genes) == length(used)) genes <- genes[used]
+  if (is_text(genes) && !is.null(used)) genes <- genes[feature_key(genes) %in% feature_key(names)]
+  setdiff(seq_len(data$d), read_genes(genes, names, data$d))
 }
 
 warn_if_no_markers <- function(numbers, noun) {
@@ -143,6 +155,7 @@ best_genes <- function(all, data, n, only_higher = FALSE) {
   # Rounding must not decide between equal AUCs.
   lead <- round(all$auc - 0.5, 10)
   best <- intersect(order(-abs(lead) * all$precision, -abs(difference)), which(all$precision > 0))
+  best <- setdiff(best, data$unwanted)
   best <- utils::head(if (only_higher) best[lead[best] > 0] else best, n)
   names <- feature_names(data)[best]
   numbers <- if (is.logical(data$origin$genes)) which(data$origin$genes) else seq_len(data$d)

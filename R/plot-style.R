@@ -21,6 +21,8 @@ strong_colours <- function(count) {
     grDevices::hcl(360 * turns, 70, rep_len(c(35, 60, 48), count))
 }
 
+with_sizes <- function(names, sizes, between = " ") paste0(names, between, "(", whole(sizes), ")")
+
 plot_theme <- function() {
   ggplot2::theme_classic(base_size = 11) +
     ggplot2::theme(

@@ -1,20 +1,26 @@
 #' The table, the report and the plots of a consensus
 #'
-#' `print()` has a line for each cluster. `summary()` adds how many clusters the runs found, and a
-#' paragraph for the methods of a paper.
+#' `print()` has a line for each cluster. `summary()` adds the levels, how many clusters the runs
+#' found, and a paragraph for the methods of a paper.
 #'
 #' A cluster's stability is its mean overlap with the most similar cluster of each run: the samples
 #' in both, over those in either. From 0.75 it is called stable, and below 0.6 unstable.
 #'
-#' `plot()` draws one of three pictures:
+#' `plot()` draws one of four pictures:
 #' * `"samples"`: the samples in the plane that parts the clusters best, faded where their
 #'   confidence is low. Many clusters overlap in any plane, so give a container to use its own map.
-#' * `"consensus"`: the share of runs that kept two samples together, for up to 500 samples.
+#' * `"levels"`: a row for each number of clusters, with its split coloured by the evidence.
+#' * `"consensus"`: how often two samples were together, for up to 500 samples. It counts the runs'
+#'   untested clusters too, so that finer groups show as squares.
 #' * `"runs"`: how many clusters the runs found.
 #'
 #' @param x,object A result of [find_clusters()].
 #' @param y A string: `arg` given by position.
 #' @param arg A string: the picture.
+#' @param what A string: `"clusters"` or `"levels"`.
+#' @param groups `NULL`, or what is known of the samples, such as their subtype or batch: labels as
+#'   in [sigclustr-data]. They colour the samples, or lie above the levels or the consensus, which
+#'   also take a data frame of several.
 #' @param data A container with the same samples, whose `dimred` is drawn in place of the plane. Or
 #'   a matrix of two columns, with a row a sample.
 #' @param dimred A string or whole number: that reduction. By default the first UMAP, t-SNE or
@@ -25,6 +31,10 @@
 #'   and `stability`, then the `nearest` cluster, which the runs most often join it with, and the
 #'   `separation` and `p_gap` between the two, as in [sigclust()].
 #'
+#'   `tidy(x, "levels")`: a row a level, for the split that made it. It has the number of clusters
+#'   `k`, the sides' sizes `n1` and `n2`, and as `stability` how often the runs part those sides. Then
+#'   come their `separation`, `p_value` and `p_gap`, and the `evidence`: see [find_clusters()].
+#'
 #'   `glance()`: one row, as for a tree in [glance.sigclust_divisive()].
 #'
 #'   `as.matrix()`: the share of runs that kept two samples together, of those that had both.
@@ -34,16 +44,18 @@
 #' set.seed(1)
 #' fit <- find_clusters(leukaemia$expression)
 #' summary(fit)
-#' tidy(fit)
-#' plot(fit, "consensus")
+#' tidy(fit, "levels")
+#' plot(fit, "consensus", groups = leukaemia$subtype)
 #' plot(fit, "runs")
 #' @export
-plot.sigclust_consensus <- function(x, y = "samples", arg = y, ..., data = NULL, dimred = NULL) {
-  draw_plots(list(autoplot.sigclust_consensus(x, arg, ..., data = data, dimred = dimred)))
+plot.sigclust_consensus <- function(x, y = "samples", arg = y, ..., groups = NULL, data = NULL,
+                                    dimred = NULL) {
+  plot <- autoplot.sigclust_consensus(x, arg, ..., groups = groups, data = data, dimred = dimred)
+  draw_plots(list(plot))
 }
 
 # `found` and `trees` are the engine's. `why` says how the method was chosen.
-new_consensus <- function(found, trees, run, why) {
+new_consensus <- function(found, trees, run, why, k) {
   data <- run$data
   settings <- run$settings
   by_name <- function(values) by_sample(stats::setNames(values, data$names), data$subject)
@@ -51,13 +63,19 @@ new_consensus <- function(found, trees, run, why) {
     settings[c("method", "alpha", "runs")], if (settings$counts) list(counts = TRUE),
     settings$design,
     list(
-      why = why, features = data$d, on_scores = any(vapply(trees, `[[`, NA, "is_on_scores")),
+      why = why, k = k, default_k = found$default,
+      features = data$d, on_scores = any(vapply(trees, `[[`, NA, "is_on_scores")),
       levelled = any(vapply(trees, `[[`, NA, "is_levelled")), dimred = data$origin$part$dimred,
       version = as.character(utils::packageVersion("sigclustr"))
     )
   )
   args$batch_note <- tell_mismatches(found$checks$mismatches, found$cluster, data)
   sizes <- tabulate(found$cluster)
+  nearest <- c(found["nearest"], found$contrasts[c("separation", "p_gap", "shares")])
+  nearest <- lapply(nearest, `length<-`, length(sizes))
+  rows <- by_name(seq_len(data$n))
+  levels <- vapply(found$levels, `[`, integer(length(rows)), rows)
+  dimnames(levels) <- list(names(rows), seq_len(ncol(levels)) + 1)
   apart <- c(found$checks$nodes$wild, found$checks$within_groups$apart)
   structure(
     list(
@@ -65,10 +83,12 @@ new_consensus <- function(found, trees, run, why) {
       apart = marked_apart(list(apart = apart), data),
       clusters = list2DF(c(
         list(cluster = seq_along(sizes), n = sizes),
-        found[c("stability", "nearest", "separation", "p_gap")], share_columns(found$shares, data)
+        found["stability"], nearest[1:3], share_columns(nearest$shares, data)
       )),
+      levels = levels, steps = level_table(found$steps, data), above = found$steps$above,
       # A column a run, with 0 where it left a sample out.
-      labels = vapply(trees, `[[`, integer(data$n), "labels"),
+      labels = vapply(trees, `[[`, integer(data$n), "tested"),
+      untested = vapply(trees, `[[`, integer(data$n), "untested"),
       view = matrix(found$picture, ncol = 2), in_args = args, sample_data = data$sample_data,
       model = if (is.null(args$dimred)) consensus_model(data, factor(found$cluster), run$exec),
       origin = data$origin, format = result_format
@@ -79,9 +99,9 @@ new_consensus <- function(found, trees, run, why) {
 
 #' @rdname plot.sigclust_consensus
 #' @export
-tidy.sigclust_consensus <- function(x, ...) {
+tidy.sigclust_consensus <- function(x, what = "clusters", ...) {
   check_dots_empty(...)
-  x$clusters
+  if (check_choice(what, c("clusters", "levels"), "what") == "levels") levels_of(x) else x$clusters
 }
 
 #' @rdname plot.sigclust_consensus
@@ -105,13 +125,11 @@ as.matrix.sigclust_consensus <- function(x, ...) {
   check_memory(40 * length(x$cluster)^2, "`plot(x, \"consensus\")` draws a part of the matrix.")
   rows <- by_sample(seq_len(nrow(x$labels)), x$origin$subject)
   names <- names(x$cluster)
-  `dimnames<-`(shares_together(x, rows), if (!is.null(names)) list(names, names))
+  `dimnames<-`(shares_together(x$labels, rows), if (!is.null(names)) list(names, names))
 }
 
-shares_together <- function(fit, rows) {
-  shares <- engine(
-    "together", labels = fit$labels, n = nrow(fit$labels), rows = rows, exec = execution()
-  )
+shares_together <- function(labels, rows) {
+  shares <- engine("together", labels = labels, n = nrow(labels), rows = rows, exec = execution())
   unname(`diag<-`(as.matrix(new_dist(shares, length(rows))), 1))
 }
 
@@ -120,7 +138,7 @@ clusters_by_run <- function(fit) apply(fit$labels, 2, max)
 #' @rdname plot.sigclust_consensus
 #' @export
 print.sigclust_consensus <- function(x, ...) {
-  cat(consensus_report(x), sep = "\n")
+  cat(consensus_report(x), describe_levels(x), sep = "\n")
   invisible(x)
 }
 
@@ -131,7 +149,7 @@ summary.sigclust_consensus <- function(object, ...) {
   found <- table(clusters_by_run(object))
   paragraph <- methods_paragraph(object)
   new_summary(c(object$clusters, list(methods = paragraph)), c(
-    consensus_report(object), "", "How many clusters the runs found",
+    consensus_report(object), level_report(object), "", "How many clusters the runs found",
     table_lines(list(clusters = names(found), runs = c(found))), "", "For your methods section",
     strwrap(paragraph, 80, indent = 2, exdent = 2)
   ))
@@ -144,25 +162,25 @@ consensus_report <- function(fit) {
   confident <- sum(by_row(fit$confidence, fit$origin$subject) >= 0.8)
   grade <- 1 + findInterval(round(table$stability, 2), c(0.6, 0.75))
   words <- c("unstable", "fair", "stable")[grade]
-  sides <- side_report(if (nrow(table) > 1) table, rep(TRUE, nrow(table)))
+  is_split <- nrow(table) > 1
+  sides <- side_report(table, rep(TRUE, nrow(table)))
   c(
-    paste0(count_of(nrow(table), "cluster"), " among ", count_of(sum(table$n), unit)),
+    paste0(
+      count_of(nrow(table), "cluster"), " among ", count_of(sum(table$n), unit),
+      if (!is.null(args[["k"]])) paste0(", as asked (the default is ", args$default_k, ")")
+    ),
     aligned(
       "Runs" = paste0(args$runs, " trees, by the ", args$method, " test (", args$why, ")"),
-      "Options" = describe_options(args),
-      "Confident" = paste0(count_of(confident, unit), ", at 0.8 or more"),
+      "Options" = describe_options(args), "Clusters" = describe_tests(fit),
+      "Confident" = if (is_split) paste0(count_of(confident, unit), ", at 0.8 or more"),
       "Apart" = describe_apart(fit$apart)
     ),
-    "",
-    table_lines(c(
-      list(
-        cluster = table$cluster, size = table$n,
-        stability = paste(formatC(table$stability, 2, format = "f"), words),
-        nearest = if (nrow(table) > 1) table$nearest
-      ),
-      sides$columns
-    )),
-    sides$legend, describe_uncertainty(fit)
+    if (is_split) {
+      stability <- paste(formatC(table$stability, 2, format = "f"), words)
+      columns <- list(cluster = table$cluster, size = table$n, stability = stability)
+      c("", table_lines(c(columns, table["nearest"], sides$columns)), sides$legend)
+    },
+    if (is.null(args[["k"]])) describe_uncertainty(fit)
   )
 }
 
@@ -179,54 +197,4 @@ describe_uncertainty <- function(fit) {
     " runs found ", clusters, ", and most found ", paste(usual, collapse = " to "), ".",
     if (clusters == 1 && fit$in_args$on_scores) " Those splits may come from skewed values."
   )))
-}
-
-methods_paragraph <- function(fit) {
-  args <- fit$in_args
-  units <- paste0(unit_name(args$subjects), "s")
-  design <- describe_design(unlist(args[c("batches", "covariates")]))
-  counted <- !is.null(args$counts)
-  widths <- if (counted) c(constant("least_genes"), constant("most_genes")) else
-    c(constant("least_features"), Inf)
-  widths <- unique(pmin(widths, args$features))
-  features <- paste0(
-    if (counted) "the logged, depth-normalised counts of ",
-    if (length(widths) == 1) "all " else "the ", paste(whole(widths), collapse = " to "),
-    if (length(widths) > 1) " most variable", if (!is.null(args$chosen_genes)) " preselected",
-    if (counted) " genes" else if (is.null(args$dimred)) " features" else
-      paste(" dimensions of the reduction", quoted(args$dimred))
-  )
-  clusters <- nrow(fit$clusters)
-  paste0(
-    "Clusters were found with find_clusters() of the R package sigclustr ", args$version, ". ",
-    if (!is.null(args$subjects)) "The samples of each subject were pooled. ",
-    "In each of ", args$runs, " runs, ", 100 - 100 / constant("folds"), "% of the ",
-    whole(nrow(fit$labels)), " ", units,
-    " were split in two, and the parts in turn, while the ", args$method,
-    " test was significant at ",
-    "a family-wise error rate of ", format(args$alpha), ". A run used ", features,
-    if (args$on_scores) ", in half of the runs as normal scores", ". ",
-    if (!is.null(args$blocks)) {
-      paste0(
-        "The ", args$blocks, " kinds of measurement had their features chosen apart, and in each ",
-        "test were scaled to the same total variance. "
-      )
-    },
-    if (!is.null(args$missing)) {
-      paste0("With ", describe_missing(args$missing), ", each test filled the holes with the means of its own samples. ")
-    },
-    if (args$levelled) "Every other run subtracted each sample's mean. ",
-    if (!is.null(design)) paste0("Each test was adjusted for ", enumerate(design), ". "),
-    if (clusters == 1) {
-      "Too few runs found a split for there to be more than one cluster."
-    } else {
-      paste0(
-        "The ", clusters, " clusters were cut from the average-linkage tree of how often two ",
-        units, " were together, by their adjusted Rand index to the runs (after Fritsch and ",
-        "Ickstadt 2009). Their stability, the mean Jaccard index with the ",
-        "most similar cluster of each run (Hennig 2007), was ",
-        paste(unique(sprintf("%.2f", range(fit$clusters$stability))), collapse = " to "), "."
-      )
-    }
-  )
 }

@@ -1,8 +1,8 @@
 //! The requests of `find_clusters()`: some of its runs, and the consensus of them all.
 
-use extendr_api::prelude::{Robj, list};
+use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::Result;
-use sigclustr_core::consensus::{self, Neighbour, Plan, Tree, agreement};
+use sigclustr_core::consensus::{self, Contrast, Levels, Plan, Tree, agreement};
 use sigclustr_core::projection::Test;
 
 use crate::bridge::{execute, positions};
@@ -22,36 +22,41 @@ pub fn grow(request: &Request) -> Result<Robj> {
         (Stored::read(&part)?, request.count("skip")?, request.count("count")?);
     let study = stored.study()?;
     let trees = execute(request, |run| consensus::grow(&study, plan, skip..skip + count, run))?;
-    let as_list = |Tree { labels, may_be_skew, is_on_scores, is_levelled }| {
-        let labels = Vec::from_iter(labels.into_iter().map(|label: u32| label as i32));
+    let as_list = |tree: Tree| {
+        let [tested, untested] = [tree.tested, tree.untested]
+            .map(|labels| Vec::from_iter(labels.into_iter().map(|label| label as i32)));
         list!(
-            labels = labels,
-            may_be_skew = may_be_skew,
-            is_on_scores = is_on_scores,
-            is_levelled = is_levelled
+            tested = tested,
+            untested = untested,
+            clear_clusters = tree.clear_clusters as f64,
+            is_on_scores = tree.is_on_scores,
+            is_levelled = tree.is_levelled
         )
     };
     Ok(reply::list_of(trees.into_iter().map(as_list)).into())
 }
 
+/// The clusters of level `k`, or of the default. They are those of the last if there are not so many.
 pub fn combine(request: &Request) -> Result<Robj> {
     let (part, plan) = (request.part("study")?, read_plan(request)?);
     let read = |tree: &Request| {
-        let labels = tree.integers("labels")?.iter().map(|&label| label as u32).collect();
+        let labels = |name| Ok(tree.integers(name)?.iter().map(|&label| label as u32).collect());
         Ok(Tree {
-            labels,
-            may_be_skew: tree.flag("may_be_skew")?,
+            tested: labels("tested")?,
+            untested: labels("untested")?,
+            clear_clusters: tree.count("clear_clusters")?,
             is_on_scores: tree.flag("is_on_scores")?,
             is_levelled: tree.flag("is_levelled")?,
         })
     };
     let trees: Vec<Tree> = request.parts("trees")?.iter().map(read).collect::<Result<_>>()?;
     let stored = Stored::read(&part)?;
-    let study = stored.study()?;
-    let (clusters, mut found) = execute(request, |run| {
-        let clusters = agreement::clusters(&trees, run)?;
-        let found = consensus::describe(&study, plan, &trees, &clusters, run)?;
-        Ok((clusters, found))
+    let (study, k) = (stored.study()?, request.optional("k", Request::count)?);
+    let (levels, level, mut found) = execute(request, |run| {
+        let levels = Levels::new(&trees, k.unwrap_or(1), run)?;
+        let level = k.unwrap_or(levels.default).min(levels.count());
+        let found = consensus::describe(&study, plan, &trees, &levels, level, run)?;
+        Ok((levels, level, found))
     })?;
     // R has no use for them, and they can be large.
     found
@@ -60,24 +65,40 @@ pub fn combine(request: &Request) -> Result<Robj> {
         .iter_mut()
         .flat_map(|own| &mut own.outcome)
         .for_each(|own| own.scores = None);
-    let neighbours = || found.neighbours.iter().map(Option::as_ref);
-    let numbers = |pick: fn(&Neighbour) -> f64| {
-        Vec::from_iter(neighbours().map(|own| own.map(pick).filter(|value| !value.is_nan())))
-    };
+    let (neighbours, steps) = (found.neighbours.iter(), found.steps.iter());
+    let sizes = |side: usize| Vec::from_iter(steps.clone().map(|own| own.sizes[side] as i32));
     Ok(list!(
-        cluster = positions(&clusters),
+        cluster = positions(&levels.clusters(level)),
         confidence = &found.confidence,
         stability = &found.stability,
-        nearest = Vec::from_iter(neighbours().map(|own| own.map(|own| own.cluster as i32 + 1))),
-        separation = numbers(|own| own.separation),
-        p_gap = numbers(|own| own.p_gap),
-        shares = reply::list_of(
-            neighbours().map(|own| own.map_or(Vec::new(), |own| own.shares.clone()))
+        nearest = Vec::from_iter(neighbours.clone().map(|own| own.0 as i32 + 1)),
+        contrasts = contrasts(neighbours.map(|own| &own.1)),
+        default = levels.default as i32,
+        levels = reply::list_of((2..=levels.count()).map(|own| positions(&levels.clusters(own)))),
+        steps = list!(
+            n1 = sizes(0),
+            n2 = sizes(1),
+            stability = Vec::from_iter(steps.clone().map(|own| own.stability)),
+            above = Vec::from_iter(steps.clone().map(|own| own.above as i32)),
+            evidence = Vec::from_iter(steps.clone().map(|own| reply::code(own.evidence))),
+            contrasts = contrasts(steps.clone().map(|own| &own.contrast))
         ),
         picture = found.picture.concat(),
         checks = reply::analysis(&found.checks)
     )
     .into())
+}
+
+fn contrasts<'a>(all: impl Iterator<Item = &'a Contrast> + Clone) -> List {
+    let numbers = |pick: fn(&Contrast) -> f64| {
+        Vec::from_iter(all.clone().map(|own| Some(pick(own)).filter(|value| !value.is_nan())))
+    };
+    list!(
+        separation = numbers(|own| own.separation),
+        p_value = numbers(|own| own.p_value),
+        p_gap = numbers(|own| own.p_gap),
+        shares = reply::list_of(all.clone().map(|own| own.shares.clone()))
+    )
 }
 
 /// The shares of runs that keep two of the `rows` together, in the order of R's `dist()`. The

@@ -38,6 +38,7 @@ fn engine_call(task: &str, request: List) -> List {
         "draw" => jobs::draw,
         "grow" => consensus::grow,
         "index" => subsets::index,
+        "is_bulk" => subsets::is_bulk,
         "is_sound_model" => model::is_sound,
         "learn_model" => model::learn,
         "markers" => subsets::markers,

@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::markers::{self, Marker};
-use sigclustr_core::prepare::replicates;
+use sigclustr_core::prepare::{Data, replicates};
 use sigclustr_core::projection::picture;
 use sigclustr_core::statistic::index::cluster_index;
 use sigclustr_core::{Result, Run, Samples};
@@ -20,6 +20,12 @@ pub fn replicates(request: &Request) -> Result<Robj> {
     let features = request.optional("features", Request::codes)?.unwrap_or_default();
     let size = execute(request, |run| replicates::in_study(&study, &features, run));
     Ok((size?.unwrap_or(1) as f64).into())
+}
+
+pub fn is_bulk(request: &Request) -> Result<Robj> {
+    let part = request.part("study")?;
+    let stored = Stored::read(&part)?;
+    Ok(matches!(stored.study()?.data, Data::Counted(counts, _) if counts.is_bulk()).into())
 }
 
 /// The matrix as a test of all the samples sees it, with a column a sample. Any `cluster` aligns its batches.

@@ -45,7 +45,7 @@ pub struct Settings<'a> {
 /// How much a tabulated test tells.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Detail {
-    /// Only the p-value and the sides, and of the root its gap. With nobody to warn, a split that
+    /// Only the p-value and the sides, and of the root its components. With nobody to warn, a split that
     /// rests on skew is not made. No progress is reported.
     Sides,
     Full,

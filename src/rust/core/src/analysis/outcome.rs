@@ -20,6 +20,8 @@ pub struct Outcome {
     pub simulated: Vec<f64>,
     /// Under pursuit, the unimodal test of the same sides.
     pub p_gap: Option<f64>,
+    /// Whether it is significant, but neither has a gap nor is wider than skew could make it.
+    pub touches: bool,
     pub projection: Option<Projection>,
     /// The principal components, one after another, if they were wanted or were all that it saw.
     pub scores: Option<Vec<f64>>,

@@ -13,6 +13,9 @@ use crate::{Result, join};
 
 /// A split runs across the batches if they have this share of its smaller side beside the other.
 const ACROSS_BATCHES: f64 = 0.1;
+/// The tail of a skewed population is itself too wide to lie so many standard deviations from the
+/// rest. A small group can, and yet be too few to show a gap.
+const BEYOND_SKEW: f64 = 6.0;
 
 /// `None` if the samples do not differ.
 pub fn test(tester: &Tester<'_>, test: Test, node: &Node) -> Result<Option<Outcome>> {
@@ -95,22 +98,19 @@ impl Trial<'_> {
         subset: &'a Subset<'a>,
         prepared: &'a Prepared<'a>,
     ) -> Result<Option<Found<'a>>> {
-        let (Tester { study, settings, run, .. }, clusters) =
-            (self.tester, self.node.clusters.as_slice());
+        let (Tester { settings, run, .. }, clusters) = (self.tester, self.node.clusters.as_slice());
         let Some(mut cutter) = Cutter::new(prepared, run)? else { return Ok(None) };
-        let by_pursuit = self.test == Test::Pursuit;
-        let cut =
-            if by_pursuit { cutter.pursue(clusters) } else { cutter.cut(self.test, clusters) }?;
-        let wants_gap =
-            self.node.is_root || settings.detail != Detail::Sides || study.may_be_skewed;
-        let gap = (by_pursuit && wants_gap)
-            .then(|| cutter.cut(Test::Unimodal, Clusters::Given(&cut.split.labels)));
-        Ok(Some(Found {
-            subset,
-            p_gap: gap.transpose()?.map(|gap| gap.split.p_value),
-            cutter,
-            cut,
-        }))
+        if self.test == Test::Unimodal {
+            let cut = cutter.cut(self.test, clusters)?;
+            return Ok(Some(Found { subset, cutter, cut, p_gap: None }));
+        }
+        let (cut, mut p_gap) = cutter.pursue(clusters)?;
+        let is_wanted = settings.detail != Detail::Sides || cut.split.p_value < settings.rule.alpha;
+        if is_wanted && p_gap.is_none() {
+            let gap = cutter.cut(Test::Unimodal, Clusters::Given(&cut.split.labels))?;
+            p_gap = Some(gap.split.p_value);
+        }
+        Ok(Some(Found { subset, cutter, cut, p_gap }))
     }
 
     fn conclude(
@@ -129,17 +129,23 @@ impl Trial<'_> {
             cut.split.labels =
                 placed.transpose()?.map_or(cut.split.labels, |own| in_order_of_appearance(&own));
         }
-        let touches = is_split && p_gap.is_some_and(|p_gap| p_gap >= GAP);
-        let brief =
-            |p: f64| Outcome { p: vec![PValues::from_table(p)], p_gap, ..Outcome::default() };
+        let lacks_gap = is_split && p_gap.is_some_and(|p_gap| p_gap >= GAP);
+        let picture = (lacks_gap || settings.detail != Detail::Sides).then(|| cutter.picture(&cut));
+        let (picture, labels) = (picture.transpose()?.unwrap_or_default(), cut.split.labels);
+        let separation = projection::separation(&picture[0], &labels);
+        let touches = lacks_gap && separation < BEYOND_SKEW;
+        let wants_scores = node.is_root && settings.detail != Detail::Full;
+        let brief = |p: f64| Outcome {
+            p: vec![PValues::from_table(p)],
+            scores: wants_scores.then(|| by_feature(&prepared.view.scores)),
+            p_gap,
+            touches,
+            ..Outcome::default()
+        };
         if settings.detail == Detail::Sides {
-            let is_skewed = is_split && self.rests_on_skew(tested, &cut.split.labels, touches)?;
-            return Ok(Outcome {
-                labels: cut.split.labels,
-                ..brief(if is_skewed { 1.0 } else { p })
-            });
+            let is_skewed = is_split && self.rests_on_skew(tested, &labels, touches)?;
+            return Ok(Outcome { labels, ..brief(if is_skewed { 1.0 } else { p }) });
         }
-        let (picture, labels) = (cutter.picture(&cut)?, cut.split.labels);
         let is_small = cutter.space.is_small();
         let has_small_side =
             matches!(clusters, Clusters::Given(_)) && cutter.space.has_small_side(&labels);
@@ -187,15 +193,13 @@ impl Trial<'_> {
                 p_gap.filter(|_| !study.is_euclidean()).map(PValues::from_table),
             ),
             projection: Some(Projection {
-                separation: projection::separation(&picture[0], &labels),
+                separation,
                 apart: (node.marks_apart && !is_split).then(marks).transpose()?,
                 most_copies: prepared.most_copies,
                 wild: subset.wild.iter().map(|&sample| node.samples[sample]).collect(),
                 shares: subset.shares(&labels, run)?,
                 picture,
             }),
-            scores: (node.is_root && settings.detail == Detail::WithScores)
-                .then(|| by_feature(&prepared.view.scores)),
             with_batches: places.as_ref().map(by_feature),
             notes: findings.iter().filter(|own| own.1).map(|own| own.0).collect(),
             doubts: findings.iter().filter(|own| own.2).map(|own| own.0).collect(),

@@ -1,12 +1,13 @@
 //! What is said of the consensus clusters: how sure they are, how far apart, and how to draw them.
 
+use std::collections::BTreeSet;
+
 use super::agreement::Tables;
-use super::{Plan, Tree};
+use super::{Contrast, Levels, Plan, Step, Tree, evidence};
 use crate::analysis::{Analysis, Detail, Question, analyse};
 use crate::linalg::eigen;
 use crate::linalg::points::Points;
 use crate::prepare::Study;
-use crate::projection::Test;
 use crate::{Result, Run, Samples};
 
 /// Shares of runs that differ by less are a matter of chance.
@@ -19,7 +20,11 @@ pub struct Description {
     pub confidence: Vec<f64>,
     /// For each cluster.
     pub stability: Vec<f64>,
-    pub neighbours: Vec<Option<Neighbour>>,
+    /// The one that the runs most often keep with it, and of near ties the closest. Empty for a
+    /// single cluster.
+    pub neighbours: Vec<(usize, Contrast)>,
+    /// For each level from 2 on.
+    pub steps: Vec<Step>,
     /// The samples in the plane that parts the clusters best.
     pub picture: [Vec<f64>; 2],
     /// The test of all the samples, which has the doubts about them, and the search within each
@@ -27,24 +32,24 @@ pub struct Description {
     pub checks: Analysis,
 }
 
-/// The cluster that the runs most often keep with this one. Of near ties, the closest.
-pub struct Neighbour {
-    pub cluster: usize,
-    pub separation: f64,
-    pub p_gap: f64,
-    pub shares: Vec<f64>,
-}
-
+/// Of the clusters at one `level`.
 pub fn describe(
     study: &Study<'_>,
     plan: Plan,
     trees: &[Tree],
-    clusters: &[usize],
+    levels: &Levels,
+    level: usize,
     run: &Run,
 ) -> Result<Description> {
+    let clusters = &levels.clusters(level);
     let (rows, members) =
         (Vec::from_iter(0..clusters.len()), Vec::from_iter(clusters.iter().copied().map(Some)));
-    let tables = Tables::new(trees, &members);
+    let tested = Vec::from_iter(trees.iter().map(|own| &own.tested[..]));
+    let steps = evidence::steps(study, plan, &tested, levels, run)?;
+    // A coarse cluster is no less stable for the finer ones in it.
+    let coarse = (level < levels.default).then(|| Tables::new(&tested, &members).coarsened());
+    let runs = coarse.as_ref().map_or(tested, |own| own.iter().map(Vec::as_slice).collect());
+    let tables = Tables::new(&runs, &members);
     // The runs have already allowed for skew.
     let study = Study { may_be_skewed: false, ..*study };
     let question = Question::Check(clusters.to_vec());
@@ -57,33 +62,35 @@ pub fn describe(
     };
     let means =
         Vec::from_iter((0..tables.clusters).map(|own| scores.with_rows(&of(&[own])).means()));
-    let neighbours = run.map(tables.clusters, |(), own| {
+    let nearest = |own: usize| {
         let distance = |&other: &usize| -> f64 {
             means[own].iter().zip(&means[other]).map(|(a, b)| (a - b).powi(2)).sum()
         };
-        let others = (0..tables.clusters).filter(|&other| other != own);
+        let others = (0..level).filter(|&other| other != own);
         let most = others.clone().map(|other| tables.together(own, other)).fold(0.0, f64::max);
         let rivals = others.filter(|&other| tables.together(own, other) >= most - NEAR_TIE);
-        let Some(cluster) = rivals.min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
-            return Ok(None);
-        };
-        let (pair, settings) = (
-            of(&[own, cluster]),
-            Plan { test: Test::Pursuit, alpha: 0.0, ..plan }.settings(Detail::Full),
-        );
-        let sides =
-            pair.iter().map(|&row| usize::from(clusters[row] == own.max(cluster))).collect();
-        let test = analyse(&study, &settings, &Question::Split(Some(sides)), pair, run)?;
-        let outcome = test.nodes[0].outcome.as_ref();
-        let found = outcome.and_then(|own| own.projection.as_ref());
-        Ok(Some(Neighbour {
-            cluster,
-            separation: found.map_or(f64::NAN, |own| own.separation),
-            p_gap: outcome.and_then(|own| own.p_gap).unwrap_or(f64::NAN),
-            shares: found.map_or(Vec::new(), |own| own.shares.clone()),
-        }))
+        rivals.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    };
+    let nearest = Vec::from_iter((0..level).filter_map(nearest));
+    let pair = |own: usize| [own.min(nearest[own]), own.max(nearest[own])];
+    let pairs = Vec::from_iter(BTreeSet::from_iter((0..nearest.len()).map(pair)));
+    let contrasts = run.map(pairs.len(), |(), at| {
+        let side = |cluster: &usize| pairs[at].iter().position(|own| own == cluster);
+        Contrast::new(
+            &study,
+            Plan { alpha: 0.0, ..plan },
+            &Vec::from_iter(clusters.iter().map(side)),
+            run,
+        )
     })?;
-    let mut confidence = run.map(rows.len(), |(), sample| Ok(tables.confidence(sample)))?;
+    let contrast =
+        |own: usize| contrasts[pairs.partition_point(|&other| other < pair(own))].clone();
+    let neighbours = (0..nearest.len()).map(|own| (nearest[own], contrast(own))).collect();
+    // Beyond the default, the tested runs may never part a sample's cluster from its rival.
+    let untested = trees.iter().filter(|_| level > levels.default).map(|own| &own.untested[..]);
+    let voters = Vec::from_iter(runs.iter().copied().chain(untested));
+    let votes = Tables::new(&voters, &members);
+    let mut confidence = run.map(rows.len(), |(), sample| Ok(votes.confidence(sample)))?;
     // A sample that lacks what parts two clusters can follow the same noise in every run.
     let pairs =
         (0..tables.clusters).flat_map(|second| (0..second).map(move |first| [first, second]));
@@ -100,6 +107,7 @@ pub fn describe(
         stability: (0..tables.clusters).map(|cluster| tables.stability(cluster)).collect(),
         picture: picture(scores, &means, run)?,
         neighbours,
+        steps,
         checks,
     })
 }

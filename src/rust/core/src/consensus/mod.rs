@@ -1,14 +1,18 @@
 //! The consensus of many tested trees.
 //!
 //! One tree is fragile, since a near tie at its root changes all below. So each *run* grows a tree on
-//! another part of the data ([`grow`]), and the clusters are those that agree best with all the
-//! runs ([`agreement`]).
+//! another part of the data ([`grow`]). How often the runs keep samples together gives nested
+//! [`Levels`], each of whose splits is tested for its [`Evidence`].
 
 pub mod agreement;
 mod describe;
+mod evidence;
+mod levels;
 mod runs;
 
-pub use describe::{Description, Neighbour, describe};
+pub use describe::{Description, describe};
+pub use evidence::{Contrast, Evidence, Step};
+pub use levels::Levels;
 pub use runs::{FOLDS, Tree, grow};
 
 use crate::analysis::{Correction, Detail, Method, Rule, Settings};

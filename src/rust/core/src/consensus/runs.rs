@@ -1,29 +1,41 @@
 //! The runs: tested trees of some of the samples, on some of the features.
 
+use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
-use rand::RngExt;
-
 use super::Plan;
-use crate::analysis::{Detail, Question, Verdict, analyse};
+use crate::analysis::{Decision, Detail, Question, Verdict, analyse};
 use crate::prepare::{Study, Variant, Variants};
 use crate::projection::Test;
-use crate::projection::cutter::GAP;
-use crate::{Result, Run, Seed};
+use crate::statistic::k_means;
+use crate::{Result, Run, Samples, Seed};
 
+const GOLDEN: f64 = 0.618_033_988_749_895;
 /// A run leaves out one of so many parts of the samples, and so many runs in a row leave out each once.
 pub const FOLDS: usize = 10;
 /// Runs on data with more values take turns, for the sake of memory.
 const MOST_SIDE_BY_SIDE: usize = 20_000_000;
 
+/// The untested partition has up to so many clusters, or twice as many as the tests found.
+const MOST_UNTESTED: usize = 10;
+const SAMPLES_A_CLUSTER: usize = 4;
+
 pub struct Tree {
     /// Each sample's cluster, from 1. It is 0 for those that the run left out.
-    pub labels: Vec<u32>,
-    /// Whether its first split could come from skew alone.
-    pub may_be_skew: bool,
+    pub tested: Vec<u32>,
+    /// The same by k-means, which shows what lies beyond the tests' reach.
+    pub untested: Vec<u32>,
+    /// How many clusters it has if it stops at each split that skew could make.
+    pub clear_clusters: usize,
     pub is_on_scores: bool,
     /// Whether each sample's mean was taken away.
     pub is_levelled: bool,
+}
+
+impl Tree {
+    pub fn clusters(&self) -> usize {
+        self.tested.iter().max().map_or(0, |&last| last as usize)
+    }
 }
 
 /// The runs with these `numbers`. Each depends on its number alone, so ranges that are grown apart can
@@ -62,19 +74,32 @@ impl Grower<'_> {
         let (root, settings) = (self.samples(number), self.plan.settings(Detail::Sides));
         let is_on_scores = self.variants.has_scores() && number / 2 % 2 == 1;
         let is_levelled = self.variants.can_level && number % 2 == 1;
-        let variant = Variant { width: self.width(number), is_on_scores, is_levelled };
+        let variant = Variant { width: evenly(number, GOLDEN), is_on_scores, is_levelled };
         let found = self.variants.with(variant, |study| {
             analyse(study, &settings, &Question::Divide, root.clone(), run)
         })?;
-        let mut labels = vec![0; self.rows.len()];
-        root.iter()
-            .zip(&found.clusters)
-            .for_each(|(&row, &cluster)| labels[row] = cluster as u32 + 1);
-        let touches =
-            found.nodes[0].outcome.as_ref().and_then(|own| own.p_gap).is_some_and(|p| p >= GAP);
+        let of_all = |clusters: &[usize]| {
+            let mut labels = vec![0; self.rows.len()];
+            root.iter().zip(clusters).for_each(|(&row, &own)| labels[row] = own as u32 + 1);
+            labels
+        };
+        let most = MOST_UNTESTED.max(2 * found.clusters.iter().max().map_or(1, |last| last + 1));
+        let most = most.min(root.len() / SAMPLES_A_CLUSTER) as f64;
+        // From 2 to the most, on a log scale.
+        let k = (1.5 * ((most + 0.5) / 1.5).powf(evenly(number, SQRT_2))).round() as usize;
+        let scores = found.nodes[0].outcome.as_ref().and_then(|own| own.scores.as_deref());
+        let scores = Samples::new(scores.unwrap_or_default(), root.len(), &self.rows[..root.len()]);
+        let mut stream = Seed { words: self.plan.seed, test: 1 }.stream(number as u64);
+        let mut is_clear = vec![false; found.nodes.len() + 1];
+        for Decision { node, verdict, outcome, .. } in &found.nodes {
+            is_clear[node.number] = *verdict == Verdict::Significant
+                && node.parent.is_none_or(|parent| is_clear[parent])
+                && outcome.as_ref().is_some_and(|own| !own.touches);
+        }
         Ok(Tree {
-            labels,
-            may_be_skew: touches && self.variants.has_scores() && !is_on_scores,
+            tested: of_all(&found.clusters),
+            untested: of_all(&k_means::of_many(scores, k, &mut stream, run)?),
+            clear_clusters: 1 + is_clear.into_iter().filter(|&own| own).count(),
             is_on_scores,
             is_levelled,
         })
@@ -90,10 +115,9 @@ impl Grower<'_> {
         kept.sort_unstable();
         kept
     }
+}
 
-    /// From 0 to 1. Steps of the golden ratio cover that more evenly than chance would.
-    fn width(&self, number: usize) -> f64 {
-        let start: f64 = Seed { words: self.plan.seed, test: 1 }.stream(0).uniform.random();
-        (start + number as f64 * (1.25_f64.sqrt() - 0.5)).fract()
-    }
+/// From 0 to 1. Irrational steps cover that more evenly than chance would.
+fn evenly(number: usize, step: f64) -> f64 {
+    (0.5 + number as f64 * step).fract()
 }

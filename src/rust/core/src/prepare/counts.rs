@@ -23,6 +23,9 @@ const DOMINANT_GENE: f64 = 0.5;
 const DEEP: f64 = 2e5;
 /// The usual count is taken from about so many cells.
 const MIDDLE_CELLS: usize = 10;
+/// So many samples tell whether data are bulk, which have at least so many common genes.
+const JUDGED: usize = 100;
+const BULK_GENES: usize = 200;
 
 /// The cells of one node.
 #[derive(Clone, Copy)]
@@ -33,6 +36,20 @@ pub struct Counts<'a> {
 }
 
 impl Counts<'_> {
+    /// Whether nearly all the counts are of many genes that nearly all the samples have. Their logs
+    /// are then close to Gaussian, as those of cells and of taxa are not.
+    pub fn is_bulk(&self) -> bool {
+        let cells = Vec::from_iter(self.cells.iter().step_by(self.cells.len().div_ceil(JUDGED)));
+        let mut genes = vec![[0.0; 2]; self.features];
+        for (gene, count) in cells.iter().flat_map(|cell| cell.counts()) {
+            genes[gene] = [genes[gene][0] + 1.0, genes[gene][1] + count];
+        }
+        let common = genes.iter().filter(|gene| gene[0] >= 0.9 * cells.len() as f64);
+        let total: f64 = genes.iter().map(|gene| gene[1]).sum();
+        common.clone().count() >= BULK_GENES
+            && common.map(|gene| gene[1]).sum::<f64>() > 0.95 * total
+    }
+
     /// The geometric mean of the counts other than zero, in the cells of middle depth.
     fn usual_count(&self) -> f64 {
         let mut order: Vec<usize> = (0..self.cells.len()).collect();

@@ -48,18 +48,21 @@ impl<'a> Cutter<'a> {
     }
 
     /// The tightest halves of clusters in a row or a grid run through the middle ones, and can look
-    /// Gaussian. So where there is a gap, pursuit cuts there, and a wide one is significant.
-    pub fn pursue(&mut self, clusters: Clusters<&[usize]>) -> Result<Parting> {
-        if !matches!(clusters, Clusters::Given(_)) {
+    /// Gaussian. So where there is a gap, pursuit cuts there, and a wide one is significant. Given sides
+    /// get the p-value of their gap too.
+    pub fn pursue(&mut self, clusters: Clusters<&[usize]>) -> Result<(Parting, Option<f64>)> {
+        let is_given = matches!(clusters, Clusters::Given(_));
+        if !is_given {
             self.space.search(&[Test::Unimodal, Test::Pursuit], self.run)?;
         }
         let halves = self.cut(Test::Pursuit, clusters)?;
         let valley = self.cut(Test::Unimodal, clusters)?;
         let p_value = halves.split.p_value.min(valley.split.p_value / GAP_SHARE);
         let moves = valley.split.p_value < GAP && valley.split.labels != halves.split.labels;
+        let p_gap = is_given.then_some(valley.split.p_value);
         let mut cut = if moves { valley } else { halves };
         cut.split.p_value = p_value;
-        Ok(cut)
+        Ok((cut, p_gap))
     }
 
     /// The p-value never rests on what lies between batches.

@@ -4,7 +4,43 @@ use super::hartigan::{Cluster, MAX_PASSES, Scatter, best_of, distinct_points};
 use super::{Cloud, Partition};
 use crate::linalg::points::{Points, Shape};
 use crate::linalg::simd::add_scaled;
-use crate::{Real, Result, Run, Stream};
+use crate::{Real, Result, Run, Samples, Stream};
+
+/// Of many samples, so many find the centres, from so many starts.
+const MOST_SAMPLES: usize = 2000;
+const STARTS: usize = 3;
+
+/// Each sample's cluster among `k`, or among as many as there are distinct samples.
+pub fn of_many(
+    samples: Samples<'_>,
+    k: usize,
+    stream: &mut Stream,
+    run: &Run,
+) -> Result<Vec<usize>> {
+    let mut rows = Vec::from_iter(0..samples.count());
+    stream.shuffle(&mut rows);
+    rows.truncate(MOST_SAMPLES);
+    let points = Points::from_fn(rows.len(), samples.features(), |at, i| samples.get(rows[at], i))?;
+    let Some(k) = (2..=k).rfind(|&k| distinct_points(&points, k, stream).is_ok()) else {
+        return Ok(vec![0; samples.count()]);
+    };
+    let labels = best(Cloud::Coordinates(&points), k, STARTS, stream, run)?.labels;
+    let (sums, _) = gather(Cloud::Coordinates(&points), &labels, k)?;
+    let size = |cluster| labels.iter().filter(|&&own| own == cluster).count() as f64;
+    let centre = |own| Vec::from_iter(sums.coordinates(own).iter().map(|sum| sum / size(own)));
+    let mut nearest = vec![(f64::INFINITY, 0); samples.count()];
+    for cluster in 0..k {
+        let mut distances = vec![0.0; samples.count()];
+        for (feature, mean) in centre(cluster).into_iter().enumerate() {
+            let terms = distances.iter_mut().zip(samples.feature(feature));
+            terms.for_each(|(sum, value)| *sum += (value - mean).powi(2));
+        }
+        let nearer = nearest.iter_mut().zip(distances).filter(|(best, own)| *own < best.0);
+        nearer.for_each(|(best, own)| *best = (own, cluster));
+        run.check()?;
+    }
+    Ok(nearest.into_iter().map(|own| own.1).collect())
+}
 
 pub fn best<T: Real>(
     cloud: Cloud<'_, T>,

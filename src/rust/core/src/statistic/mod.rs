@@ -3,7 +3,7 @@
 mod cloud;
 mod hartigan;
 pub mod index;
-mod k_means;
+pub(crate) mod k_means;
 mod lanczos;
 mod top_merge;
 mod two_means;
