@@ -68,7 +68,7 @@ filter_part <- function(x, n, by, missing, part, exec, arg = "x") {
   axes <- if (in_rows) 2:1 else 1:2
   extent <- dim(stored$values)[axes]
   names <- dimnames(stored$values)[axes]
-  absent <- absent_samples(stored$values, in_rows)
+  absent <- if (missing == "error") logical(extent[1]) else absent_samples(stored$values, in_rows)
   check_sample_count(sum(!absent), 2)
   warn_if_transposed(names[[1]], names[[2]], arg, "rows", is_turned_file(stored))
   if (!is.null(n) && arg == "x") check_count(n, "n", max = extent[2])

@@ -9,7 +9,10 @@ test_that("with one cluster, a batch's effect is its mean", {
   expect_message(fit <- sigclust(x, batch = batch), "cannot be told apart")
   expect_match(printed(fit), "cannot be told")
   centred <- sigclust(x - apply(x, 2, ave, batch), method = "unimodal")
-  expect_equal(tidy(fit), tidy(centred), tolerance = 1e-4)
+  same <- c("cluster_index", "separation")
+  expect_equal(tidy(fit)[same], tidy(centred)[same], tolerance = 1e-4)
+  # The batches alone get a fifth of the level.
+  expect_equal(fit@pval, centred@pval / 0.8, tolerance = 1e-4)
 })
 
 test_that("a batch that lacks a type, or has little of it, is put on the right side", {
@@ -72,7 +75,8 @@ test_that("many small batches, some of one sample, do no harm", {
 test_that("batches of one or two samples make no clusters of noise", {
   withr::local_seed(1)
   for (batch in list(c(rep(0, 60), 1:60), rep(1:60, 2), rep(1:40, 3))) {
-    p <- replicate(40, sigclust(spiked(120, 20), batch = batch)@pval)
+    p <- replicate(40, sigclust(spiked(120, 20), batch = batch)@pval) |>
+      suppressWarnings(classes = "sigclustr_confounded")
     expect_lt(sum(p <= 0.05), 7)
   }
   expect_refusal(sigclust(spiked(120, 20), batch = 1:120), "do not differ")

@@ -134,14 +134,21 @@ test_that("the real cells fall into their lines and populations", {
   skip_without_studies()
   expect_identical(max(divisive(study_data("293t")$counts)$cluster), 1L)
   lines <- study_data("mixology")
-  expect_partition(divisive(lines$counts, batch = lines$batch)$cluster, lines$type)
+  # H1975 has two kinds of cell, with a gap between them in one protocol alone.
+  subclones <- lines$type == "H1975" & lines$batch == "dropseq"
+  expect_identical(max(divisive(lines$counts[subclones, ])$cluster), 2L)
+  expect_lines <- function(cluster, type) {
+    expect_identical(unname(rowSums(table(type, cluster) > 0)), 1 + (levels(factor(type)) == "H1975"))
+    expect_identical(max(cluster), 4L)
+  }
+  expect_lines(divisive(lines$counts, batch = lines$batch)$cluster, lines$type)
   kept <- lines$type != c("H2228", "H1975")[lines$batch]
   expect_warning(
     divisive(lines$counts[kept, ], batch = lines$batch[kept]), class = "sigclustr_confounded"
   )
   kept <- lines$type != "H2228" | lines$batch == "dropseq"
   fewer <- divisive(lines$counts[kept, ], batch = lines$batch[kept])
-  expect_partition(fewer$cluster, lines$type[kept])
+  expect_lines(fewer$cluster, lines$type[kept])
   blood <- study_data("pbmc")
   kinds <- table(sub("^CD[48]\\+.*", "T", blood$type), divisive(blood$counts)$cluster)
   expect_identical(anyDuplicated(apply(kinds, 1, which.max)), 0L)

@@ -26,8 +26,8 @@ test_that("names, empty rows and empty columns, wherever they are, give the clea
 })
 
 test_that("a named sample without values is not taken for an empty row", {
-  expect_refusal(read_back(c(lines, "s9,,,")), "row \"s9\"")
-  expect_refusal(read_back(c(lines, "s9,,,"), row.names = 1), "row \"s9\"")
+  expect_refusal(read_back(c(lines, "s9,,,")), "no value at all for sample \"s9\"")
+  expect_refusal(read_back(c(lines, "s9,,,"), row.names = 1), "no value at all for sample \"s9\"")
 })
 
 test_that("a row or column of totals gets a warning, and centred data do not", {

@@ -17,7 +17,7 @@ test_that("what cannot be ranked is refused", {
 test_that("missing values are dropped or filled in, with a message", {
   gappy <- replace(x, c(22, 25, 100), NA)
   gappy[, 9] <- NA
-  expect_refusal(sigclust(gappy), "filter_genes\\(missing = \\)")
+  expect_refusal(sigclust(gappy), "pursuit.*filter_genes\\(missing = ")
   expect_message(dropped <- filter_genes(gappy, missing = "drop"), "3 genes.*keeping 47")
   expect_identical(dropped, x[, -c(2, 5, 9)])
   filled <- apply(gappy[, -9], 2, function(gene) replace(gene, is.na(gene), median(na.omit(gene))))

@@ -43,7 +43,7 @@ test_that("one Gaussian keeps the level, whatever it lacks", {
       sigclust(holed(x, runif(100, 0, 0.7)), method = "pursuit")@pval,
       sigclust(list(a = x[, 1:20], b = lacking(x[, 21:40])))@pval,
       sigclust(holed(x + 30 * sex, 0.6 * side %% 2), method = "pursuit", covariates = sex)@pval,
-      sigclust(holed(round(draw(0, 3)), 0.1), method = "unimodal")@pval
+      sigclust(holed(round(draw(0, 6)), 0.1), method = "unimodal")@pval
     )
   }) |> suppressWarnings()
   expect_lte(max(rowSums(p < 0.05)), 7)

@@ -18,14 +18,14 @@ shallow <- seeded(matrix(rpois(6e4, outer(runif(100, 0.5, 1.5), rgamma(600, 1, 3
 
 test_that("zeros for missing values get a warning, whose advice ends the false clusters", {
   x <- proteins()
-  expect_warning(fit <- pursue(x), paste(sum(x == 0), "zeros.*drop"), class = "sigclustr_zeros")
+  expect_warning(fit <- pursue(x), paste(sum(x == 0), "zeros.*<- NA"), class = "sigclustr_zeros")
   expect_gt(max(fit$cluster), 4)
   for (other in list(proteins(0.001), proteins(0.7), proteins(0.2, 14, 2), round(x, 2), x / 3.3)) {
     expect_warning(index(other), class = "sigclustr_zeros")
   }
   expect_warning(cluster_centroids(t(x), rep(1:2, 40)), "`Data` has", class = "sigclustr_zeros")
   x[x == 0] <- NA
-  expect_identical(found(suppressMessages(filter_genes(x, missing = "drop"))), 1L)
+  expect_identical(found(x), 1L)
 })
 
 test_that("real zeros get no warning", {

@@ -56,14 +56,14 @@ test_that("features are matched by name", {
   chosen <- cluster_model(unname(first), truth(90), genes = rep(c(FALSE, TRUE), 30))
   expect_identical(suppressMessages(predict(chosen, new))$.nearest, truth(60))
 
-  expect_refusal(predict(model, new[, 1:30]), "lacks 30 of.*both cohorts")
+  expect_refusal(predict(model, new[, 1:12]), "lacks 48 of.*both cohorts")
   expect_refusal(predict(model, `colnames<-`(new, 1:60 + 1000)), "another kind of identifier")
   expect_refusal(predict(model, t(new)), "Transpose")
   expect_refusal(predict(model, cbind(new, "Gene-2" = 0)[, 61:1]), "several.*Gene-2")
   expect_refusal(predict(model, unname(new[, -1])), "has 59 and the first cohort has 60")
   expect_refusal(predict(model, round(2^new)), "raw counts")
   expect_refusal(predict(model, round(2^new[1, ])), "raw counts")
-  expect_refusal(predict(model, replace(new, 3, NA)), "`newdata` has 1 missing")
+  expect_refusal(predict(model, replace(new, 3, -Inf)), "`newdata` has 1 infinite")
   expect_refusal(predict(model), "`newdata` is missing")
 })
 

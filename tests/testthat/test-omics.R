@@ -68,16 +68,15 @@ test_that("samples are matched by name, and missing ones are named", {
   expect_identical(sigclust(shuffled)@pval, sigclust(omics)@pval)
   expect_message(sigclust(lapply(omics, unname)), "by position")
   with_methyl <- function(methyl, ...) sigclust(list(rna = omics$rna, methyl = methyl), ...)
-  expect_refusal(with_methyl(omics$methyl[-(3:4), ]), "methyl` lacks samples \"p3\" and \"p4\".*78")
+  expect_message(with_methyl(omics$methyl[-(3:4), ]), "methyl` lacks samples \"p3\" and \"p4\"")
   expect_refusal(with_methyl(omics$methyl[c(1:80, 5), ]), "methyl` repeats sample \"p5\"")
-  expect_refusal(with_methyl(replace(omics$methyl, 2, NA)), "methyl` has 1 missing")
+  expect_refusal(with_methyl(replace(omics$methyl, 2, Inf)), "methyl` has 1 infinite")
   expect_refusal(sigclust(lapply(omics, t)), "transpose")
   expect_refusal(sigclust(unname(omics)), "name of its own")
   expect_refusal(sigclust(omics, method = "soft"), "does not take a list")
   expect_refusal(sigclust(omics, counts = TRUE), "log the counts")
   expect_refusal(sigclust(omics, genes = paste0("g", 100:200)), "no feature of `x\\$methyl`")
   expect_refusal(null_eigval(omics), "Pass one of them")
-  expect_refusal(filter_genes(omics), "Pass one of them")
 })
 
 test_that("a small block gets its own warnings", {
@@ -101,9 +100,10 @@ test_that("models take blocks", {
   expect_refusal(predict(model, counted), "methyl` looks like raw counts")
   fewer <- model$features[-1]
   expect_identical(cluster_model(omics, side, genes = fewer)$features, fewer)
-  expect_refusal(predict(model, later["rna"]), "lacks \"methyl\"")
+  expect_message(guessed <- predict(model, later["rna"]), "lacks 60 of")
+  expect_lt(max(guessed$.confidence), 0.9)
   expect_refusal(predict(model, later$rna), "lacks \"rna\" and \"methyl\"")
-  later$methyl <- later$methyl[, -(1:30)]
+  later$methyl <- later$methyl[, -(1:50)]
   expect_refusal(predict(model, later), "methyl: g1")
 })
 
@@ -125,5 +125,5 @@ test_that("a MultiAssayExperiment is matched by its map", {
   expect_identical(unique(sigclust_markers(fit, experiment, n = 3)$block), "methyl")
   expect_identical(as.integer(predict(cluster_model(experiment, "side"), omics)$.nearest), side)
   experiment[["methyl"]] <- arrays[, -1]
-  expect_refusal(sigclust(experiment), "\"p80\".*intersectColumns")
+  expect_message(sigclust(experiment), "methyl` lacks sample \"p80\"")
 }) |> suppressMessages()
