@@ -86,6 +86,7 @@ new_consensus <- function(found, trees, run, why, k) {
         found["stability"], nearest[1:3], share_columns(nearest$shares, data)
       )),
       levels = levels, steps = level_table(found$steps, data), above = found$steps$above,
+      skewed = found$steps$contrasts$skewed,
       # A column a run, with 0 where it left a sample out.
       labels = vapply(trees, `[[`, integer(data$n), "tested"),
       untested = vapply(trees, `[[`, integer(data$n), "untested"),
@@ -163,7 +164,7 @@ consensus_report <- function(fit) {
   grade <- 1 + findInterval(round(table$stability, 2), c(0.6, 0.75))
   words <- c("unstable", "fair", "stable")[grade]
   is_split <- nrow(table) > 1
-  sides <- side_report(table, rep(TRUE, nrow(table)))
+  sides <- side_report(table, parted_with_evidence(fit))
   c(
     paste0(
       count_of(nrow(table), "cluster"), " among ", count_of(sum(table$n), unit),

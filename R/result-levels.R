@@ -65,14 +65,25 @@ level_report <- function(fit) {
       k = steps$k, split = paste(steps$n1, "+", steps$n2),
       stability = sprintf("%.2f", steps$stability), separation = format_number(steps$separation, 2),
       "p-value" = format_empirical(steps$p_value, 0), p_gap = format_empirical(steps$p_gap, 0),
-      evidence = steps$evidence, "differs in" = describe_shares(steps)
+      evidence = paste0(steps$evidence, ifelse(fit$skewed, " (may be skew)", "")),
+      "differs in" = describe_shares(steps)
     )))
   }
 }
 
 # The rows of the `fit`, so that every cluster of every level is together. Ties go by `...`.
 tree_order <- function(fit, ...) {
-  levels <- if (NCOL(fit[["levels"]]) > 0 && !is.null(fit[["levels"]])) fit$levels else cbind(fit$cluster)
+  levels <- if (length(fit[["levels"]]) > 0) fit$levels else cbind(fit$cluster)
   columns <- lapply(c(asplit(unname(levels), 2), list(...)), by_row, fit$origin$subject)
   do.call(order, lapply(columns, as.vector))
+}
+
+# Whether the split that parts each cluster from its nearest has evidence.
+parted_with_evidence <- function(fit) {
+  table <- fit$clusters
+  if (is.null(fit[["steps"]])) {
+    return(rep(TRUE, nrow(table)))
+  }
+  of <- function(clusters) fit$levels[match(clusters, fit$cluster), , drop = FALSE]
+  fit$steps$evidence[rowSums(of(table$cluster) == of(table$nearest)) + 1] != "none"
 }

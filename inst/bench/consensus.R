@@ -12,20 +12,32 @@ clusters_of <- function(set, rows = seq_len(nrow(set$x)), find = find_clusters, 
   suppressMessages(find(set$x[rows, ], counts = set$counts, batch = set$batch[rows], ...))
 }
 
-# The mean of three seeds, beside one tree of the same test.
-accuracy <- function(pattern) {
-  sets <- battery(pattern)
+# Two results of one cluster agree.
+agreement <- function(a, b) min(adjusted_rand(a, b), 1, na.rm = TRUE)
+
+# The mean of three seeds: by default, at the true number, at the best level, and of one tree.
+accuracy <- function(pattern, folder = "battery") {
+  sets <- battery(pattern, folder)
   by_setting(data.frame(set = names(sets)), 5000, function(own, seed) {
     set <- sets[[own$set]]
-    figures <- function(fit) {
-      ari <- if (is.null(set$truth)) NA else adjusted_rand(fit$cluster, set$truth)
-      c(clusters = max(fit$cluster), ari = ari)
+    known <- which(!is.na(set$truth))
+    ari <- function(cluster) {
+      if (is.null(set$truth)) NA else adjusted_rand(cluster[known], set$truth[known])
     }
-    colMeans(trials(seed, 3, function() {
+    found <- trials(seed, 3, function() {
       fit <- clusters_of(set)
       tree <- clusters_of(set, find = sigclust_divisive, method = fit$in_args$method)
-      c(figures(fit), tree = figures(tree))
-    }))
+      k <- max(length(unique(set$truth[known])), 2)
+      levels <- apply(fit$levels, 2, ari)
+      # With the same seed, a `k` beyond the levels gives more of them.
+      told <- if (k <= length(levels) + 1) levels[[k - 1]] else ari(clusters_of(set, k = k)$cluster)
+      c(
+        clusters = max(fit$cluster), ari = ari(fit$cluster), told = told, best = max(levels),
+        tree.ari = ari(tree$cluster), unname(fit$cluster)
+      )
+    })
+    seeds <- utils::combn(3, 2, function(two) agreement(found[two[1], -1:-5], found[two[2], -1:-5]))
+    c(colMeans(found[, 1:5]), seeds = mean(seeds))
   })
 }
 
@@ -52,13 +64,11 @@ stability <- function() {
     rowMeans(apply(ordered, 1, function(pair) {
       both <- !is.na(part(pair[1], 1) + part(pair[2], 1))
       of <- function(side, column) part(pair[side], column)[both]
-      # Two results of one cluster agree.
-      agreement <- function(at) min(adjusted_rand(of(1, at), of(2, at)), 1, na.rm = TRUE)
       kept <- keeps(of(1, 1), of(2, 1))
       sure <- of(1, 2) >= 0.8
       unsure <- of(1, 2) < 0.5
       c(
-        agreement = agreement(1), tree = agreement(3),
+        agreement = agreement(of(1, 1), of(2, 1)), tree = agreement(of(1, 3), of(2, 3)),
         sure = mean(sure), sure_kept = mean(sure & kept),
         unsure = mean(unsure), unsure_kept = mean(unsure & kept)
       )
@@ -79,14 +89,29 @@ simulated <- function() {
       "methylation, 200 x 40" = function() methylation(200, 40),
       "two levels 4 sd apart, 100 x 200" = function() spiked(100, 200) + halves(100) * 4 / 200^0.5,
       "two groups 3 sd apart, 100 x 200" = function() mixtures[["3 sd apart"]](100),
+      "10 of 200 samples, 9 sd away in 5 features" = function() {
+        spiked(200, 200) + outer(1:200 <= 10, 9 / sqrt(5) * (1:200 <= 5))
+      },
+      "three groups, two of them close, 120 x 200" = function() {
+        spiked(120, 200) + outer(1:120 <= 60, 30 * (1:200 <= 5)) +
+          outer(1:120 > 90, 5 * (1:200 %in% 6:10))
+      },
       "30 clear clusters of 15 to 107" = function() {
         spiked(sum(sizes), 200) + spiked(30, 200)[rep(1:30, sizes), ]
       }
     )
   )
-  by_setting(data.frame(data = names(makers), sets = c(rep(200, 9), 4)), 5200, function(own, seed) {
-    found <- trials(seed, own$sets, function() max(find_clusters(makers[[own$data]]())$cluster))
-    c(split = 100 * mean(found > 1), least = min(found), most = max(found))
+  settings <- data.frame(data = names(makers), sets = c(rep(200, 7), rep(100, 4), 4))
+  by_setting(settings, 5200, function(own, seed) {
+    found <- trials(seed, own$sets, function() {
+      fit <- find_clusters(makers[[own$data]]())
+      c(max(fit$cluster), any(tidy(fit, "levels")$evidence != "none"))
+    })
+    usual <- which.max(tabulate(found[, 1]))
+    c(
+      split = 100 * mean(found[, 1] > 1), evidence = 100 * mean(found[, 2]), usual = usual,
+      as_usual = 100 * mean(found[, 1] == usual)
+    )
   })
 }
 
@@ -120,6 +145,7 @@ many <- function(n = 1e5) {
 run_studies(list(
   consensus_tumours = function() accuracy(tumours),
   consensus_cells = function() accuracy("^(sc_|one_|cont_(fucci|hela))"),
+  consensus_harder = function() accuracy("^bulk_", "harder"),
   consensus_stability = stability, consensus_simulated = simulated,
   consensus_speed = beside_consensus_plus, consensus_scale = many
 ))

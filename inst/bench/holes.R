@@ -2,12 +2,13 @@
 #   Rscript inst/bench/holes.R [study ...] [--sets=NUMBER] [--save=FOLDER]
 # The real data are those in the folder `harder` of SIGCLUSTR_DATA.
 for (file in c("study.R", "shapes.R")) source(system.file("bench", file, package = "sigclustr"))
-sets <- as.numeric(c(flag_value("sets"), 200)[1])
+sets <- as.numeric(c(flag_value("sets"), 100)[1])
 
 # Features with means of their own, and three factors. Any clusters lie `apart` sd of the noise.
 proteins <- function(apart = 0, n = 100, d = 300) {
   shift <- outer(halves(n), apart / sqrt(30) * (seq_len(d) %% (d / 30) == 0))
-  spiked(n, d) + spiked(n, 3) %*% (c(0.6, 0.4, 0.3) * spiked(3, d)) + shift + rep(rnorm(d), each = n)
+  factors <- spiked(n, 3) %*% (c(0.6, 0.4, 0.3) * spiked(3, d))
+  spiked(n, d) + factors + shift + rep(rnorm(d), each = n)
 }
 
 # Each gives a matrix its holes.
@@ -17,7 +18,7 @@ by_group <- function(x, groups, chance) {
   (matrix(runif(groups * ncol(x)), groups) < chance)[sample(rep_len(seq_len(groups), nrow(x))), ]
 }
 patterns <- list(
-  "none" = identity,
+  "complete" = identity,
   "30% at random" = masked(function(x) some(x, 0.3)),
   "40% by plex of ten" = masked(function(x) by_group(x, 10, 0.4)),
   "half lack 70% of the features" = masked(function(x) by_group(x, 2, c(0, 0.7))),
@@ -58,12 +59,13 @@ holes <- function() {
 # Two sites of 60, each with that `share` of its own cluster. Every feature has a site's `effect`.
 sites <- function() {
   site <- rep(1:2, each = 60)
-  settings <- expand.grid(share = c(0.5, 0.8, 0.9), effect = c(0, 2))
+  settings <- data.frame(share = c(0.5, 0.8, 0.8, 0.9), effect = c(2, 0, 2, 2))
   by_setting(settings, 9100, function(own, seed) {
     truth <- as.numeric(xor(rep(1:60, 2) > 60 * own$share, site == 2))
     draw <- function(shift) {
       spiked(120, 100) + outer(truth, shift * (1:100 <= 10)) + outer(site, own$effect * rnorm(100))
     }
+    unimodal <- function(x) suppressMessages(sigclust_divisive(x, batch = site))$cluster
     replicates <- function(shift) {
       first <- spiked(120, 100) + outer(truth, shift * (1:100 <= 10))
       model <- cluster_model(first, kmeans(first, 2, 30, 5)$cluster)
@@ -73,7 +75,8 @@ sites <- function() {
       c(
         one = by_finder(draw(0), function(cluster) max(cluster) > 1, batch = site),
         one.replicated = any(replicates(0)),
-        by_finder(draw(2), two_clusters(truth), batch = site), replicated = all(replicates(2))
+        by_finder(draw(2), two_clusters(truth), batch = site), replicated = all(replicates(2)),
+        one.unimodal = max(unimodal(draw(0))) > 1, unimodal = two_clusters(truth)(unimodal(draw(2)))
       )
     })
   })

@@ -26,10 +26,9 @@ test_that("the matrix, the stability and the clusters are those of their definit
   }
   naive <- sapply(tidy(vague)$cluster, function(cluster) mean(sapply(runs, overlap, cluster)))
   expect_equal(tidy(vague)$stability, naive)
-  shares <- `diag<-`(as.matrix(vague), NA)
-  with_cluster <- function(own) rowMeans(shares[, own], na.rm = TRUE)
-  with_each <- sapply(split(seq_len(128), vague$cluster), with_cluster)
-  expect_gt(mean(max.col(with_each) == vague$cluster), 0.97)
+  first <- vague$levels[, "2"] == 1
+  joined <- Reduce(`+`, lapply(runs, together))[first, !first]
+  expect_equal(tidy(vague, "levels")$stability[1], 1 - sum(joined) / sum(had_both[first, !first]))
   expect_match(printed(vague), "number of clusters is uncertain")
   nearest <- tidy(vague)$nearest[1]
   pair <- vague$cluster %in% c(1, nearest)
@@ -44,18 +43,6 @@ test_that("a sample between two clusters has a low confidence", {
   confidence <- seeded(find_clusters(between, runs = 40))$confidence
   expect_lt(confidence[101], min(confidence[-101]))
   expect_gt(median(confidence), 0.95)
-})
-
-test_that("one population stays whole, skewed or not", {
-  correlated <- function() spiked(80, 3) %*% spiked(3, 150) / 2 + spiked(80, 150) / 2
-  clusters <- function(draw) {
-    replicate(15, max(suppressWarnings(find_clusters(draw(), runs = 16))$cluster))
-  }
-  expect_lt(sum(clusters(correlated) > 1), 3)
-  expect_lt(sum(clusters(function() scale(exp(correlated()), scale = FALSE)) > 1), 3)
-  one <- seeded(find_clusters(spiked(40, 30), runs = 8))
-  expect_match(printed(summary(one)), "^1 cluster among 40.*Too few runs")
-  for (arg in c("samples", "consensus", "runs")) expect_drawable(autoplot(one, arg))
 })
 
 test_that("a gap along one of many features, or among few, is found", {

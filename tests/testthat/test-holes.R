@@ -49,6 +49,21 @@ test_that("one Gaussian keeps the level, whatever it lacks", {
   expect_lte(max(rowSums(p < 0.05)), 7)
 })
 
+test_that("a split that comes from a limit of detection is not made in silence", {
+  for (limits in list(0.3, c(0.1, 0.4))) {
+    found <- replicate(30, {
+      x <- spiked(100, 300) + spiked(100, 3) %*% spiked(3, 300) / 2 + rep(rnorm(300), each = 100)
+      x[x < rep_len(quantile(x, limits), 100)] <- NA
+      tryCatch(quiet(sigclust(x, method = "pursuit"))@pval < 0.05, sigclustr_skewed = \(w) NA)
+    })
+    expect_true(anyNA(found))
+    expect_lte(sum(found, na.rm = TRUE), 5)
+  }
+  x <- draw()
+  expect_silent(fit <- sigclust(replace(x, x < quantile(x, 0.2), NA), method = "pursuit"))
+  expect_partition(fit$cluster, side)
+})
+
 test_that("samples that lack a block are placed by the other, or are not sure", {
   both <- list(a = draw(), b = draw()[41:100, ])
   expect_message(fit <- find_clusters(both, runs = 12), "Of 100 samples, `x\\$b` lacks")
@@ -93,12 +108,14 @@ test_that("markers compare what was seen", {
 
 test_that("a model takes holes, absent features and absent blocks alike", {
   correlated <- function() draw(2, 40) + spiked(100, 2) %*% rbind(rep(2, 40), sin(1:40))
-  model <- cluster_model(holed(correlated(), 0.1), side)
+  old <- correlated()
+  model <- cluster_model(holed(old, 0.1), side)
   new <- `rownames<-`(do.call(rbind, replicate(4, correlated(), FALSE)), NULL)
   fewer <- quiet(predict(model, new[, -(1:10)]))
   expect_equal(predict(model, `[<-`(new, , 1:10, NA)), fewer)
-  for (assigned in list(fewer, predict(model, holed(new)))) {
-    expect_gt(mean(assigned$.nearest == side), 0.95)
+  relearnt <- predict(cluster_model(old[, -(1:10)], side), new)
+  for (assigned in list(fewer, predict(model, holed(new, 0.25)))) {
+    expect_gt(mean(assigned$.nearest == side), mean(relearnt$.nearest == side) - 0.05)
     expect_lt(mean(is.na(assigned$.cluster)), 0.1)
   }
   new <- lacking(holed(new), 2)

@@ -51,8 +51,11 @@ for (release in Sys.glob(test_path("saved", "release-*.rds"))) {
     expect_equal(output$values, released$output$values, tolerance = 1e-8)
     for (use in released$output$uses) {
       quietly <- function(task) suppressMessages(suppressWarnings(task(use$model, use$newdata)))
-      expect_equal(quietly(predict), use$assigned)
-      expect_equal(c(quietly(validate_clusters))[names(use$validated)], c(use$validated))
+      # Release 4 took an absent feature for a typical value, which made samples look unknown.
+      is_whole <- all(use$model$features %in% colnames(use$newdata)) || !is.matrix(use$newdata)
+      expect_equal(quietly(predict)[c(TRUE, is_whole, is_whole)], use$assigned[c(TRUE, is_whole, is_whole)])
+      same <- if (is_whole) names(use$validated) else "replicated"
+      expect_equal(c(quietly(validate_clusters))[same], c(use$validated)[same])
     }
   })
 }

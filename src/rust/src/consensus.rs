@@ -97,6 +97,7 @@ fn contrasts<'a>(all: impl Iterator<Item = &'a Contrast> + Clone) -> List {
         separation = numbers(|own| own.separation),
         p_value = numbers(|own| own.p_value),
         p_gap = numbers(|own| own.p_gap),
+        skewed = Vec::from_iter(all.clone().map(|own| own.rests_on_skew)),
         shares = reply::list_of(all.clone().map(|own| own.shares.clone()))
     )
 }

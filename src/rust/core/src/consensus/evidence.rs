@@ -23,7 +23,7 @@ pub struct Contrast {
     pub p_gap: f64,
     /// What each block gives to it, where there are blocks.
     pub shares: Vec<f64>,
-    rests_on_skew: bool,
+    pub rests_on_skew: bool,
 }
 
 pub struct Step {

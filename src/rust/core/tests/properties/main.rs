@@ -3,6 +3,7 @@
 mod analysis;
 mod common;
 mod components;
+mod consensus;
 mod eigen;
 mod gaussian_null;
 mod hierarchy;
