@@ -24,7 +24,13 @@ reference:
   - title: By which genes?
     contents: [sigclust_markers, plot.sigclust_markers]
   - title: Are they in another cohort?
-    contents: [cluster_model, validate_clusters, clusterRepro, tidy.clusterRepro, cluster_quality]
+    contents:
+      - cluster_model
+      - predict.sigclust_model
+      - validate_clusters
+      - clusterRepro
+      - tidy.clusterRepro
+      - cluster_quality
   - title: Building blocks
     contents: [null_eigval, cluster_index, filter_genes, augment.sigclust]
   - title: Data and options

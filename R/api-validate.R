@@ -1,6 +1,6 @@
 #' Are the clusters there again in a new cohort?
 #'
-#' Assigns the new samples as [predict()][cluster_model] does, and tests whether the clusters are
+#' Assigns the new samples as [predict()][predict.sigclust_model] does, and tests whether the clusters are
 #' apart there too. It works for clusters from any method, since the new samples had no say in them.
 #'
 #' The first cohort fixes the direction of a split, and the new samples are placed along it. If they
@@ -16,6 +16,15 @@
 #' clusters. The p-values allow for that, and for the number of steps. They need no further
 #' adjustment. `vignette("benchmarks")` has the measured false-positive rates.
 #'
+#' **A cluster that is not replicated is not refuted.** The print-out says "not shown". It adds how
+#' far apart the sides of that split must be for so many samples to find them 80% of the time.
+#'
+#' @section Several cohorts:
+#' Join them into one `newdata`, and label their samples with `cohort`. Each cohort is adjusted and
+#' tested alone, so a difference between cohorts cannot pass for a cluster. Fisher's method then
+#' combines the p-values of each split. A cluster can so be replicated by one cohort alone:
+#' `tidy(result, "cohorts")` shows which have it.
+#'
 #' @section Absent clusters and unknown samples:
 #' A cluster is absent if:
 #' * it gets under five samples;
@@ -24,7 +33,7 @@
 #' * or most of its samples are unlike any cluster, and clearly more so than those of another.
 #'
 #' Its samples then go to the next best cluster, and the other clusters are still tested. Samples
-#' that lie very far from all clusters are left out, with a message.
+#' that are unlike any cluster and lie far from the rest are left out, with a message.
 #'
 #' @section Warnings:
 #' * `sigclustr_replicates`: the new cohort holds samples of the first, by their names or values. Of
@@ -32,19 +41,23 @@
 #'   have all the model's features.
 #' * `sigclustr_skewed`: a split has no gap, and one skewed population could give it too. That is
 #'   tried both for skewed features and for a skewed factor behind them.
-#' * `sigclustr_shifted`: the cohort seems to need `adjust = TRUE`.
+#' * `sigclustr_shifted`: the cohort seems to need `adjust = TRUE`, or cannot safely have it.
 #'
-#' @inheritParams cluster_model
+#' @inheritParams predict.sigclust_model
 #' @param model A result of [cluster_model()] or [find_clusters()].
-#' @param newdata The new samples: a numeric matrix or data frame with samples in rows, a container,
-#'   or a list of several omics. [cluster_model()] says how its features are matched.
-#' @param alpha A number from 0 to 1: the chance that any false cluster is replicated. It is proved
-#'   up to a factor of two, and measured near `alpha`.
+#' @param alpha A number from 0 to 1: the chance that any false cluster is replicated. That is proved
+#'   where the whole cohort is one Gaussian. Beside true clusters it is only measured.
+#' @param adjust `TRUE` or `FALSE`: whether to move the cohort onto the first, as in
+#'   [predict()][predict.sigclust_model]. With `cohort` it is `TRUE` unless you give it.
+#' @param cohort `NULL`, or a label for each new sample, in any form that `batch` can have.
 #' @param batch,subject `NULL`, or a label for each new sample, as in [sigclustr-data]. Without
 #'   them, a batch effect or repeated samples in the new cohort can pass for clusters.
 #' @param covariates `NULL`, or numbers for each new sample: the model's covariates, and any others
 #'   whose effect the test should remove.
 #' @param x,object A result of `validate_clusters()`.
+#' @param what `"clusters"`, or `"cohorts"` for a row for each cohort and cluster.
+#' @param row.names,optional As in [as.data.frame()].
+#' @param ... Must be empty.
 #' @return A data frame of class `sigclust_validation`, with a row a cluster:
 #'
 #'   | column | content |
@@ -60,7 +73,8 @@
 #'   `note` that says which. `igp` describes and is no test: false clusters can have a high one. It
 #'   is taken from up to 3000 samples.
 #'
-#'   `plot()` draws up to six splits, each in the first cohort and in the new one.
+#'   `plot()` draws up to six splits, each in the first cohort and in the new ones. `summary()` adds
+#'   a paragraph for your methods section.
 #' @inherit clusterRepro references
 #' @examples
 #' x <- leukaemia$expression
@@ -74,15 +88,16 @@
 #' @export
 # nolint start: object_name_linter.
 validate_clusters <- function(model, newdata, alpha = 0.05, adjust = FALSE, ..., batch = NULL,
-                              covariates = NULL, subject = NULL, assay.type = NULL,
-                              threads = NULL) {
+                              covariates = NULL, subject = NULL, cohort = NULL,
+                              assay.type = NULL, threads = NULL) {
   # nolint end
   check_dots_empty(...)
   exec <- execution(threads)
   alpha <- check_level(alpha)
   model <- model_of(model, "model")
-  cohort <- read_cohort(newdata, model, assay.type, exec, given_arguments(), for_test = TRUE)
-  data <- cohort$data
+  if (missing(adjust)) adjust <- !is.null(cohort)
+  new <- read_cohort(newdata, model, assay.type, exec, given_arguments(), for_test = TRUE)
+  data <- new$data
   if (data$n < 10) {
     stop_input(
       "`newdata` has ", count_of(data$n, unit_name(data$subject)), ", and a test needs 10.",
@@ -91,10 +106,10 @@ validate_clusters <- function(model, newdata, alpha = 0.05, adjust = FALSE, ...,
   }
   warn_if_replicates(data, exec, "newdata")
   warn_if_not_gaussian(data, if (!model$counts) "pursuit", "newdata")
-  found <- apply_model(cohort, adjust, exec, alpha)
+  found <- apply_model(new, adjust, exec, alpha)
   warn_if_known(model, data, found$own)
-  result <- new_validation(found$validation, cohort, alpha, adjust)
-  skewed <- which(found$validation$skewed & result$replicated)
+  result <- new_validation(found$validation, new, alpha, adjust)
+  skewed <- which(found$validation$clusters$skewed & result$replicated)
   if (length(skewed) > 0) {
     warn_of_doubt("skewed_line", splits = locate(skewed, "cluster", model$clusters))
   }

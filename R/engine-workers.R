@@ -56,14 +56,14 @@ run_share <- function(share, task, work, threads) {
     get(work, mode = "function")(task, share[["skip"]], share[["count"]], exec),
     sigclustr_error = identity
   )
-  list(share = share, version = utils::packageVersion("sigclustr"), value = value)
+  list(share = share, version = own_version(), value = value)
 }
 
 check_reply <- function(reply, share) {
   if (!is.list(reply) || !identical(reply$share, share)) {
     stop_workers("its simulations did not come back")
   }
-  if (reply$version != utils::packageVersion("sigclustr")) {
+  if (reply$version != own_version()) {
     stop_workers(paste("it has version", reply$version, "of sigclustr"))
   }
   if (inherits(reply$value, "error")) stop(reply$value)

@@ -1,7 +1,8 @@
 # New samples, on the features of a model.
 
 # A list of the `data` with their `design`, the `model`, the `columns` in which the data have its
-# features, and the samples' values of its covariates, if those are `known`.
+# features, and the samples' values of its covariates, if those are `known`. A `cohort` in the design
+# becomes a factor beside them.
 read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FALSE) {
   if (missing(newdata)) {
     stop_input(
@@ -26,8 +27,11 @@ read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FAL
     note_input("The model knows the pooled samples of subjects. If yours repeat, give `subject`.")
   }
   data <- with_design(data, design, exec, for_test, for_model = TRUE)
-  known <- known_covariates(data, model$covariates, for_test)
-  list(data = data, model = model, columns = match(seq_along(at), used), known = known)
+  list(
+    data = data, model = model, columns = match(seq_along(at), used),
+    known = known_covariates(data, model$covariates, for_test),
+    cohort = if (!is.null(design$cohort)) read_groups(design$cohort, data, "cohort")
+  )
 }
 
 # Where the `stored` values have each of the model's features, or NA.
@@ -105,6 +109,15 @@ stored_cohort <- function(newdata, model, part) {
     values <- `colnames<-`(do.call(cbind, blocks), join_features(blocks)$keys)
     return(list(values = values, blocks = names(blocks)))
   }
+  if (has_blocks(newdata)) {
+    stop_input(
+      "`newdata` is a list, but the model knows one kind of measurement.",
+      mend = paste(
+        "Pass that one. If these are cohorts, assign each alone. To validate in all, join them with",
+        "`rbind()` and label their samples with `cohort`."
+      )
+    )
+  }
   if (length(model$by_feature$position) > 1) newdata <- as_one_sample(newdata)
   if (is.data.frame(newdata)) {
     is_feature <- feature_key(names(newdata)) %in% feature_key(model$features)
@@ -127,7 +140,8 @@ cohort_values <- function(stored, kept, counts, dense, exec) {
   names <- dimnames(stored$values)[[1 + in_rows]]
   if (counts) {
     read <- pack_values(stored$values, in_rows, kept, exec)
-    check_counts(read, names, function() some_samples(stored$values, in_rows, 200), "newdata")
+    some <- function() some_samples(stored$values, in_rows, 200)
+    check_counts(read, names, some, "newdata", may_be_empty = TRUE)
     packed <- with_fields(read$packed, list(totals = read$totals))
     return(new_data("counts", length(read$totals), length(kept), names, counts = packed, depths = read$totals))
   }

@@ -81,7 +81,7 @@ warn_if_summaries <- function(genes) {
 }
 
 # `read` is from pack_values().
-check_counts <- function(read, names, read_some, arg = "x") {
+check_counts <- function(read, names, read_some, arg = "x", may_be_empty = FALSE) {
   depths <- read$totals
   not_raw <- function(..., otherwise = "leave out `counts`") {
     stop_input(
@@ -99,7 +99,7 @@ check_counts <- function(read, names, read_some, arg = "x") {
   if (read$range[1] < 0) {
     not_raw("has negative values, as centred or logged data do")
   }
-  if (any(depths == 0)) {
+  if (any(depths == 0) && !may_be_empty) {
     stop_input(
       code(arg), " has no counts at all in ", locate(which(depths == 0), "sample", names), ".",
       mend = "Remove the empty samples, and check that samples are rows of a plain matrix."

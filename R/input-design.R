@@ -1,6 +1,6 @@
 # What is known of the samples besides their values, and which genes to use.
 
-design_arguments <- c("batch", "covariates", "subject", "genes")
+design_arguments <- c("batch", "covariates", "subject", "genes", "cohort")
 
 # Only a model can use a covariate that is constant, as it is in a single new sample.
 with_design <- function(data, design, exec, for_test = TRUE, for_model = FALSE) {

@@ -112,7 +112,7 @@ check_block_names <- function(names, arg, wanted) {
   if (length(wanted) > 0 && !any(wanted %in% names)) {
     stop_input(
       code(arg), " lacks ", enumerate(quoted(wanted)), ", which the model has.",
-      mend = "Pass a list with one or more of those names."
+      mend = "Pass a list with one or more of those names. For several cohorts, see `cohort`."
     )
   }
 }

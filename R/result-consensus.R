@@ -66,7 +66,7 @@ new_consensus <- function(found, trees, run, why, k) {
       why = why, k = k, default_k = found$default,
       features = data$d, on_scores = any(vapply(trees, `[[`, NA, "is_on_scores")),
       levelled = any(vapply(trees, `[[`, NA, "is_levelled")), dimred = data$origin$part$dimred,
-      version = as.character(utils::packageVersion("sigclustr"))
+      version = own_version()
     )
   )
   args$batch_note <- tell_mismatches(found$checks$mismatches, found$cluster, data)
@@ -151,8 +151,7 @@ summary.sigclust_consensus <- function(object, ...) {
   paragraph <- methods_paragraph(object)
   new_summary(c(object$clusters, list(methods = paragraph)), c(
     consensus_report(object), level_report(object), "", "How many clusters the runs found",
-    table_lines(list(clusters = names(found), runs = c(found))), "", "For your methods section",
-    strwrap(paragraph, 80, indent = 2, exdent = 2)
+    table_lines(list(clusters = names(found), runs = c(found))), paragraph_lines(paragraph)
   ))
 }
 

@@ -15,6 +15,7 @@
 #'   Its rows are matched to the samples by its row names or a column of names: see
 #'   [sigclustr-data]. It keeps its order, and rows of other samples get `NA`. A patient's row is
 #'   repeated for each of their samples. The columns of an earlier result are replaced.
+#' @param newdata `NULL`, or other samples to assign: see [predict()][predict.sigclust_model].
 #' @inheritParams plot.shc
 #' @param ... For `as.dendrogram()`, `hang`. Otherwise it must be empty.
 #' @return `augment()`: a data frame with the columns of `data`, then `.sample`, the sample's name
@@ -56,7 +57,11 @@ augment.sigclust_divisive <- function(x, data = NULL, ...) {
 
 #' @rdname augment.sigclust
 #' @export
-augment.sigclust_consensus <- function(x, data = NULL, ...) {
+augment.sigclust_consensus <- function(x, data = NULL, ..., newdata = NULL) {
+  if (!is.null(newdata)) {
+    check_unused(c(data = !is.null(data)), "with `newdata`")
+    return(augment.sigclust_model(x, newdata, ...))
+  }
   check_dots_empty(...)
   more <- list(.confidence = unname(x$confidence), .apart = x$apart)
   sample_table(x$cluster, data, x$sample_data, more = more)
@@ -100,17 +105,29 @@ sample_table <- function(cluster, data, kept, groups = NULL, more = NULL) {
   if (length(data) == 0) {
     return(table)
   }
-  if (!inherits(data, "tbl_df")) data <- as.data.frame(data, optional = is.list(data))
+  data <- as_table(data)
   at <- if (given) frame_rows(data, samples_of(cluster)) else seq_along(cluster)
   # A patient's row serves each of their samples, and other patients' rows get NA.
   rows <- c(at, setdiff(seq_len(nrow(data)), at))
   if (anyDuplicated(at)) data <- data[sort(rows), , drop = FALSE]
-  data[intersect(setdiff(result_columns, names(table)), names(data))] <- NULL
-  replace(data, names(table), lapply(table, `[`, order(rows)))
+  with_columns(data, lapply(table, `[`, order(rows)))
 }
 
-# Those that an earlier result may have left behind.
-result_columns <- c(".confidence", ".apart", ".nearest")
+as_table <- function(data) {
+  if (inherits(data, "tbl_df")) data else as.data.frame(data, optional = is.list(data))
+}
+
+with_columns <- function(data, columns) {
+  data[stale_columns(names(data), names(columns))] <- NULL
+  replace(data, names(columns), as.list(columns))
+}
+
+# Those that an earlier result has left behind. Chances can stand beside the clusters that they gave.
+stale_columns <- function(old, new) {
+  chances <- old[startsWith(old, ".pred_")]
+  others <- if (".cluster" %in% new) intersect(c(".confidence", ".apart", ".nearest"), old)
+  setdiff(c(others, if (!".nearest" %in% new) chances), new)
+}
 
 # The samples' names may be the row names, or any column of text or of distinct numbers.
 frame_rows <- function(data, samples) {
@@ -154,7 +171,7 @@ annotated <- function(container, table, samples) {
       mend = "Pass the container that the result was made from."
     )
   }
-  stale <- intersect(setdiff(result_columns, names(table)), names(kind$samples(container)))
+  stale <- stale_columns(as.character(names(kind$samples(container))), names(table))
   for (name in c(stale, names(table)[-1])) {
     container <- kind$annotate(container, name, table[[name]][match(seq_len(count), at)])
   }

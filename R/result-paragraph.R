@@ -1,4 +1,10 @@
-# The paragraph that the summary of a consensus offers for the methods of a paper.
+# The paragraphs that summaries offer for the methods of a paper.
+
+paragraph_lines <- function(paragraph) {
+  if (!is.null(paragraph)) {
+    c("", "For your methods section", strwrap(paragraph, 80, indent = 2, exdent = 2))
+  }
+}
 
 methods_paragraph <- function(fit) {
   args <- fit$in_args
@@ -63,4 +69,39 @@ describe_choice <- function(fit, units) {
     "(Hennig 2007), was ",
     paste(unique(sprintf("%.2f", range(fit$clusters$stability))), collapse = " to "), "."
   )
+}
+
+validation_paragraph <- function(details) {
+  table <- details$table
+  several <- length(unique(details[["cohorts"]]$cohort)) > 1
+  design <- describe_design(unlist(details$design[c("batches", "covariates")]))
+  listed <- function(own, ending) {
+    if (any(own)) {
+      names <- enumerate(table$cluster[own], most = Inf)
+      paste0(if (sum(own) > 1) "Clusters " else "Cluster ", names, if (sum(own) > 1) " were " else " was ", ending)
+    }
+  }
+  absent <- table$note %in% "absent"
+  paste(collapse = " ", c(
+    paste0(
+      "The clusters were tested in ", describe_cohorts(details), ", with validate_clusters() of the ",
+      "R package ", paste(c("sigclustr", details$version), collapse = " "), "."
+    ),
+    if (!is.null(details$design$subjects)) "The samples of each subject were pooled.",
+    if (details$adjusted) "Each feature was moved to the first cohort's mean and spread.",
+    "The samples were assigned by a discriminant that was learnt from the first cohort alone.",
+    if (!is.null(left_out <- describe_left_out(details))) paste0("The test left out ", left_out, "."),
+    paste(
+      "Each split between the clusters was tested along a direction that the first cohort fixed,",
+      if (details$counts) "against one unimodal distribution." else "against one Gaussian."
+    ),
+    if (!is.null(design)) paste0("Each test was adjusted for ", enumerate(design), "."),
+    if (several) "The cohorts were tested apart, and their p-values combined by Fisher's method.",
+    paste0(
+      "A cluster counted as replicated once it was parted from all others, at a family-wise ",
+      "error rate of ", format(details$alpha), "."
+    ),
+    listed(table$replicated, "replicated."), listed(absent, "absent."),
+    listed(!table$replicated & !absent, "not shown to replicate."), describe_power(details)
+  ))
 }

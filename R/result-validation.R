@@ -1,50 +1,61 @@
-# `found` is the engine's, and `cohort` from read_cohort().
-new_validation <- function(found, cohort, alpha, adjust) {
-  model <- cohort$model
-  table <- data.frame(
-    cluster = model$clusters, found[c("n", "p_value")],
-    replicated = (found$p_value < alpha) %in% TRUE, found[c("p_gap", "igp")]
-  )
-  note <- rep(NA_character_, nrow(table))
-  note[found$skewed & table$replicated] <- note_texts[["skewed_line"]]
-  note[is.na(found$p_value)] <- "the only cluster present, so there is no split to test"
-  note[found$absent] <- "absent"
+# `found` is the engine's, and the `new` samples are from read_cohort().
+new_validation <- function(found, new, alpha, adjust) {
+  model <- new$model
+  table <- findings_table(found$clusters, model, alpha)
+  of_cohort <- function(own, cohort) cbind(cohort, findings_table(own, model, alpha))
+  alone <- if (length(found$cohorts) > 0) found$cohorts else list(found$clusters)
   details <- list(
-    format = result_format, table = cbind(table, note), alpha = alpha, counts = model$counts,
-    n = cohort$data$n, adjusted = as.logical(adjust), design = design_sizes(cohort$data),
-    splits = lapply(found$lines, validated_split, model)
+    format = result_format, version = own_version(), table = table, alpha = alpha,
+    counts = model$counts, n = new$data$n, adjusted = as.logical(adjust),
+    design = design_sizes(new$data), splits = lapply(found$lines, validated_split, model),
+    cohorts = if (!is.null(new$cohort)) do.call(rbind, Map(of_cohort, alone, levels(new$cohort)))
   )
   if (!is.null(describe_left_out(details))) {
     note_input("Leaving out ", describe_left_out(details), ".")
   }
-  if (any(found$absent)) {
-    absent <- locate(which(found$absent), "cluster", table$cluster)
-    note_input("Absent from `newdata`: ", absent, ".")
+  if (any(absent <- found$clusters$absent)) {
+    note_input("Absent from `newdata`: ", locate(which(absent), "cluster", table$cluster), ".")
   }
-  structure(table, details = details, class = c("sigclust_validation", "data.frame"))
+  structure(
+    table[names(table) != "note"], details = details, class = c("sigclust_validation", "data.frame")
+  )
+}
+
+findings_table <- function(found, model, alpha) {
+  replicated <- (found$p_value < alpha) %in% TRUE
+  note <- rep(NA_character_, length(replicated))
+  note[found$skewed & replicated] <- note_texts[["skewed_line"]]
+  note[is.na(found$p_value)] <- "the only cluster present, so there is no split to test"
+  note[found$absent] <- "absent"
+  data.frame(
+    cluster = model$clusters, found[c("n", "p_value")], replicated, found[c("p_gap", "igp")], note
+  )
 }
 
 describe_left_out <- function(details) {
   count <- details$n - sum(details$table$n)
-  if (count > 0) paste(count_of(count, unit_name(details$design$subjects)), "far from all clusters")
+  if (count > 0) paste(count_of(count, unit_name(details$design$subjects)), "unlike any cluster")
 }
 
-# Its sides' `names` and `sizes`, its `p`, and the `bands` of both cohorts' densities along it.
+# Its sides' `names` and `sizes`, its `p`, the separation that was `detectable`, and the `bands` of
+# each cohort's density along it.
 validated_split <- function(line, model) {
   sketch <- model$sketch
   side <- rep(1:2, lengths(line$sides))[match(sketch$cluster, unlist(line$sides))]
   first <- data.frame(x = line$first_places, group = factor(side), weight = sketch$share)
-  new <- data.frame(x = line$places, group = factor(line$side))
+  new <- lapply(line$samples, function(own) data.frame(x = own$x, group = factor(own$group)))
+  all <- do.call(rbind, new)
+  width <- density_width(all)
+  bands <- function(points, cohort, width) {
+    if (nrow(points) > 0) cbind(density_bands(points, 0:1, width, 128), cohort)
+  }
   # The first cohort comes as groups with a spread of their own, to which the same smoothing adds.
-  width <- density_width(new)
-  bands <- list(
-    density_bands(first[!is.na(side), ], 0:1, sqrt(width^2 + line$first_width^2), 128),
-    density_bands(new, 0:1, width, 128)
-  )
+  widths <- c(sqrt(width^2 + line$first_width^2), rep(width, length(new)))
   list(
     names = vapply(line$sides, function(own) enumerate(model$clusters[own], most = 3), ""),
-    sizes = tabulate(line$side), p = line$p,
-    bands = cbind(do.call(rbind, bands), cohort = rep(1:2, each = 256))
+    sizes = c(table(factor(all$group, 1:2)), use.names = FALSE), p = line$p,
+    detectable = line$detectable,
+    bands = do.call(rbind, Map(bands, c(list(first[!is.na(side), ]), new), seq_along(widths), widths))
   )
 }
 
@@ -57,9 +68,13 @@ validated_rows <- function(x) {
 
 #' @rdname validate_clusters
 #' @export
-tidy.sigclust_validation <- function(x, ...) {
+tidy.sigclust_validation <- function(x, what = "clusters", ...) {
   check_dots_empty(...)
-  validated_rows(x) %||% as_plain_frame(x)
+  if (check_choice(what, c("clusters", "cohorts"), "what") == "clusters") {
+    return(validated_rows(x) %||% as_plain_frame(x))
+  }
+  attr(x, "details")[["cohorts"]] %||%
+    stop_input("`x` has no cohorts.", mend = "Give `cohort` to `validate_clusters()`.")
 }
 
 #' @rdname validate_clusters
@@ -79,7 +94,11 @@ print.sigclust_validation <- function(x, ...) {
 #' @export
 summary.sigclust_validation <- function(object, ...) {
   check_dots_empty(...)
-  new_summary(tidy.sigclust_validation(object), validation_report(object))
+  paragraph <- if (!is.null(validated_rows(object))) validation_paragraph(attr(object, "details"))
+  new_summary(
+    c(tidy.sigclust_validation(object), methods = paragraph),
+    c(validation_report(object), paragraph_lines(paragraph))
+  )
 }
 
 validation_report <- function(x) {
@@ -89,14 +108,14 @@ validation_report <- function(x) {
   }
   details <- attr(x, "details")
   p_text <- function(p) ifelse(is.na(p), "", format_empirical(p, 0))
-  absent <- rows$note %in% "absent"
   side <- function(at) {
     vapply(details$splits, function(own) paste0(own$names[at], " (", own$sizes[at], ")"), "")
   }
-  size <- count_of(details$n, unit_name(details$design$subjects))
+  absent <- rows$note %in% "absent"
   clusters <- function(at) locate(which(at), "cluster", rows$cluster)
+  cohorts <- unique(details[["cohorts"]]$cohort)
   c(
-    paste("The clusters in a new cohort of", size),
+    paste("The clusters in", describe_cohorts(details)),
     aligned(
       "Test" = test_methods[[if (details$counts) "unimodal" else "pursuit"]]$label,
       "Replicated if" = paste("the p-value is below", format(details$alpha)),
@@ -104,57 +123,43 @@ validation_report <- function(x) {
       "Options" = describe_options(details$design), "Left out" = describe_left_out(details)
     ),
     "",
-    table_lines(list(
-      cluster = rows$cluster, size = rows$n, "p-value" = p_text(rows$p_value),
-      replicated = ifelse(absent, "absent", ifelse(rows$replicated, "yes", "no")),
-      p_gap = p_text(rows$p_gap), igp = ifelse(is.na(rows$igp), "", sprintf("%.2f", rows$igp))
+    table_lines(c(
+      list(
+        cluster = rows$cluster, size = rows$n, "p-value" = p_text(rows$p_value),
+        replicated = ifelse(absent, "absent", ifelse(rows$replicated, "yes", "not shown")),
+        p_gap = p_text(rows$p_gap), igp = ifelse(is.na(rows$igp), "", sprintf("%.2f", rows$igp))
+      ),
+      if (length(cohorts) > 1) {
+        alone <- tapply(details$cohorts$replicated, match(details$cohorts$cluster, rows$cluster), sum)
+        list("in a cohort alone" = paste(alone, "of", length(cohorts)))
+      }
     )),
     note_lines(replace(rows$note, absent, NA), clusters),
     if (length(details$splits) > 1) c("", table_lines(list(
       split = side(1), from = side(2), "p-value" = p_text(vapply(details$splits, `[[`, 0, "p"))
-    )))
+    ))),
+    if (length(power <- describe_power(details)) > 0) c("", strwrap(power, 80, exdent = 2))
   )
 }
 
-#' @rdname validate_clusters
-#' @export
-plot.sigclust_validation <- function(x, ...) draw_plots(list(autoplot.sigclust_validation(x, ...)))
+describe_cohorts <- function(details) {
+  cohorts <- length(unique(details[["cohorts"]]$cohort))
+  size <- count_of(details$n, unit_name(details$design$subjects))
+  paste(if (cohorts > 1) paste(cohorts, "new cohorts with") else "a new cohort of", size)
+}
 
-#' @rdname validate_clusters
-#' @export
-autoplot.sigclust_validation <- function(object, ...) {
-  check_dots_empty(...)
-  splits <- attr(object, "details")$splits
-  if (length(splits) == 0) {
-    stop_input(
-      "There is no split to draw: under two clusters are present, or this is part of a result.",
-      mend = "`print()` shows what there is."
-    )
-  }
-  shown <- utils::head(splits, 6)
-  titles <- vapply(shown, function(own) {
-    paste0(own$names[1], "\nfrom ", own$names[2], "\n", equate("p", format_empirical(own$p, 0)))
-  }, "")
-  bands <- do.call(rbind, Map(cbind, lapply(shown, `[[`, "bands"), split = seq_along(shown)))
-  # Each split fills its row.
-  bands$x <- stats::ave(bands$x, bands$split, FUN = function(x) (x - min(x)) / diff(range(x)))
-  ggplot2::ggplot(bands, ggplot2::aes(.data$x, ymin = .data$low, ymax = .data$high)) +
-    ggplot2::geom_ribbon(ggplot2::aes(fill = .data$group), alpha = 0.85, show.legend = FALSE) +
-    ggplot2::facet_grid(split ~ cohort, switch = "y", labeller = ggplot2::labeller(
-      split = stats::setNames(titles, seq_along(titles)),
-      cohort = c("1" = "First cohort", "2" = "New cohort")
-    )) +
-    ggplot2::scale_fill_manual(values = c(colours$data, colours$null)) +
-    ggplot2::scale_x_continuous("Along the direction that the first cohort fixed", NULL) +
-    ggplot2::scale_y_continuous(NULL, NULL) +
-    ggplot2::labs(caption = paste0(
-      "The side that is named first is on the left.\n",
-      "The first cohort chose the direction, so its sides look further apart than they are.",
-      if (length(splits) > 6) paste0("\nThe first 6 of ", length(splits), " splits.")
-    )) +
-    plot_theme() +
-    ggplot2::theme(
-      strip.text.y.left = ggplot2::element_text(angle = 0, hjust = 1),
-      axis.line.y = ggplot2::element_blank()
-    )
+# A sentence for each split that is the first on its way not to be shown.
+describe_power <- function(details) {
+  unlist(lapply(details$splits, function(own) {
+    if (isTRUE(own$detectable > 0)) {
+      paste0(
+        "The split of ", own$names[1], " from ", own$names[2], " is not shown. So many samples ",
+        if (is.finite(own$detectable)) {
+          sprintf("find sides that are %.1f sd apart 80%% of the time.", own$detectable)
+        } else {
+          "are too few to find any split 80% of the time."
+        }
+      )
+    }
+  }))
 }

@@ -60,35 +60,62 @@ check_model <- function(model, arg) {
   model
 }
 
-# `cohort` is from read_cohort(). With an `alpha`, the clusters are tested too.
-apply_model <- function(cohort, adjust, exec, alpha = NULL) {
+# The `new` samples are from read_cohort(). With an `alpha`, the clusters are tested too.
+apply_model <- function(new, adjust, exec, alpha = NULL, prior = "cohort") {
   adjust <- check_flag(adjust, "adjust")
-  n <- cohort$data$n
-  least_cohort <- constant("least_cohort")
-  if (adjust && n < least_cohort) {
+  cohort <- new$cohort %||% factor(rep(1, new$data$n))
+  sizes <- tabulate(cohort)
+  named <- function(at) {
+    if (is.null(new$cohort)) "`newdata`" else paste("the", locate(at, "cohort", levels(cohort)))
+  }
+  if (adjust && min(sizes) < constant("least_cohort")) {
     stop_input(
-      "`adjust = TRUE` needs ", least_cohort, " samples to tell the cohort's centre and spread, ",
-      "and `newdata` has ", n, ".",
-      mend = "Assign these together with the rest of their cohort, or leave out `adjust`."
+      "`adjust = TRUE` needs ", constant("least_cohort"), " samples to tell a cohort's centre and ",
+      "spread, and ", named(which.min(sizes)), " has ", min(sizes), ".",
+      mend = "Assign these together with the rest of their cohort, or set `adjust = FALSE`."
     )
   }
   found <- engine(
     "apply_model",
-    study = as_study(cohort$data), model = cohort$model, columns = cohort$columns,
-    known = cohort$known, adjust = adjust, alpha = alpha, exec = exec
+    study = as_study(new$data), model = new$model, columns = new$columns, known = new$known,
+    cohort = unclass(cohort), adjust = adjust, equal_prior = prior == "equal", alpha = alpha,
+    exec = exec
   )
-  if (found$shifted && !adjust && sum(!found$own) >= max(least_cohort, n / 2)) {
+  if (any(found$too_alike < 0.25, na.rm = TRUE)) {
     warn_input(
-      "`newdata` as a whole lies apart from the model's cohort, or has another spread. Its ",
-      "samples can then get the wrong cluster, or none.",
+      "The samples of ", named(which(found$too_alike < 0.25)), " differ much less than the model's ",
+      "clusters do. They may all be of one cluster, or of none, and `adjust = TRUE` cannot tell which.",
       mend = paste(
-        "If it comes from another platform and has a similar mix of clusters, use `adjust = TRUE`.",
-        "Otherwise it may hold types that the model does not know."
+        "Do not trust these clusters. Adjust the samples together with a mixed cohort from their",
+        "platform, or set `adjust = FALSE` if that is the model's."
       ),
       class = "sigclustr_shifted"
     )
   }
+  if (!adjust) report_shift(found)
+  options(sigclustr.debug = found)
   found
+}
+
+report_shift <- function(found) {
+  n <- length(found$nearest)
+  least <- constant("least_cohort")
+  unknown_types <- "Otherwise it may hold types that the model does not know."
+  if (n >= least && found$shifted && sum(!found$own) >= max(least, n / 2)) {
+    warn_input(
+      "`newdata` as a whole lies apart from the model's cohort, or has another spread. Its ",
+      "samples can then get the wrong cluster, or none.",
+      mend = paste("If it comes from another platform, use `adjust = TRUE`.", unknown_types),
+      class = "sigclustr_shifted"
+    )
+  } else if (n < least && all(found$unknown)) {
+    text <- paste0(
+      "No sample of `newdata` is like any cluster. If it is on another scale or platform, assign ",
+      "at least ", least, " of that cohort together, with `adjust = TRUE`. ", unknown_types
+    )
+    # A few samples can all be unusual by chance.
+    if (n < 5) note_input(text) else warn_input(text, class = "sigclustr_shifted")
+  }
 }
 
 # Numbers by which a model knows names again without holding them. NA for a name that other samples

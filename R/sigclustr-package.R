@@ -72,3 +72,5 @@ result_format <- 5L
 .onUnload <- function(libpath) {
   if (engine_call("stop_threads", list())$value) library.dynam.unload("sigclustr", libpath)
 }
+
+own_version <- function() unname(getNamespaceVersion("sigclustr"))

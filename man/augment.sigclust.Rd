@@ -19,7 +19,7 @@
 
 \method{augment}{sigclust_divisive}(x, data = NULL, ...)
 
-\method{augment}{sigclust_consensus}(x, data = NULL, ...)
+\method{augment}{sigclust_consensus}(x, data = NULL, ..., newdata = NULL)
 
 \method{augment}{clusterRepro}(x, data = NULL, ...)
 
@@ -49,6 +49,8 @@ repeated for each of their samples. The columns of an earlier result are replace
 
 \item{alpha, ci_idx, ci_emp}{As in \code{\link[=shcutree]{shcutree()}}. \code{NULL} takes the fit's own, and 0.05 if it tested
 every node.}
+
+\item{newdata}{\code{NULL}, or other samples to assign: see \link[=predict.sigclust_model]{predict()}.}
 }
 \value{
 \code{augment()}: a data frame with the columns of \code{data}, then \code{.sample}, the sample's name

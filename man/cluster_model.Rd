@@ -2,15 +2,13 @@
 % Please edit documentation in R/api-cluster-model.R, R/result-model.R
 \name{cluster_model}
 \alias{cluster_model}
-\alias{predict.sigclust_model}
-\alias{predict.sigclust_consensus}
 \alias{tidy.sigclust_model}
 \alias{as.data.frame.sigclust_model}
 \alias{print.sigclust_model}
 \alias{summary.sigclust_model}
 \alias{plot.sigclust_model}
 \alias{autoplot.sigclust_model}
-\title{Assign new samples to known clusters}
+\title{Learn a model of clusters}
 \usage{
 cluster_model(
   x,
@@ -18,27 +16,8 @@ cluster_model(
   ...,
   counts = FALSE,
   batch = NULL,
+  covariates = NULL,
   genes = NULL,
-  assay.type = NULL,
-  threads = NULL
-)
-
-\method{predict}{sigclust_model}(
-  object,
-  newdata,
-  adjust = FALSE,
-  ...,
-  subject = NULL,
-  assay.type = NULL,
-  threads = NULL
-)
-
-\method{predict}{sigclust_consensus}(
-  object,
-  newdata,
-  adjust = FALSE,
-  ...,
-  subject = NULL,
   assay.type = NULL,
   threads = NULL
 )
@@ -70,94 +49,49 @@ counts with fractions will do.}
 \item{batch}{\code{NULL}, or a label a sample, as in \link{sigclustr-data}. The model learns to overlook
 what differs between the batches. A difference that could be either is taken for the clusters'.}
 
+\item{covariates}{\code{NULL}, or numbers for each sample, as in \link{sigclustr-data}. The model learns
+their effects, and removes them from new samples that are given the same covariates.}
+
 \item{genes}{A character or logical vector: the only genes that a test may use. With \code{counts},
 the depths come from these too, unless the samples have counts of fewer than 20 of them.}
 
-\item{assay.type}{\code{NULL}, or the name or number of a container's assay. New samples are read from
-the assay that the model was given, unless you name another or they have only one.}
+\item{assay.type}{\code{NULL}, or the name or number of a container's assay.}
 
 \item{threads}{A whole number: how many threads to use, by default all that are available. It
 does not affect the result.}
 
-\item{object}{A result of \code{cluster_model()} or \code{\link[=find_clusters]{find_clusters()}}.}
-
-\item{newdata}{The new samples, in any form that \code{x} can have. One sample can be a named vector.}
-
-\item{adjust}{\code{TRUE} or \code{FALSE}: whether to move the features to the first cohort's centre and
-spread. It needs at least 20 samples.}
-
-\item{subject}{\code{NULL}, or a label for each new sample. A subject's samples are pooled, and all
-get its answer. A model from \code{find_clusters(subject = )} knows only such pooled samples.}
-
 \item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
+
+\item{object}{A result of \code{cluster_model()}.}
 }
 \value{
-\code{cluster_model()}: a list of class \code{sigclust_model}. Its \code{features} are the names of
-those that it uses, and its other fields are not for direct use. \code{tidy()} gives each \code{cluster}
-and its size \code{n}. \code{plot()} shows the features that are highest in each.
-
-\code{predict()}: a data frame with a row for each of \code{newdata}. An empty row gives \code{NA}.
-\itemize{
-\item \code{.nearest}: a factor, the likeliest cluster.
-\item \code{.cluster}: the same, but \code{NA} for a sample that is unlike any.
-\item \code{.confidence}: the chance that \code{.cluster} is right, and 0 where that is \code{NA}.
-}
+A list of class \code{sigclust_model}. Its \code{features} are the names of those that it uses, and
+its other fields are not for direct use. \code{tidy()} gives each \code{cluster} and its size \code{n}.
+\code{plot()} shows the features that are highest in each.
 }
 \description{
-\code{cluster_model()} learns what your clusters look like. \code{predict()} then gives each new sample a
-cluster and a confidence, or says that it is unlike any. A result of \code{\link[=find_clusters]{find_clusters()}} already
-holds such a model.
+\code{cluster_model()} learns what your clusters look like. \link[=predict.sigclust_model]{predict()} then
+assigns new samples to them, and \code{\link[=validate_clusters]{validate_clusters()}} tests them in a new cohort. A result of
+\code{\link[=find_clusters]{find_clusters()}} already holds such a model.
 }
 \details{
+The model takes the 2000 most variable features of each kind of measurement. It weighs each by
+how well it parts the clusters. A sample goes to the likeliest cluster by Fisher's discriminant
+on their leading components. In a large cohort it learns from about 3000 samples, taken equally
+from the clusters as far as their sizes allow.
+
 A model is small plain data, which \code{saveRDS()} can store. It holds means of samples, and a
 sample's own values only if that sample is a cluster by itself.
 
 \strong{A model shows who was in its cohort.} It holds codes of the samples' names and values, so that
 \code{\link[=validate_clusters]{validate_clusters()}} can warn when they come again. Anyone who has a candidate's name or values
 can check them against those codes. Remove them with \code{model[c("name_codes", "checksums")] <- NULL}. Even then, the means of a small cohort can hint at whether a known profile was in it.
-
-An assignment does not show that the clusters are real: every sample is nearest to one of them.
-\code{\link[=validate_clusters]{validate_clusters()}} tests that.
 }
-\section{How samples are assigned}{
-
-The model takes the 2000 most variable features of each kind of measurement. It weighs each by
-how well it parts the clusters. A sample goes to the likeliest cluster by Fisher's discriminant
-on their leading components. In a large cohort it learns from about 3000 samples, taken equally
-from the clusters as far as their sizes allow.
-
-Five-fold cross-validation in the first cohort sets the confidence. It also sets two limits: how
-far a sample may lie from its cluster, and how little it may correlate with it. Beyond either, a
-sample is unlike any cluster. About 5\% of ordinary samples fall beyond them, and more on another
-platform. The samples that the model learnt from always get a cluster.
-
-\strong{A new type is often missed} if the model has a close relative of it.
-}
-
-\section{The new cohort}{
-
-Give it on the scale of the first: raw counts to a model of counts, and logs to a model of logs.
-Counts are scaled by each sample's own depth in the model's genes, not by size factors.
-
-Features are matched by name, as \link{sigclustr-data} says. Others are not used. Up to a quarter of
-the model's features may be missing from each kind of measurement, which brings a message. If
-more are, learn the model again with \code{genes} set to those that both cohorts have.
-
-A sample's answer does not depend on the others, unless \code{adjust} is \code{TRUE}. That moves each
-feature to the first cohort's mean and standard deviation, as another platform needs. \strong{It
-assumes a similar mix of clusters.} A cohort of only one subtype would be spread over them all.
-A warning of class \code{sigclustr_shifted} tells when 20 or more samples seem to need it.
-}
-
 \examples{
-x <- leukaemia$expression
-first <- seq(1, 128, by = 2)
-model <- cluster_model(x[first, ], leukaemia$lineage[first])
+model <- cluster_model(leukaemia$expression, leukaemia$lineage)
 model
-assigned <- predict(model, x[-first, ])
-head(assigned)
-table(assigned$.cluster, leukaemia$lineage[-first], useNA = "ifany")
+plot(model)
 }
 \seealso{
-\code{vignette("benchmarks")} for how often it is right.
+\code{vignette("cohorts")}.
 }

@@ -16,7 +16,7 @@ filter_genes(
 }
 \arguments{
 \item{x}{A numeric matrix or data frame with samples in rows, dense, sparse or delayed, or a
-container. See \link{sigclustr-data}.}
+container. See \link{sigclustr-data}. Of a list of several omics, each is filtered by itself.}
 
 \item{n}{A whole number: how many genes to keep, or \code{NULL} for all. Ties go to the first.}
 
@@ -25,10 +25,12 @@ or \code{"mad"}. The coefficient of variation needs positive means, so filter be
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{missing}{A string: what a missing value leads to. \code{"error"}; \code{"drop"}, which leaves out its
-gene; or \code{"median"}, which fills in the median of the gene's other values, and leaves out genes
-that have none. A message says what was done. Filling in many values ties samples together, so
-drop genes that are often missing.}
+\item{missing}{A number from 0 to 1: the largest share of missing values that a gene may have.
+Those values stay \code{NA}, which pursuit and \code{\link[=find_clusters]{find_clusters()}} take. Or a string: \code{"error"};
+\code{"drop"}, the same as 0; or \code{"median"}, which fills in each gene's median for the methods that
+simulate. Filling in many values ties samples together, and can make false clusters.
+
+A sample that has no value at all does not count, and stays \code{NA}.}
 
 \item{assay.type}{A string or whole number: the assay of a container whose genes are ranked.}
 
@@ -40,8 +42,8 @@ does not affect the result.}
 Of a Seurat object or an alternative experiment, only the chosen one loses genes.
 }
 \description{
-The filter that the SigClust papers apply before testing, and the way to deal with missing
-values. Sparse and delayed matrices are read a block at a time, so they need not fit in memory
+The filter that the SigClust papers apply before testing. It also drops genes that are often
+missing. Sparse and delayed matrices are read a block at a time, so they need not fit in memory
 as dense ones. A file is read once if it is stored by gene. One stored by cell is read up to 16
 times if memory is short.
 }

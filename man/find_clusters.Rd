@@ -8,6 +8,7 @@ find_clusters(
   x,
   alpha = 0.05,
   ...,
+  k = NULL,
   method = NULL,
   runs = NULL,
   counts = FALSE,
@@ -30,12 +31,15 @@ find_clusters(
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{method}{A string: \code{"pursuit"}, which also finds groups that overlap, or \code{"unimodal"}, which
-needs a gap. The default is unimodal for counts, a \code{dimred} or over 2000 samples, and otherwise
-pursuit.}
+\item{k}{\code{NULL}, or a whole number: how many clusters to give, in place of the default. With the
+same seed, they are those of that level in \code{levels}.}
 
-\item{runs}{A whole number of at least 4: how many trees to grow. The default is 100 for up to
-1000 samples, and falls to 6 for the largest data.}
+\item{method}{A string: \code{"pursuit"}, which also finds groups that overlap, or \code{"unimodal"}, which
+needs a gap. The default is unimodal for a \code{dimred}, for over 2000 samples, and for the sparse
+counts of cells or taxa. Otherwise it is pursuit.}
+
+\item{runs}{A whole number of at least 4: how many trees to grow. The default is 24 for up to 600
+samples, 12 for up to 5000, and 6 beyond.}
 
 \item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
 counts with fractions will do.}
@@ -73,6 +77,8 @@ A list of class \code{sigclust_consensus}:
 \item \code{cluster}: each sample's cluster, from 1 for the largest.
 \item \code{confidence}: from 0 to 1, how surely each sample would keep its cluster. It is 1 if all runs
 that part its cluster from another put it on its own side, and 0 if they are evenly divided.
+\item \code{levels}: a matrix with each sample's cluster at each level, in columns \code{"2"}, \code{"3"} and so
+on. It goes on to 8 clusters and to twice the default, where the samples allow.
 \item \code{apart}: whether each sample stands apart, as in \code{\link[=sigclust_divisive]{sigclust_divisive()}}.
 \item \code{in_args}: the settings.
 \item \code{model}: a \code{\link[=cluster_model]{cluster_model()}} of the clusters, unless they came from a \code{dimred}. Through it
@@ -82,8 +88,9 @@ the result serves in \code{predict()} and \code{\link[=validate_clusters]{valida
 Its other fields are not for direct use. \code{\link[=plot.sigclust_consensus]{plot.sigclust_consensus()}} has its tables and plots.
 }
 \description{
-Finds the clusters in tumours or single cells, with nothing to tune. It can say that there is
-only one. Each cluster comes with its stability, and each sample with a confidence.
+Finds the clusters in tumours or single cells, and can say that there is only one. Each
+cluster comes with its stability, and each sample with a confidence. Coarser and finer clusters
+come too, with the evidence for each split.
 }
 \details{
 One tree of tests, as \code{\link[=sigclust_divisive]{sigclust_divisive()}} grows it, can change when a single sample is left
@@ -101,20 +108,37 @@ Each run grows a tested tree on nine tenths of the samples, taken evenly from ea
 Several omics go through these steps one by one. The last two steps need over 50 features of each
 kind, and are skipped for counts or a \code{dimred}. With fewer features, a run leaves out any split
 that would bring the warning \code{sigclustr_skewed}.
+}
 
-There is more than one cluster if half of the runs split. Where there are bell-shaped runs, a
-quarter of those must split too, so that one skewed population stays whole. It is also enough
-that half of the other runs find a gap.
+\section{Levels}{
 
-The clusters are those that agree best with the runs. Fewer are taken if they agree as well with
-a third of the runs.
+Each run also cuts its samples by k-means, with no test. How often two samples were together, in
+both kinds of clusters, gives one tree. Its splits give the \emph{levels}: two clusters, three, and so
+on, each inside those of the level before.
+
+The default is the level that agrees best with the tested clusters. It is one cluster unless half
+of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed population
+stays whole. Clusters with a gap, or six standard deviations apart, need only half of the others.
+
+Each level's split is then tested on all of its samples. Its evidence is:
+\itemize{
+\item \code{"gap"}: it is significant, and there is a gap between the sides.
+\item \code{"touch"}: it is significant, but the sides may overlap or be the ends of a gradient.
+\item \code{"none"}: it is not significant, or skew could explain it, or a split above it has none.
+}
+
+As in one tree, a split of fewer samples needs a smaller p-value. \code{plot(fit, "levels")} shows all
+the levels, and \code{k} chooses one.
 }
 
 \section{How far to trust it}{
 
-Under pursuit, a run splits one Gaussian with a chance of \code{alpha}. From that it follows that the
-consensus does so at most about twice as often. The measured rate is lower: see
-\code{vignette("benchmarks")}.
+If the samples are one Gaussian, two things are proved for pursuit. The default has more than one
+cluster with a chance of at most about twice \code{alpha}. And the first split is significant with a
+chance of at most \code{alpha}, so a larger \code{k} does not bring more false evidence.
+
+Below a true split, the same holds if its sides are the true clusters. The rates for skewed data
+and for gaps are measured, not proved: see \code{vignette("benchmarks")}.
 
 Stable is not the same as real. A batch effect is stable, and so are the two ends of a gradient.
 Look at whether a gap parts a cluster from its nearest, and at its genes.
@@ -125,7 +149,8 @@ set.seed(1)
 fit <- find_clusters(leukaemia$expression)
 fit
 table(fit$cluster, leukaemia$subtype)
-plot(fit)
+plot(fit, "levels", groups = leukaemia$subtype)
+table(fit$levels[, "2"], leukaemia$lineage)
 
 # Raw counts from two plates.
 find_clusters(simulated_cells$counts, counts = TRUE, batch = simulated_cells$plate)

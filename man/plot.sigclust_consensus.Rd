@@ -11,11 +11,18 @@
 \alias{summary.sigclust_consensus}
 \title{The table, the report and the plots of a consensus}
 \usage{
-\method{autoplot}{sigclust_consensus}(object, arg = "samples", ..., data = NULL, dimred = NULL)
+\method{autoplot}{sigclust_consensus}(
+  object,
+  arg = "samples",
+  ...,
+  groups = NULL,
+  data = NULL,
+  dimred = NULL
+)
 
-\method{plot}{sigclust_consensus}(x, y = "samples", arg = y, ..., data = NULL, dimred = NULL)
+\method{plot}{sigclust_consensus}(x, y = "samples", arg = y, ..., groups = NULL, data = NULL, dimred = NULL)
 
-\method{tidy}{sigclust_consensus}(x, ...)
+\method{tidy}{sigclust_consensus}(x, what = "clusters", ...)
 
 \method{as.data.frame}{sigclust_consensus}(x, row.names = NULL, optional = FALSE, ...)
 
@@ -32,6 +39,10 @@
 
 \item{...}{Must be empty.}
 
+\item{groups}{\code{NULL}, or what is known of the samples, such as their subtype or batch: labels as
+in \link{sigclustr-data}. They colour the samples, or lie above the levels or the consensus, which
+also take a data frame of several.}
+
 \item{data}{A container with the same samples, whose \code{dimred} is drawn in place of the plane. Or
 a matrix of two columns, with a row a sample.}
 
@@ -42,12 +53,18 @@ similar.}
 
 \item{y}{A string: \code{arg} given by position.}
 
+\item{what}{A string: \code{"clusters"} or \code{"levels"}.}
+
 \item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
 \code{tidy()} and \code{as.data.frame()}: a data frame with a row a cluster. It has \code{cluster}, \code{n}
 and \code{stability}, then the \code{nearest} cluster, which the runs most often join it with, and the
 \code{separation} and \code{p_gap} between the two, as in \code{\link[=sigclust]{sigclust()}}.
+
+\code{tidy(x, "levels")}: a row a level, for the split that made it. It has the number of clusters
+\code{k}, the sides' sizes \code{n1} and \code{n2}, and as \code{stability} how often the runs part those sides. Then
+come their \code{separation}, \code{p_value} and \code{p_gap}, and the \code{evidence}: see \code{\link[=find_clusters]{find_clusters()}}.
 
 \code{glance()}: one row, as for a tree in \code{\link[=glance.sigclust_divisive]{glance.sigclust_divisive()}}.
 
@@ -56,18 +73,20 @@ and \code{stability}, then the \code{nearest} cluster, which the runs most often
 \code{plot()} draws, and returns the ggplot invisibly; \code{autoplot()} only returns it.
 }
 \description{
-\code{print()} has a line for each cluster. \code{summary()} adds how many clusters the runs found, and a
-paragraph for the methods of a paper.
+\code{print()} has a line for each cluster. \code{summary()} adds the levels, how many clusters the runs
+found, and a paragraph for the methods of a paper.
 }
 \details{
 A cluster's stability is its mean overlap with the most similar cluster of each run: the samples
 in both, over those in either. From 0.75 it is called stable, and below 0.6 unstable.
 
-\code{plot()} draws one of three pictures:
+\code{plot()} draws one of four pictures:
 \itemize{
 \item \code{"samples"}: the samples in the plane that parts the clusters best, faded where their
 confidence is low. Many clusters overlap in any plane, so give a container to use its own map.
-\item \code{"consensus"}: the share of runs that kept two samples together, for up to 500 samples.
+\item \code{"levels"}: a row for each number of clusters, with its split coloured by the evidence.
+\item \code{"consensus"}: how often two samples were together, for up to 500 samples. It counts the runs'
+untested clusters too, so that finer groups show as squares.
 \item \code{"runs"}: how many clusters the runs found.
 }
 }
@@ -75,7 +94,7 @@ confidence is low. Many clusters overlap in any plane, so give a container to us
 set.seed(1)
 fit <- find_clusters(leukaemia$expression)
 summary(fit)
-tidy(fit)
-plot(fit, "consensus")
+tidy(fit, "levels")
+plot(fit, "consensus", groups = leukaemia$subtype)
 plot(fit, "runs")
 }

@@ -11,6 +11,7 @@ sigclust_markers(
   n = 20,
   ...,
   by = NULL,
+  genes = NULL,
   counts = FALSE,
   assay.type = NULL,
   threads = NULL
@@ -33,6 +34,9 @@ numbers them. By default, all significant ones. A single test has only node 1.}
 
 \item{by}{A string: \code{"cluster"} or \code{"split"}. The default is cluster for \code{\link[=find_clusters]{find_clusters()}}, which
 has no splits, and otherwise split.}
+
+\item{genes}{\code{NULL}, or the names or a logical vector of the genes that may be given. Use it to
+leave out such genes as the ribosomal ones. The figures of the others stay as they are.}
 
 \item{counts, assay.type}{Only for a fit of a \code{dimred} or a \code{dist}, which saw no genes: \code{TRUE} if
 raw counts are to be used, and a string or whole number that picks a container's assay. After
@@ -86,6 +90,8 @@ same in every call, but differs a little from one computed on all the reads.
 not come up. A batch with \code{n1} and \code{n2} samples on the two sides has the weight
 \code{n1 * n2 / (n1 + n2)}.
 \item The linear effect of covariates is removed from the means, and from the ranks behind the AUC.
+\item A gene with missing values is compared among the samples that have it, and needs three on
+each side. It ranks lower, as far as its AUC is less precise.
 \item A subject counts once, and only the fit's \code{genes} are looked at.
 }
 }

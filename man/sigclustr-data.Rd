@@ -10,7 +10,7 @@ What you can pass to the tests, and how to tell them about batches and repeated 
 
 A matrix or data frame has samples in rows. It may be sparse or delayed. If a data frame has a
 column of unique names, they become the row names. Empty rows and columns are left out, with a
-message. Missing values are an error: see \code{\link[=filter_genes]{filter_genes()}}.
+message.
 
 A container goes in as it is. \code{assay.type} picks an assay, and \code{dimred} a reduction such as PCA.\tabular{lll}{
    container \tab by default \tab with \code{counts = TRUE} \cr
@@ -43,15 +43,29 @@ clusters and the original data to \code{\link[=sigclust_merge]{sigclust_merge()}
 
 Give a named list, such as \code{list(rna = expression, protein = abundance)}, or a
 \code{MultiAssayExperiment}. Each element is a block: a matrix, a data frame or a container. Prepare
-each as you would alone, and take logs of counts. Samples are matched by name, and every block
-must have them all.
+each as you would alone, and take logs of counts. Samples are matched by name. A sample may be
+absent from some blocks, or have a row of \code{NA} there.
 
 Each test scales every block to the same total variance, so neither its units nor its number of
-features count. A block of only a few noisy features then weighs as much as any, and can hide a
-weak split in the others. Only pursuit, the default here, and unimodal take blocks.
+features count. A noisy block could hide a split in another, so each block is also tested alone.
+The p-value allows for that. Only pursuit, the default here, and unimodal take blocks.
 
 Tables of splits get a column such as \code{share_rna} for each block. It is the block's share of the
 squared distance between the two sides, beyond what chance gives. Markers name their \code{block}.
+}
+
+\section{Missing values}{
+
+Leave \code{NA} where a value was not measured, and do not fill it in. A value that is filled in once
+for all samples lies between the true clusters, and can come out as a further one.
+
+Pursuit, the unimodal test, \code{\link[=find_clusters]{find_clusters()}}, markers and models take \code{NA} as it comes. Each
+test fills a hole with the mean of its own samples, in the same batch. A sample that lacks much
+then goes to the side that is nearer over what it has. If it has none of what parts the sides,
+its side is a guess, and \code{\link[=find_clusters]{find_clusters()}} gives it a low confidence.
+
+Counts cannot have missing values, nor can the data of the methods that simulate.
+\code{\link[=filter_genes]{filter_genes()}} leaves out the features that have any.
 }
 
 \section{Other kinds of data}{
@@ -59,7 +73,7 @@ squared distance between the two sides, beyond what chance gives. Markers name t
    data \tab what to give \tab why \cr
    methylation \tab \code{qlogis(pmin(pmax(x, 0.01), 0.99))} \tab beta values are skewed near 0 and 1 \cr
    TPM, FPKM \tab \code{log2(x + 1)}, or better the raw counts \tab large values vary most \cr
-   proteomics \tab logs, with \code{NA} where missing; see \code{\link[=filter_genes]{filter_genes()}} \tab zeros make false clusters \cr
+   proteomics \tab logs, with \code{NA} where missing \tab zeros make false clusters \cr
    microbiome \tab the read counts, with \code{counts = TRUE} \tab proportions hide each sample's depth \cr
    mutations, as 0 and 1 \tab nothing: use \code{fisher.test()} \tab any common mutation makes two groups \cr
 }
@@ -135,6 +149,10 @@ differs between two types, that difference between the types is removed too.
 clusters. They become one sample: their mean, or their summed counts. Sizes in tables then
 count subjects, and each sample gets its subject's cluster.
 }
+
+Sites often differ in their mix of clusters, and moving them to one mean would hide those. So
+each batch of 20 or more samples is also tested alone. The p-value allows for that. Smaller
+batches cannot be, and a warning tells you if they may hide a split.
 
 Paired samples, such as tumour and normal, want the person as \code{batch}. As \code{subject}, the two
 tissues would be averaged.

@@ -46,6 +46,7 @@ These inherit from \code{sigclustr_missed_clusters}.\tabular{lll}{
    \code{sigclustr_apart} \tab a small, distant group was merged \tab look at its genes \cr
     \tab or a sample has wild values, and does not count \tab correct them \cr
    \code{sigclustr_confounded} \tab the clusters follow the batches or a covariate \tab see the message \cr
+    \tab or small batches may hide clusters \tab join similar batches \cr
    \code{sigclustr_undecided} \tab the simulations give no normal fit \tab simulate more \cr
    \code{sigclustr_resolution} \tab too few simulations to reach a cut-off \tab simulate more \cr
 }

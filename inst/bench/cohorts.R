@@ -152,11 +152,6 @@ subtypes <- function() {
   }))
 }
 
-half_of_each <- function(groups) {
-  half <- function(own) own[sample(length(own), ceiling(length(own) / 2))]
-  sort(unlist(lapply(split(seq_along(groups), groups), half), use.names = FALSE))
-}
-
 labelled_sets <- function() {
   lapply(Filter(function(set) !is.null(set$truth), battery("rds$")), function(set) {
     known <- which(!is.na(set$truth))

@@ -46,3 +46,8 @@ with_silence <- function(significant) {
   withCallingHandlers(significant, sigclustr_warning = function(warning) warned <<- TRUE)
   c(rejected = significant, silent = significant && !warned)
 }
+
+half_of_each <- function(groups) {
+  half <- function(own) own[sample(length(own), ceiling(length(own) / 2))]
+  sort(unlist(lapply(split(seq_along(groups), groups), half), use.names = FALSE))
+}

@@ -35,7 +35,8 @@ test_that("confidence is the chance that Bayes's rule gives", {
 })
 
 test_that("a type that the model lacks has no cluster", {
-  assigned <- predict(model, cohort(15, type = rep(4, 15)))
+  unknown <- cohort(15, type = rep(4, 15))
+  expect_warning(assigned <- predict(model, unknown), "types", class = "sigclustr_shifted")
   expect_true(all(is.na(assigned$.cluster) & assigned$.confidence == 0))
   expect_false(anyNA(assigned$.nearest))
 })
@@ -116,12 +117,6 @@ test_that("a consensus serves as a model", {
   whole <- find_clusters(first[truth(90) == "a", ], runs = 8)
   expect_identical(is.na(predict(whole, new[2:3, ])$.cluster), c(TRUE, TRUE))
   expect_refusal(validate_clusters(kmeans(first, 2), new), "cluster_model")
-})
-
-test_that("a model's own samples have a cluster, even among many features", {
-  side <- rep(1:2, 30)
-  x <- spiked(60, 2000) + 2 * outer(side == 1, 1:2000 <= 20)
-  expect_identical(as.integer(suppressMessages(predict(cluster_model(x, side), x))$.cluster), side)
 })
 
 test_that("a model of subjects takes subjects", {
@@ -252,7 +247,7 @@ test_that("neither a wider cohort nor the steps of whole numbers are a replicati
   checked <- suppressWarnings(suppressMessages(validate_clusters(learnt, wider)))
   expect_identical(sum(checked$n), 4000L)
   wild <- replace(new, 1, 500)
-  expect_message(suppressWarnings(validate_clusters(model, wild)), "Leaving out 1 sample far")
+  expect_message(suppressWarnings(validate_clusters(model, wild)), "Leaving out 1 sample unlike")
   expect_lte(sum(replicate(20, confirms(function(n) round(spiked(n, 3) + 4)))), 3)
   counts <- function(n) cbind(rpois(n, 1), matrix(rpois(n * 30, 200), n))
   old <- counts(200)

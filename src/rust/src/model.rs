@@ -6,10 +6,10 @@ use extendr_api::prelude::{Attributes, List, Robj, list};
 use sigclustr_core::Result;
 use sigclustr_core::linalg::points::Points;
 use sigclustr_core::model::{
-    self, Calibration, Discriminant, Finding, Line, Model, Sketch, Validation, adjust,
+    self, Calibration, Discriminant, Finding, KINDS, Line, Model, Sketch, Validation, adjust,
 };
 use sigclustr_core::prepare::fixed::FixedGene;
-use sigclustr_core::prepare::{Cohort, Effect, Recipe};
+use sigclustr_core::prepare::{Cohort, Design, Effect, Recipe};
 
 use crate::bridge::{columns, execute, positions};
 use crate::reply::list_of;
@@ -57,6 +57,8 @@ pub fn learn(request: &Request) -> Result<Robj> {
         effects = list_of(effects.into_iter().map(effect)),
         shares = discriminant.shares,
         temperature = calibration.temperature,
+        offsets = calibration.offsets,
+        spread = calibration.spread,
         limits = calibration.limits.concat(),
         slopes = calibration.slopes,
         usual_size = calibration.usual_size,
@@ -71,6 +73,31 @@ pub fn learn(request: &Request) -> Result<Robj> {
         wild = positions(&wild)
     )
     .into())
+}
+
+/// A model of format 4 lacks the last kind of limit, and has its shares inside the temperature.
+fn read_calibration(model: &Request) -> Result<Calibration> {
+    let is_old = model.number("format")? < 5.0;
+    let (temperature, kinds) = (model.number("temperature")?, KINDS - usize::from(is_old));
+    let whole = |own: &[f64], last: f64| {
+        let all = std::array::from_fn(|kind| own.get(kind).copied().unwrap_or(last));
+        (own.len() == kinds).then_some(all).ok_or_else(|| malformed("limits"))
+    };
+    let offset = |share: &f64| share.ln() * (1.0 / temperature - 1.0);
+    let limits = model.numbers("limits")?.chunks(kinds).map(|own| whole(own, f64::MAX));
+    Ok(Calibration {
+        temperature,
+        offsets: if is_old {
+            model.numbers("shares")?.iter().map(offset).collect()
+        } else {
+            model.numbers("offsets")?.to_vec()
+        },
+        limits: limits.collect::<Result<_>>()?,
+        slopes: whole(model.numbers("slopes")?, 0.0)?,
+        usual_size: model.number("usual_size")?,
+        residual: model.number("residual")?,
+        spread: if is_old { 0.0 } else { model.number("spread")? },
+    })
 }
 
 /// Models of format 4 have no `effects`, and had every feature `seen` in all their samples.
@@ -108,16 +135,11 @@ fn read_model(model: &Request) -> Result<Model> {
             axes: read_points(by_feature, "axes")?,
             weights: by_feature.numbers("weight")?.to_vec(),
             shares: model.numbers("shares")?.to_vec(),
+            pulls: Vec::new(),
             spreads: by_feature.numbers("spread")?.to_vec(),
             seen: by_feature.optional("seen", Request::numbers)?.map_or(all_seen, <[f64]>::to_vec),
         },
-        calibration: Calibration {
-            temperature: model.number("temperature")?,
-            limits: model.numbers("limits")?.chunks_exact(2).map(|own| [own[0], own[1]]).collect(),
-            slopes: model.numbers("slopes")?.try_into().map_err(|_| malformed("slopes"))?,
-            usual_size: model.number("usual_size")?,
-            residual: model.number("residual")?,
-        },
+        calibration: read_calibration(model)?,
         sketch: Sketch {
             means: read_points(&sketch, "means")?,
             clusters: sketch.codes("cluster")?,
@@ -140,57 +162,66 @@ pub fn is_sound(request: &Request) -> Result<Robj> {
 }
 
 /// Assigns the samples of a `study`, and with an `alpha` tests the clusters there too. It has the
-/// model's features in these `columns`, and the samples have the `known` covariates of the model.
+/// model's features in these `columns`, and the samples have the `known` covariates of the model. They
+/// may come from several of a `cohort`.
 pub fn apply(request: &Request) -> Result<Robj> {
-    let (part, model) = (request.part("study")?, read_model(&request.part("model")?)?);
+    let (part, mut model) = (request.part("study")?, read_model(&request.part("model")?)?);
+    model.expect(request.flag("equal_prior")?);
     let (stored, columns) = (Stored::read(&part)?, request.groups("columns")?);
     let (study, known) = (stored.study()?, request.optional("known", Request::matrix)?);
     let (adjusts, alpha) = (request.flag("adjust")?, request.optional("alpha", Request::number)?);
-    let rows = &stored.rows;
-    let (assigned, found) = execute(request, |run| {
-        let mut cohort =
-            Cohort::new(&study, &model.recipe, &columns, known.map(|own| own.samples(rows)));
-        if adjusts {
-            adjust::onto_model(&model, &mut cohort, rows, true, run)?;
-        }
-        adjust::level_batches(&model, &mut cohort, run)?;
-        let assigned = model::assign(&model, &cohort, run)?;
-        let found = alpha
-            .map(|alpha| model::validate(&model, &cohort, &assigned, alpha, run))
-            .transpose()?;
-        Ok((assigned, found))
+    let cohorts = Design::new(&request.codes("cohort")?, None).members;
+    let (unsafe_moves, assigned, found) = execute(request, |run| {
+        let known = known.map(|own| own.samples(&stored.rows));
+        let mut samples = Cohort::new(&study, &model.recipe, &columns, known);
+        let unsafe_moves = adjust::cohorts(&model, &mut samples, &cohorts, adjusts, run)?;
+        let assigned = model::assign(&model, &samples, run)?;
+        let test = |alpha| model::validate(&model, &samples, &assigned, &cohorts, alpha, run);
+        let found = alpha.map(test).transpose()?;
+        Ok((unsafe_moves, assigned, found))
     })?;
     Ok(list!(
         nearest = Vec::from_iter(assigned.nearest.iter().map(|own| own.map(|at| at as i32 + 1))),
-        confidence = assigned.confidence,
+        chances = assigned.chances.concat(),
         unknown = Vec::from_iter(assigned.excess.iter().map(|&excess| excess > 0.0)),
         own = assigned.is_own,
         shifted = assigned.is_shifted,
+        too_alike = unsafe_moves,
+        debug = assigned.debug,
         validation = found.map_or_else(|| List::new(0), validation)
     )
     .into())
 }
 
-fn validation(Validation { clusters, lines }: Validation) -> List {
-    let p = |kind: usize| Vec::from_iter(clusters.iter().map(|own| own.p.map(|p| p[kind])));
-    let flags = |pick: fn(&Finding) -> bool| Vec::from_iter(clusters.iter().map(pick));
-    let line = |Line { sides, p, places, labels, first }: Line| {
+fn validation(Validation { clusters, lines, cohorts }: Validation) -> List {
+    let samples =
+        |(places, sides): (Vec<f64>, Vec<usize>)| list!(x = places, group = positions(&sides));
+    let line = |line: Line| {
         list!(
-            sides = list_of(sides.iter().map(|own| positions(own))),
-            p = p,
-            places = places,
-            side = positions(&labels),
-            first_places = first.0,
-            first_width = first.1
+            sides = list_of(line.sides.iter().map(|own| positions(own))),
+            p = line.p,
+            samples = list_of(line.samples.into_iter().map(samples)),
+            first_places = line.first.0,
+            first_width = line.first.1,
+            detectable = line.detectable
         )
     };
+    list!(
+        clusters = findings(clusters),
+        cohorts = list_of(cohorts.into_iter().map(findings)),
+        lines = list_of(lines.into_iter().map(line))
+    )
+}
+
+fn findings(clusters: Vec<Finding>) -> List {
+    let p = |kind: usize| Vec::from_iter(clusters.iter().map(|own| own.p.map(|p| p[kind])));
+    let flags = |pick: fn(&Finding) -> bool| Vec::from_iter(clusters.iter().map(pick));
     list!(
         n = Vec::from_iter(clusters.iter().map(|own| own.size as i32)),
         p_value = p(0),
         p_gap = p(1),
         igp = Vec::from_iter(clusters.iter().map(|own| Some(own.igp).filter(|igp| !igp.is_nan()))),
         absent = flags(|own| own.is_absent),
-        skewed = flags(|own| own.rests_on_skew),
-        lines = list_of(lines.into_iter().map(line))
+        skewed = flags(|own| own.rests_on_skew)
     )
 }

@@ -59,12 +59,17 @@ pub struct Judgement {
     pub doubt: Option<Doubt>,
 }
 
+/// What the paper gives a node of `size` among `total` samples.
+pub fn share_of_level(size: usize, total: usize) -> f64 {
+    (size - 1) as f64 / (total - 1) as f64
+}
+
 impl Rule {
     /// For a node of `size` among `total` samples.
     pub fn cutoff(&self, size: usize, total: usize) -> f64 {
         match self.correction {
             Correction::None => self.alpha,
-            Correction::Paper => self.alpha * (size - 1) as f64 / (total - 1) as f64,
+            Correction::Paper => self.alpha * share_of_level(size, total),
             Correction::Sigclust2 => self.alpha * size as f64 / total as f64,
         }
     }

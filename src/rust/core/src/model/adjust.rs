@@ -3,7 +3,7 @@
 //! Each feature is moved to where the first cohort would have it at some shares of the clusters. The
 //! samples are assigned, which gives new shares, and so on.
 
-use super::assign::{Placed, assign_rows, place};
+use super::assign::{Placed, assign_rows, place, spread};
 use super::{Model, evenly};
 use crate::linalg::points::Points;
 use crate::prepare::{Cohort, Moves};
@@ -14,18 +14,45 @@ pub const LEAST_COHORT: usize = 20;
 /// The mix is found in so many samples, and in up to so many rounds.
 const MOST_SAMPLES: usize = 1000;
 const ROUNDS: usize = 20;
+/// A cohort with under this share of the first one's [`spread`] may hold one cluster, or none.
+const LEAST_SPREAD: f64 = 0.25;
 
-/// Moves the `rows` to the first cohort's centre, and if it `scales` to its spread too.
-pub fn onto_model(
+/// Moves each of the `cohorts` onto the first if it `adjusts`, and each of their batches that lies
+/// apart, as that would get the wrong clusters. Tells of each cohort whether its move is in doubt.
+pub fn cohorts(
+    model: &Model,
+    samples: &mut Cohort<'_>,
+    cohorts: &[Vec<usize>],
+    adjusts: bool,
+    run: &Run,
+) -> Result<Vec<f64>> {
+    let move_one = |rows: &Vec<usize>| {
+        let spread = if adjusts { onto_model(model, samples, rows, true, run)? } else { f64::NAN };
+        let batches = samples.study.design(rows).members;
+        for own in batches.iter().filter(|own| batches.len() > 1 && own.len() >= LEAST_COHORT) {
+            let own = Vec::from_iter(own.iter().map(|&at| rows[at]));
+            if assign_rows(model, samples, &own, run)?.is_shifted {
+                onto_model(model, samples, &own, false, run)?;
+            }
+        }
+        Ok(spread / (LEAST_SPREAD * model.calibration.spread) * LEAST_SPREAD)
+    };
+    cohorts.iter().map(move_one).collect()
+}
+
+/// Moves the `rows` to the first cohort's centre, and if it `scales` to its variances too. Returns
+/// their [`spread`] there.
+fn onto_model(
     model: &Model,
     cohort: &mut Cohort<'_>,
     rows: &[usize],
     scales: bool,
     run: &Run,
-) -> Result<()> {
+) -> Result<f64> {
     let (own, within) = (&model.discriminant, model.discriminant.within());
+    let ordinary = cohort.ordinary(rows, run)?;
     let (moments, points) =
-        (cohort.moments(rows, run)?, cohort.points(&evenly(rows, MOST_SAMPLES), run)?);
+        (cohort.moments(&ordinary, run)?, cohort.points(&evenly(&ordinary, MOST_SAMPLES), run)?);
     let moves_for = |shares: &[f64]| -> Moves {
         let of_feature = |(at, &[mean, variance]): (usize, &[f64; 2])| {
             let terms = shares
@@ -68,17 +95,7 @@ pub fn onto_model(
         Ok((misfit, shares))
     })?;
     let moves = moves_for(&ends[usize::from(ends[1].0 <= ends[0].0)].1);
+    let spread = spread(&placed(&moves)?, &vec![1.0 / points.count() as f64; points.count()]);
     cohort.move_rows(rows, moves);
-    Ok(())
-}
-
-/// A batch that lies apart would get the wrong clusters, so it is moved to the first cohort's centre.
-pub fn level_batches(model: &Model, cohort: &mut Cohort<'_>, run: &Run) -> Result<()> {
-    let batches = cohort.study.design(&Vec::from_iter(0..cohort.count())).members;
-    for rows in batches.iter().filter(|rows| batches.len() > 1 && rows.len() >= LEAST_COHORT) {
-        if assign_rows(model, cohort, rows, run)?.is_shifted {
-            onto_model(model, cohort, rows, false, run)?;
-        }
-    }
-    Ok(())
+    Ok(spread)
 }

@@ -1,11 +1,11 @@
 //! Each sample's nearest cluster, how sure that is, and whether it is like any cluster at all.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::sight::{Seen, Sights};
 use super::{Discriminant, Model};
 use crate::linalg::points::Points;
-use crate::linalg::simd::add_scaled_unpadded;
+use crate::linalg::simd::{add_scaled_unpadded, dot_unpadded};
 use crate::prepare::Cohort;
 use crate::prepare::counts::median;
 use crate::{Result, Run};
@@ -16,6 +16,12 @@ pub(super) const LEAST_PROFILE: usize = 10;
 const SHIFT: f64 = 0.5;
 /// Or if its residuals are so many times smaller, as in other units.
 const SHRINKAGE: f64 = 4.0;
+/// A sample whose residual is so many times the usual has no say in that.
+const WILD: f64 = 100.0;
+/// With so many counts in the model's genes, counting adds as much doubt as all else.
+const NOISY_COUNTS: f64 = 300.0;
+/// The measures of [`Placed::strangeness`].
+pub const KINDS: usize = 3;
 /// So many patterns of holes are remembered.
 const MOST_SIGHTS: usize = 16;
 
@@ -24,9 +30,9 @@ pub(super) struct Placed {
     /// Squared, on the axes, to each cluster.
     pub distances: Vec<f64>,
     pub nearest: usize,
-    /// The logs of its distance to the nearest, and of one minus its correlation with that centroid.
-    /// The second shows a difference that the axes do not span.
-    pub strangeness: [f64; 2],
+    /// The logs of its distance to the nearest, of one minus its correlation with that centroid, and of
+    /// its plain distance from it. The last two show differences that the axes do not span.
+    pub strangeness: [f64; KINDS],
     /// Its weighted squared distance from that centroid, over all features.
     pub residual: f64,
     /// Whether it has none of the features.
@@ -36,8 +42,8 @@ pub(super) struct Placed {
 pub struct Assignment {
     /// `None` for a sample that has none of the features.
     pub nearest: Vec<Option<usize>>,
-    /// The chance that the nearest is right, if any cluster is.
-    pub confidence: Vec<f64>,
+    /// For each sample, the chance of each cluster, if any is right.
+    pub chances: Vec<Vec<f64>>,
     /// The log of how far a sample lies, over its cluster's limit. Above 0 it is unlike any.
     pub excess: Vec<f64>,
     /// Whether each sample is one that the model learnt from.
@@ -45,6 +51,7 @@ pub struct Assignment {
     /// Whether the cohort as a whole lies elsewhere than the first did, or is mostly unlike it.
     pub is_shifted: bool,
     pub(super) placed: Vec<Placed>,
+    pub debug: Vec<f64>,
 }
 
 pub fn assign(model: &Model, cohort: &Cohort<'_>, run: &Run) -> Result<Assignment> {
@@ -61,45 +68,80 @@ pub(super) fn assign_rows(
     let of_chunk = |rows: &[usize]| {
         let points = cohort.points(rows, run)?;
         let placed = place(discriminant, &points, &cohort.unknown_effects(), run);
-        let sums = residual_sums(discriminant, &points, &placed);
+        let sums = residual_sums(model, &points, &placed);
         Ok((placed, sums))
     };
     let (placed, sums): (Vec<_>, Vec<_>) =
         cohort.by_chunk(rows, of_chunk, run)?.into_iter().unzip();
     let placed = Vec::from_iter(placed.into_iter().flatten());
-    let confidence = |own: &Placed| {
-        log_chances(&own.distances, &discriminant.shares, calibration.temperature)[own.nearest]
-            .exp()
+    let (sizes, unit) = (cohort.log_sizes(rows), cohort.counts_in_unit_size());
+    let noise = |log_size: f64| 1.0 + NOISY_COUNTS / (unit * log_size.exp());
+    let chances = |(own, &size): (&Placed, &f64)| {
+        let shallowness = (noise(size) / noise(calibration.usual_size)).max(1.0);
+        let temperature = calibration.temperature * shallowness;
+        let logs = log_chances(&own.distances, &discriminant.pulls, temperature);
+        logs.into_iter().map(f64::exp).collect()
     };
-    let excess = |(Placed { strangeness, nearest, .. }, size): (&Placed, f64)| {
-        let limit = |kind: usize| {
-            calibration.limits[*nearest][kind]
-                + calibration.slopes[kind] * size.min(calibration.usual_size)
-        };
-        (strangeness[0] - limit(0)).max(strangeness[1] - limit(1))
+    let beyond = |Placed { strangeness, nearest, .. }: &Placed, size: f64, kind: usize| {
+        strangeness[kind]
+            - calibration.limits[*nearest][kind]
+            - calibration.slopes[kind] * size.min(calibration.usual_size)
     };
-    let mut excess = Vec::from_iter(placed.iter().zip(cohort.log_sizes(rows)).map(excess));
-    let known: HashSet<u64> = model.checksums.iter().map(|own| own.to_bits()).collect();
-    let checksums = cohort.checksums(rows, &discriminant.weights, run)?;
-    let is_own = Vec::from_iter(checksums.iter().map(|own| known.contains(&own.to_bits())));
-    let is_shifted = median(&excess) > 0.0 || is_shifted(model, &placed, &sums);
-    // The limits are those of unseen samples. The model's own lie further out on its components.
-    excess.iter_mut().zip(&is_own).filter(|own| *own.1).for_each(|(own, _)| *own = own.min(0.0));
+    let excess = |(own, &size): (&Placed, &f64)| {
+        (0..KINDS).map(|kind| beyond(own, size, kind)).fold(f64::MIN, f64::max)
+    };
+    let excess = Vec::from_iter(placed.iter().zip(&sizes).map(excess));
+    let nearest =
+        |(own, is_empty): (&Placed, bool)| (!own.is_blank && !is_empty).then_some(own.nearest);
     Ok(Assignment {
-        nearest: placed.iter().map(|own| (!own.is_blank).then_some(own.nearest)).collect(),
-        confidence: placed.iter().map(confidence).collect(),
+        nearest: placed.iter().zip(cohort.are_empty(rows)).map(nearest).collect(),
+        chances: placed.iter().zip(&sizes).map(chances).collect(),
+        is_own: are_own(model, &cohort.checksums(rows, &discriminant.weights, run)?),
+        is_shifted: median(&excess) > 0.0 || is_shifted(model, &placed, &sums),
+        debug: placed
+            .iter()
+            .zip(&sizes)
+            .flat_map(|(own, &size)| {
+                [
+                    beyond(own, size, 0),
+                    beyond(own, size, 1),
+                    beyond(own, size, 2),
+                    unit * size.exp(),
+                ]
+            })
+            .collect(),
         excess,
-        is_own,
-        is_shifted,
         placed,
     })
 }
 
+/// A checksum that several of the model's samples have tells nothing: they differ only in far digits.
+fn are_own(model: &Model, checksums: &[f64]) -> Vec<bool> {
+    let mut counts = HashMap::new();
+    model.checksums.iter().for_each(|own| *counts.entry(own.to_bits()).or_insert(0) += 1);
+    checksums.iter().map(|own| counts.get(&own.to_bits()) == Some(&1)).collect()
+}
+
+/// How much samples with these `weights` differ in which cluster they are near.
+pub(super) fn spread(placed: &[Placed], weights: &[f64]) -> f64 {
+    let clusters = placed.first().map_or(0, |own| own.distances.len());
+    let of_cluster = |cluster: usize| {
+        let lead = |own: &Placed| {
+            own.distances[cluster] - own.distances.iter().sum::<f64>() / clusters as f64
+        };
+        let leads = Vec::from_iter(placed.iter().map(lead));
+        let mean = dot_unpadded(&leads, weights) / weights.iter().sum::<f64>();
+        leads.iter().zip(weights).map(|(lead, by)| by * (lead - mean).powi(2)).sum::<f64>()
+    };
+    (0..clusters).map(of_cluster).sum()
+}
+
 /// For each feature, the sum of the samples' differences from their own centroids, so that another
 /// mix of the clusters is no shift. A hole adds nothing.
-fn residual_sums(discriminant: &Discriminant, points: &Points<f64>, placed: &[Placed]) -> Vec<f64> {
-    let mut sums = vec![0.0; points.width()];
-    for (at, own) in placed.iter().enumerate() {
+fn residual_sums(model: &Model, points: &Points<f64>, placed: &[Placed]) -> Vec<f64> {
+    let (discriminant, mut sums) = (&model.discriminant, vec![0.0; points.width()]);
+    let most = WILD * model.calibration.residual;
+    for (at, own) in placed.iter().enumerate().filter(|own| own.1.residual <= most) {
         let terms =
             points.coordinates(at).iter().zip(discriminant.centroids.coordinates(own.nearest));
         for (sum, (value, mean)) in sums.iter_mut().zip(terms) {
@@ -151,9 +193,10 @@ pub(super) fn place(
             .for_each(|(slopes, by)| add_scaled_unpadded(&mut values, -by, slopes));
         let of_seen = |all: &[f64]| Vec::from_iter(features.iter().map(|&at| all[at]));
         let of_profile = |centroid: &[f64]| {
-            let [unlike, residual] =
+            let [unlike, plain, residual] =
                 strangeness(&of_seen(&values), &of_seen(centroid), &of_seen(weights));
-            [unlike, residual / sights.share_of_variance(&features)]
+            let [of_plain, of_weighted] = sights.shares_of_variance(&features);
+            [unlike, plain / of_plain, residual / of_weighted]
         };
         Placed {
             is_blank: features.is_empty(),
@@ -169,36 +212,44 @@ impl Placed {
         discriminant: &Discriminant,
         scores: Vec<f64>,
         distances: Vec<f64>,
-        compare: impl Fn(&[f64]) -> [f64; 2],
+        compare: impl Fn(&[f64]) -> [f64; 3],
     ) -> Self {
-        let nearest = likeliest(&log_chances(&distances, &discriminant.shares, 1.0), |_| true);
-        let [unlike, residual] = compare(discriminant.centroids.coordinates(nearest));
+        let nearest = likeliest(&distances, &discriminant.pulls, |_| true);
+        let [unlike, plain, residual] = compare(discriminant.centroids.coordinates(nearest));
         // On a few axes a sample can lie at the very centre, where the log would run away.
-        let strangeness = [distances[nearest].ln_1p(), unlike.max(1e-12).ln()];
+        let strangeness =
+            [distances[nearest].ln_1p(), unlike.max(1e-12).ln(), plain.max(f64::MIN_POSITIVE).ln()];
         Self { scores, distances, nearest, strangeness, residual, is_blank: false }
     }
 }
 
-/// One minus the correlation with a centroid, and the weighted squared distance from it.
-fn strangeness(values: &[f64], centroid: &[f64], weights: &[f64]) -> [f64; 2] {
+/// One minus the correlation with a centroid, and the plain and the weighted squared distance from it.
+fn strangeness(values: &[f64], centroid: &[f64], weights: &[f64]) -> [f64; 3] {
     let terms = values.iter().zip(centroid).zip(weights);
-    let unlike =
-        if values.len() < LEAST_PROFILE { 0.0 } else { 1.0 - correlation(values, centroid) };
-    [unlike, terms.map(|((value, mean), by)| (by * (value - mean)).powi(2)).sum()]
+    let weighted = terms.map(|((value, mean), by)| (by * (value - mean)).powi(2)).sum();
+    if values.len() < LEAST_PROFILE {
+        return [0.0, 0.0, weighted];
+    }
+    [1.0 - correlation(values, centroid), squared_distance(values, centroid), weighted]
 }
 
 /// Of each cluster, by Bayes's rule for Gaussians.
-pub(super) fn log_chances(distances: &[f64], shares: &[f64], temperature: f64) -> Vec<f64> {
-    let log = |(distance, share): (&f64, &f64)| (share.ln() - distance / 2.0) / temperature;
-    let logs = Vec::from_iter(distances.iter().zip(shares).map(log));
+pub(super) fn log_chances(distances: &[f64], pulls: &[f64], temperature: f64) -> Vec<f64> {
+    let log = |(distance, pull): (&f64, &f64)| (pull - distance / 2.0) / temperature;
+    let logs = Vec::from_iter(distances.iter().zip(pulls).map(log));
     let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
     let total = top + logs.iter().map(|log| (log - top).exp()).sum::<f64>().ln();
     logs.into_iter().map(|log| log - total).collect()
 }
 
-pub(super) fn likeliest(chances: &[f64], is_allowed: impl Fn(usize) -> bool) -> usize {
-    let allowed = (0..chances.len()).filter(|&cluster| is_allowed(cluster));
-    allowed.min_by(|&a, &b| chances[b].total_cmp(&chances[a])).unwrap_or(0)
+pub(super) fn likeliest(
+    distances: &[f64],
+    pulls: &[f64],
+    is_allowed: impl Fn(usize) -> bool,
+) -> usize {
+    let cost = |&at: &usize| distances[at] / 2.0 - pulls[at];
+    let allowed = (0..pulls.len()).filter(|&cluster| is_allowed(cluster));
+    allowed.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0)
 }
 
 pub(super) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {

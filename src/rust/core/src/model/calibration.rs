@@ -1,7 +1,7 @@
 //! What a discriminant does to samples that it has not seen, found by cross-validation.
 
 use super::Discriminant;
-use super::assign::{Placed, log_chances, place};
+use super::assign::{KINDS, Placed, log_chances, place, spread};
 use crate::linalg::points::Points;
 use crate::linalg::simd::dot_unpadded;
 use crate::prepare::Design;
@@ -9,29 +9,37 @@ use crate::prepare::counts::median;
 use crate::{Result, Run, Samples};
 
 const FOLDS: usize = 5;
-/// Each of the two limits leaves out about this share of the clusters' own samples.
-const BEYOND_LIMIT: f64 = 0.025;
+/// Each of the limits leaves out about this share of the clusters' own samples.
+const BEYOND_LIMIT: f64 = 0.02;
+/// An offset is drawn to 0 as by a Gaussian prior of this variance.
+const OFFSET_VARIANCE: f64 = 4.0;
 
 pub struct Calibration {
     /// Log odds are divided by this, so that confidence holds in new samples.
     pub temperature: f64,
+    /// Then these are added, since new samples lie further from a small cluster than its own did.
+    pub offsets: Vec<f64>,
     /// For each cluster, the limits of [`Placed::strangeness`].
-    pub limits: Vec<[f64; 2]>,
+    pub limits: Vec<[f64; KINDS]>,
     /// How those change with the log of a sample's size, as shallow samples are noisier.
-    pub slopes: [f64; 2],
+    pub slopes: [f64; KINDS],
     /// Beyond this, the median, the limits get no tighter.
     pub usual_size: f64,
     /// The median of [`Placed::residual`].
     pub residual: f64,
+    /// See [`spread`].
+    pub spread: f64,
 }
 
 impl Calibration {
-    /// The `points` come cluster after cluster, and `fit` learns from some of them.
+    /// The `points` come cluster after cluster, and `fit` learns from some of them. The `whole`
+    /// discriminant has learnt from all, which it `placed`.
     pub(super) fn new(
         points: &Points<f64>,
         labels: &[usize],
         log_sizes: &[f64],
         fit: impl Fn(&[usize]) -> Result<Discriminant> + Sync,
+        (whole, placed): (&Discriminant, &[Placed]),
         run: &Run,
     ) -> Result<Self> {
         // Every fold must learn every cluster.
@@ -41,42 +49,77 @@ impl Calibration {
         let folds = run.map(FOLDS, |(), fold| {
             let (out, kept): (Vec<usize>, Vec<usize>) =
                 (0..labels.len()).partition(|&at| at % FOLDS == fold && has_others(at));
-            let (discriminant, value) =
-                (fit(&kept)?, |at: usize, i| points.coordinates(out[at])[i]);
-            let placed =
-                place(&discriminant, &Points::from_fn(out.len(), points.width(), value)?, &[], run);
-            Ok((
-                out.into_iter().zip(placed).filter(|own| !own.1.is_blank).collect(),
-                discriminant.shares,
-            ))
+            let held = Points::from_fn(out.len(), points.width(), |at, feature| {
+                points.coordinates(out[at])[feature]
+            })?;
+            Ok(Vec::from_iter(out.into_iter().zip(place(&fit(&kept)?, &held, &[], run))))
         })?;
-        let (folds, shares): (Vec<Vec<(usize, Placed)>>, Vec<_>) = folds.into_iter().unzip();
-        let (unseen, shares) = (Vec::from_iter(folds.into_iter().flatten()), &shares[0]);
-        let loss = |temperature: f64| -> f64 {
-            let own = |(at, placed): &(usize, Placed)| {
-                -log_chances(&placed.distances, shares, temperature)[labels[*at]]
-            };
-            unseen.iter().map(own).sum()
+        let (rows, unseen): (Vec<usize>, Vec<Placed>) =
+            folds.into_iter().flatten().filter(|own| !own.1.is_blank).unzip();
+        let own_labels = Vec::from_iter(rows.iter().map(|&at| labels[at]));
+        let sizes = Vec::from_iter(rows.iter().map(|&at| log_sizes[at]));
+        let (usual_size, clusters) = (median(log_sizes), whole.shares.len());
+        let of_kind = |kind: usize| Vec::from_iter(unseen.iter().map(|own| own.strangeness[kind]));
+        let slopes = std::array::from_fn(|kind| slope(&of_kind(kind), &sizes, &own_labels));
+        let limits_of = |placed: &[Placed], sizes: &[f64], labels: &[usize]| -> [Vec<f64>; KINDS] {
+            std::array::from_fn(|kind| {
+                let level = |(own, size): (&Placed, &f64)| {
+                    own.strangeness[kind] - slopes[kind] * size.min(usual_size)
+                };
+                limits(&Vec::from_iter(placed.iter().zip(sizes).map(level)), labels, clusters)
+            })
         };
-        let temperatures = (0..40).map(|step| 1.25_f64.powi(step)).map(|own| (loss(own), own));
-        let own_labels = Vec::from_iter(unseen.iter().map(|own| labels[own.0]));
-        let sizes = Vec::from_iter(unseen.iter().map(|own| log_sizes[own.0]));
-        let usual_size = median(log_sizes);
-        let [(first, by_size), (second, also_by_size)] = [0, 1].map(|kind| {
-            let values = Vec::from_iter(unseen.iter().map(|own| own.1.strangeness[kind]));
-            let slope = slope(&values, &sizes, &own_labels);
-            let level =
-                values.iter().zip(&sizes).map(|(value, size)| value - slope * size.min(usual_size));
-            (limits(&Vec::from_iter(level), &own_labels, shares.len()), slope)
-        });
+        // The model's own samples lie further out on its axes than new ones, and must fit too.
+        let [new, own] =
+            [limits_of(&unseen, &sizes, &own_labels), limits_of(placed, log_sizes, labels)];
+        let wider = |at: usize| std::array::from_fn(|kind| new[kind][at].max(own[kind][at]));
+        let (temperature, offsets) = temper(&unseen, &own_labels, clusters);
         Ok(Self {
-            temperature: temperatures.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1.0, |best| best.1),
-            limits: first.into_iter().zip(second).map(Into::into).collect(),
-            slopes: [by_size, also_by_size],
+            temperature,
+            offsets,
+            limits: (0..clusters).map(wider).collect(),
+            slopes,
             usual_size,
-            residual: median(&Vec::from_iter(unseen.iter().map(|own| own.1.residual))),
+            residual: median(&Vec::from_iter(unseen.iter().map(|own| own.residual))),
+            spread: spread(&unseen, &whole.sample_weights(&own_labels)),
         })
     }
+}
+
+/// The temperature and the offsets under which the `labels` are likeliest. Their shares are the prior
+/// here, so it does not matter that a large cluster gave only some of its samples.
+fn temper(placed: &[Placed], labels: &[usize], clusters: usize) -> (f64, Vec<f64>) {
+    let size = |cluster| labels.iter().filter(|&&own| own == cluster).count() as f64;
+    let sizes = Vec::from_iter((0..clusters).map(size));
+    let chances = |temperature: f64, offsets: &[f64]| {
+        let pull = |at: usize| temperature * (sizes[at].ln() + offsets[at]);
+        let pulls = Vec::from_iter((0..clusters).map(pull));
+        placed.iter().map(move |own| log_chances(&own.distances, &pulls, temperature))
+    };
+    let (mut temperature, mut offsets) = (1.0, vec![0.0; clusters]);
+    for _ in 0..2 {
+        let loss = |temperature: f64| -> f64 {
+            chances(temperature, &offsets).zip(labels).map(|(logs, &own)| -logs[own]).sum()
+        };
+        // The loss has one minimum.
+        let steps = Vec::from_iter((0..40).map(|step| 1.25_f64.powi(step)));
+        temperature = steps[steps[..39].partition_point(|&own| loss(1.25 * own) < loss(own))];
+        // Half steps of Newton's, one cluster beside another.
+        for _ in 0..6 {
+            let mut sums = vec![[0.0; 2]; clusters];
+            for logs in chances(temperature, &offsets) {
+                for (sum, chance) in sums.iter_mut().zip(logs.into_iter().map(f64::exp)) {
+                    *sum = [sum[0] + chance, sum[1] + chance * (1.0 - chance)];
+                }
+            }
+            for ((offset, [expected, variance]), size) in offsets.iter_mut().zip(sums).zip(&sizes) {
+                let step = (size - expected - *offset / OFFSET_VARIANCE)
+                    / (variance + 1.0 / OFFSET_VARIANCE);
+                *offset += (step / 2.0).clamp(-1.0, 1.0);
+            }
+        }
+    }
+    (temperature, offsets)
 }
 
 /// Of least squares within the clusters. It is 0 if the `sizes` do not vary.

@@ -28,6 +28,8 @@ pub struct Discriminant {
     pub weights: Vec<f64>,
     /// Each cluster's share of the first cohort.
     pub shares: Vec<f64>,
+    /// What is added to each cluster's log likelihood: see [`super::Model::expect`].
+    pub pulls: Vec<f64>,
     /// Each feature's standard deviation there, and how many samples had it.
     pub spreads: Vec<f64>,
     pub seen: Vec<f64>,
@@ -73,6 +75,7 @@ impl Discriminant {
                 axes,
                 weights,
                 shares: shares.to_vec(),
+                pulls: shares.iter().map(|share| share.ln()).collect(),
                 spreads: Vec::new(),
                 seen,
             };

@@ -7,13 +7,15 @@ pub mod adjust;
 mod assign;
 mod calibration;
 mod discriminant;
+mod power;
 mod presence;
 mod sight;
 mod sketch;
 mod splits;
+mod trial;
 mod validate;
 
-pub use assign::{Assignment, assign};
+pub use assign::{Assignment, KINDS, assign};
 pub use calibration::Calibration;
 pub use discriminant::Discriminant;
 pub use sketch::Sketch;
@@ -39,6 +41,15 @@ pub struct Model {
 }
 
 impl Model {
+    /// Sets the chance of each cluster before a sample is seen: equal, or its share of the first cohort.
+    pub fn expect(&mut self, are_equal: bool) {
+        let Calibration { temperature, offsets, .. } = &self.calibration;
+        let pull = |(share, offset): (&f64, &f64)| {
+            temperature * (offset + if are_equal { 0.0 } else { share.ln() })
+        };
+        self.discriminant.pulls = self.discriminant.shares.iter().zip(offsets).map(pull).collect();
+    }
+
     /// Whether its parts fit each other, and hold no missing value.
     pub fn is_sound(&self) -> bool {
         let Self { recipe, discriminant: own, calibration, sketch, .. } = self;
@@ -51,7 +62,8 @@ impl Model {
             points.count() == count
                 && (0..count).all(|at| are(points.coordinates(at), width, f64::MIN))
         };
-        let Calibration { temperature, limits, slopes, usual_size, residual } = calibration;
+        let Calibration { temperature, offsets, limits, slopes, usual_size, residual, spread } =
+            calibration;
         fit(&own.centroids, clusters, width)
             && fit(&own.axes, axes, width)
             && are(&own.weights, width, 0.0)
@@ -66,8 +78,10 @@ impl Model {
             && are(&own.shares, clusters, f64::MIN_POSITIVE)
             && (own.shares.iter().sum::<f64>() - 1.0).abs() < 1e-6
             && are(&[*temperature], 1, 1.0)
-            && are(&limits.concat(), 2 * clusters, f64::MIN)
-            && are(&[slopes[0], slopes[1], *usual_size, *residual], 4, f64::MIN)
+            && are(&limits.concat(), KINDS * clusters, f64::MIN)
+            && are(offsets, clusters, f64::MIN)
+            && are(slopes, KINDS, f64::MIN)
+            && are(&[*usual_size, *residual, *spread], 3, f64::MIN)
             && fit(&sketch.means, groups, axes)
             && fit(&sketch.scatter, axes, axes)
             && are(&sketch.shares, groups, 0.0)
@@ -115,10 +129,15 @@ pub fn learn(
         Discriminant::fit(&points, some, &labels, &study.design(&own).beside(&labels), &shares, run)
     };
     let discriminant = fit(&Vec::from_iter(0..rows.len()))?;
-    let calibration = Calibration::new(&points, &labels, &cohort.log_sizes(&rows), fit, run)?;
-    let sketch = Sketch::new(&points, &labels, &discriminant, run)?;
+    let placed = assign::place(&discriminant, &points, &[], run);
+    let (sizes, whole) = (cohort.log_sizes(&rows), (&discriminant, &placed[..]));
+    let calibration = Calibration::new(&points, &labels, &sizes, fit, whole, run)?;
+    let scores = placed.into_iter().map(|own| own.scores).collect();
+    let sketch = Sketch::new(scores, &labels, &discriminant, run)?;
     let checksums = cohort.checksums(&rows, &discriminant.weights, run)?;
-    Ok((Model { recipe, discriminant, calibration, sketch, checksums }, wild))
+    let mut model = Model { recipe, discriminant, calibration, sketch, checksums };
+    model.expect(false);
+    Ok((model, wild))
 }
 
 /// At most so many of the `items`, evenly spaced.

@@ -2,6 +2,8 @@
 
 use std::f64::consts::LN_2;
 
+use faer::{Col, Mat};
+
 use super::assign::LEAST_PROFILE;
 use super::{Assignment, Finding, Model, evenly};
 use crate::prepare::counts::median;
@@ -13,6 +15,9 @@ use crate::{Result, Run};
 /// A sample that is unlike any cluster is left out if its squared distance is so many times the
 /// cohort's median. Trimming even one Gaussian sample in 400 would make a large cohort look split.
 const FAR: f64 = 30.0;
+/// Or if it lies aside, beyond the cohort's lower quartile by so many times the way from its 5% point to
+/// there. Of a Gaussian that is three standard deviations above the mean.
+const ASIDE: f64 = 4.0;
 /// A cluster's samples are of another type if most are beyond their limit, and this far beyond the
 /// median of the cluster that fits best.
 const OTHER_TYPE: f64 = LN_2;
@@ -23,29 +28,76 @@ const STRAY_CONFIDENCE: f64 = 0.9;
 /// Nearest neighbours are sought among so many samples.
 const MOST_NEIGHBOURS: usize = 3000;
 
-pub fn tested_samples(assigned: &Assignment) -> Vec<usize> {
-    let distances = Vec::from_iter(assigned.placed.iter().map(|own| own.strangeness[0]));
-    let far = median(&distances) + FAR.ln();
-    (0..distances.len())
-        .filter(|&row| assigned.nearest[row].is_some())
-        .filter(|&row| distances[row] <= far || assigned.excess[row] <= 0.0)
-        .collect()
+/// The `rows`, less those that are unlike any cluster and lie far out or are of another type.
+pub fn tested_samples(
+    model: &Model,
+    cohort: &Cohort<'_>,
+    assigned: &Assignment,
+    rows: &[usize],
+    run: &Run,
+) -> Result<Vec<usize>> {
+    let rows = Vec::from_iter(rows.iter().copied().filter(|&row| assigned.nearest[row].is_some()));
+    if rows.is_empty() {
+        return Ok(rows);
+    }
+    let distances = Vec::from_iter(rows.iter().map(|&row| assigned.placed[row].strangeness[0]));
+    let (far, aside) = (median(&distances) + FAR.ln(), aside(model, cohort, assigned, &rows, run)?);
+    let mut sorted = aside.clone();
+    sorted.sort_unstable_by(f64::total_cmp);
+    // The low quantiles are those of the known types, however many the others are.
+    let [lowest, low] = [20, 4].map(|part| sorted[sorted.len() / part]);
+    let is_near = |at: usize| distances[at] <= far && aside[at] <= low + ASIDE * (low - lowest);
+    let tested = (0..rows.len()).filter(|&at| is_near(at) || assigned.excess[rows[at]] <= 0.0);
+    Ok(tested.map(|at| rows[at]).collect())
+}
+
+/// The log of each sample's distance from the plane through the centroids, at the usual depth.
+/// That hardly depends on where it lies along any split, so leaving out the far ones makes no split.
+fn aside(
+    model: &Model,
+    cohort: &Cohort<'_>,
+    assigned: &Assignment,
+    rows: &[usize],
+    run: &Run,
+) -> Result<Vec<f64>> {
+    let (centroids, calibration) = (&model.discriminant.centroids, &model.calibration);
+    if centroids.width() < centroids.count() + LEAST_PROFILE {
+        return Ok(vec![0.0; rows.len()]);
+    }
+    let difference =
+        |at, own: usize| centroids.coordinates(own + 1)[at] - centroids.coordinates(0)[at];
+    let plane = Mat::from_fn(centroids.width(), centroids.count() - 1, difference).qr();
+    let plane = plane.compute_thin_Q();
+    let of_chunk = |rows: &[usize]| {
+        let (points, sizes) = (cohort.points(rows, run)?, cohort.log_sizes(rows));
+        let of_sample = |at: usize| {
+            let (values, nearest) = (points.coordinates(at), assigned.placed[rows[at]].nearest);
+            let off = |own: usize| values[own] - centroids.coordinates(nearest)[own];
+            let off =
+                Col::from_fn(values.len(), |own| if off(own).is_nan() { 0.0 } else { off(own) });
+            let seen = values.iter().filter(|value| !value.is_nan()).count() as f64;
+            let squares = (&off - &plane * (plane.transpose() * &off)).squared_norm_l2();
+            (squares / seen).max(f64::MIN_POSITIVE).ln()
+                - calibration.slopes[2] * sizes[at].min(calibration.usual_size)
+        };
+        Ok(Vec::from_iter((0..rows.len()).map(of_sample)))
+    };
+    Ok(cohort.by_chunk(rows, of_chunk, run)?.concat())
 }
 
 /// Each cluster's size among the `rows`, and whether it is absent.
 pub fn of_clusters(assigned: &Assignment, rows: &[usize], shares: &[f64]) -> Vec<Finding> {
-    let of = |cluster: usize, values: &[f64]| {
+    let of = |cluster: usize, value: &dyn Fn(usize) -> f64| {
         let own = rows.iter().filter(|&&row| assigned.nearest[row] == Some(cluster));
-        Vec::from_iter(own.map(|&row| values[row]))
+        Vec::from_iter(own.map(|&row| value(row)))
     };
     let excess = |cluster: usize| {
-        Some(of(cluster, &assigned.excess))
-            .filter(|own| own.len() >= LEAST_SIDE)
-            .map(|own| median(&own))
+        let own = of(cluster, &|row| assigned.excess[row]);
+        (own.len() >= LEAST_SIDE).then(|| median(&own))
     };
     let best = (0..shares.len()).filter_map(excess).fold(f64::INFINITY, f64::min);
     let finding = |cluster: usize| {
-        let confidence = of(cluster, &assigned.confidence);
+        let confidence = of(cluster, &|row| assigned.chances[row][cluster]);
         let size = confidence.len();
         let is_absent = excess(cluster).is_none_or(|own| own > (best + OTHER_TYPE).max(0.0))
             || (size as f64) < STRAY_SHARE * shares[cluster] * rows.len() as f64
@@ -60,7 +112,7 @@ pub fn of_clusters(assigned: &Assignment, rows: &[usize], shares: &[f64]) -> Vec
 pub fn in_group_proportions(
     model: &Model,
     cohort: &Cohort<'_>,
-    labels: &[usize],
+    assigned: &Assignment,
     rows: &[usize],
     run: &Run,
 ) -> Result<Vec<f64>> {
@@ -78,8 +130,9 @@ pub fn in_group_proportions(
         for (&row, other) in
             rows.iter().zip(repro::Cohort::new(points, by, None, run)?.neighbours(run)?)
         {
-            counts[labels[row]]
-                [usize::from(other.is_some_and(|at| labels[rows[at]] == labels[row]))] += 1.0;
+            let label = |row: usize| assigned.placed[row].nearest;
+            let is_within = other.is_some_and(|at| label(rows[at]) == label(row));
+            counts[label(row)][usize::from(is_within)] += 1.0;
         }
     }
     Ok(counts.into_iter().map(|[out, within]| within / (out + within)).collect())

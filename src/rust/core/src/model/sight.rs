@@ -106,12 +106,13 @@ impl<'a> Sights<'a> {
         }
     }
 
-    /// Of the weighted variance within clusters.
-    pub fn share_of_variance(&self, features: &[usize]) -> f64 {
-        let term = |at: usize| self.discriminant.weights[at].powi(2) * self.within[at];
-        (features.iter().copied().map(term).sum::<f64>()
-            / (0..self.within.len()).map(term).sum::<f64>())
-        .max(1e-12)
+    /// Of the plain and of the weighted variance within clusters.
+    pub fn shares_of_variance(&self, features: &[usize]) -> [f64; 2] {
+        [0, 2].map(|power| {
+            let term = |at: usize| self.discriminant.weights[at].powi(power) * self.within[at];
+            let all: f64 = (0..self.within.len()).map(term).sum();
+            (features.iter().copied().map(term).sum::<f64>() / all).max(1e-12)
+        })
     }
 
     pub fn look(&self, sight: &Sight, values: &[f64]) -> Seen {

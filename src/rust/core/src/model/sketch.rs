@@ -2,7 +2,6 @@
 //! neighbours, and the scatter about those.
 
 use super::Discriminant;
-use super::assign::place;
 use crate::linalg::points::Points;
 use crate::linalg::simd::dot_unpadded;
 use crate::projection::{LEAST_SIDE, Moments};
@@ -22,17 +21,14 @@ pub struct Sketch {
 }
 
 impl Sketch {
-    /// The `points` come cluster after cluster.
+    /// The samples' `scores` come cluster after cluster.
     pub(super) fn new(
-        points: &Points<f64>,
+        scores: Vec<Vec<f64>>,
         labels: &[usize],
         discriminant: &Discriminant,
         run: &Run,
     ) -> Result<Self> {
-        let (scores, weights) = (
-            Vec::from_iter(place(discriminant, points, &[], run).into_iter().map(|own| own.scores)),
-            discriminant.sample_weights(labels),
-        );
+        let weights = discriminant.sample_weights(labels);
         let (centres, axes) = (discriminant.scores(&discriminant.centroids, run), scores[0].len());
         let all = Vec::from_iter(0..labels.len());
         let mut groups =

@@ -1,5 +1,8 @@
 //! A [`Recipe`] applied to any samples, which are read some at a time.
 
+use std::collections::HashSet;
+
+use super::counts::median;
 use super::fixed::{FixedCounts, FixedGene};
 use super::packed::Cell;
 use super::ties::{self, mix};
@@ -10,6 +13,10 @@ use crate::{Result, Run, Samples};
 
 /// So many samples are dense at a time.
 const CHUNK: usize = 256;
+/// So many samples tell a cohort's centre, and one that is so many times as far out as is usual has no
+/// say in its moments.
+const CENTRAL: usize = 31;
+const FAR: f64 = 10.0;
 
 /// Each feature's factor, and the offset after it.
 pub type Moves = Vec<[f64; 2]>;
@@ -140,22 +147,58 @@ impl<'a> Cohort<'a> {
         self.with_counts(rows, logs).unwrap_or_else(|| vec![0.0; rows.len()])
     }
 
-    /// For each of these `features`, the shifts of the samples that would spread its values between
+    /// How many counts a sample of size 1 has in the recipe's genes. Infinite unless they are counts.
+    pub fn counts_in_unit_size(&self) -> f64 {
+        self.with_counts(&[], |counts| counts.unit()).unwrap_or(f64::INFINITY)
+    }
+
+    /// Whether each sample is of counts, and has none in the recipe's genes.
+    pub fn are_empty(&self, rows: &[usize]) -> Vec<bool> {
+        let used = HashSet::<_>::from_iter(self.genes.iter().map(|gene| gene.index));
+        let is_empty = |cell: &Cell<'_>| !cell.counts().any(|(gene, _)| used.contains(&gene));
+        let each = self.with_counts(rows, |counts| counts.cells.iter().map(is_empty).collect());
+        each.unwrap_or_else(|| vec![false; rows.len()])
+    }
+
+    /// The `rows`, less those that lie so far out that they would sway the features' moments.
+    pub fn ordinary(&self, rows: &[usize], run: &Run) -> Result<Vec<usize>> {
+        let some = Vec::from_iter(rows.iter().copied().step_by(rows.len().div_ceil(CENTRAL)));
+        let points = self.points(&some, run)?;
+        let middle = |feature: usize| {
+            let values = (0..some.len()).map(|at| points.coordinates(at)[feature]);
+            let seen = Vec::from_iter(values.filter(|value| !value.is_nan()));
+            if seen.is_empty() { f64::NAN } else { median(&seen) }
+        };
+        let centre = Vec::from_iter((0..points.width()).map(middle));
+        let of_chunk = |rows: &[usize]| {
+            // A hole adds nothing.
+            let term = |(value, middle): (&f64, &f64)| (value - middle).powi(2).max(0.0);
+            let square = |own: &mut [f64]| own.iter().zip(&centre).map(term).sum::<f64>();
+            Ok(Vec::from_iter(self.points(rows, run)?.lanes_of_all().map(square)))
+        };
+        let squares = self.by_chunk(rows, of_chunk, run)?.concat();
+        let usual = median(&squares);
+        let is_near = |own: &(&usize, f64)| own.1 <= FAR.powi(2) * usual || usual == 0.0;
+        Ok(rows.iter().zip(squares).filter(is_near).map(|own| *own.0).collect())
+    }
+
+    /// For each of these `features`, the shifts of the `rows` that would spread its values between
     /// their steps, as the tests do. Steps would pass for gaps.
-    pub fn steps(&self, features: &[usize]) -> Vec<Vec<(usize, f64)>> {
-        let (rows, places) = (Vec::from_iter(0..self.count()), self.places());
+    pub fn steps(&self, rows: &[usize], features: &[usize]) -> Vec<Vec<(usize, f64)>> {
+        let places = self.places();
         let of_feature = |&at: &usize| {
             let mut shifts = match self.study.data {
                 Data::Measured(samples) => {
                     let own = samples
+                        .with_rows(rows)
                         .feature(self.columns[at]?)
                         .map(|value| self.recipe.unit(at) * value);
                     ties::shifts(&Vec::from_iter(own), at)
                 }
-                _ => self.with_counts(&rows, |counts| Some(counts.steps(places[at]?)))??,
+                _ => self.with_counts(rows, |counts| Some(counts.steps(places[at]?)))??,
             };
             for (row, shift) in &mut shifts {
-                *shift *= self.moved_by[*row].map_or(1.0, |own| self.moves[own][at][0]);
+                *shift *= self.moved_by[rows[*row]].map_or(1.0, |own| self.moves[own][at][0]);
             }
             Some(shifts)
         };

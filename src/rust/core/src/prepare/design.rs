@@ -20,7 +20,7 @@ pub struct Design {
     /// Each sample's batch, from 0.
     pub(crate) batch: Vec<usize>,
     /// Each batch's samples.
-    pub(crate) members: Vec<Vec<usize>>,
+    pub members: Vec<Vec<usize>>,
     pub(crate) covariates: Vec<Covariate>,
 }
 

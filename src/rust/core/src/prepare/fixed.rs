@@ -48,10 +48,14 @@ pub struct FixedCounts<'a> {
 }
 
 impl FixedCounts<'_> {
+    /// The counts of a cell of size 1.
+    pub fn unit(&self) -> f64 {
+        self.genes.iter().map(|gene| gene.depth_weight * gene.rate).sum()
+    }
+
     /// They come from these genes alone, and are the same on average if some are left out.
     pub fn sizes(&self) -> Vec<f64> {
-        let unit: f64 = self.genes.iter().map(|gene| gene.depth_weight * gene.rate).sum();
-        let mut weights = vec![0.0; self.features];
+        let (unit, mut weights) = (self.unit(), vec![0.0; self.features]);
         self.genes.iter().for_each(|gene| weights[gene.index] = gene.depth_weight);
         let size = |cell: &Cell<'_>| {
             cell.counts().map(|(gene, count)| weights[gene] * count).sum::<f64>().max(1e-3) / unit

@@ -73,7 +73,7 @@ pub fn against_skew(places: &[f64], run: &Run) -> Result<f64> {
         let drawn = gamma.sample_iter(Seed::fixed(0).stream(number as u64).uniform);
         Ok(halves_and_skewness(&Vec::from_iter(drawn.take(places.len()))).0 >= observed)
     })?;
-    Ok(as_tight.into_iter().filter(|&own| own).count() as f64 / SKEWED_LINES as f64)
+    Ok(as_tight.into_iter().filter(|&own| own).count().max(1) as f64 / SKEWED_LINES as f64)
 }
 
 fn halves_and_skewness(places: &[f64]) -> (f64, f64) {

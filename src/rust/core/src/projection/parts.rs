@@ -18,7 +18,10 @@ pub fn combined(joint: f64, parts: f64) -> (f64, bool) {
 
 /// Fisher's, of independent p-values.
 pub fn fisher(p_values: &[f64]) -> f64 {
-    let sum = -p_values.iter().map(|p| p.ln()).sum::<f64>();
+    if p_values.len() < 2 {
+        return p_values.first().copied().unwrap_or(1.0);
+    }
+    let sum = -p_values.iter().map(|p| p.max(f64::MIN_POSITIVE).ln()).sum::<f64>();
     // The chance of fewer events than there are p-values, in a Poisson process of that length.
     let logs = (0..p_values.len()).scan(-sum, |log, events| {
         *log += if events == 0 { 0.0 } else { (sum / events as f64).ln() };

@@ -47,11 +47,15 @@ fn a_split_needs_half_of_the_runs_and_some_on_scores_unless_it_is_clear() {
 fn each_level_splits_one_cluster_of_the_one_before() {
     let mut random = rng(1);
     let mut noisy = |clusters: usize| {
-        let stray = |own: u32| if random.random_bool(0.2) { random.random_range(0..4) } else { own };
+        let stray =
+            |own: u32| if random.random_bool(0.2) { random.random_range(0..4) } else { own };
         Vec::from_iter(blocks(clusters).into_iter().map(stray))
     };
-    let trees = [3, 5, 7, 10, 12, 15]
-        .map(|untested| Tree { tested: noisy(3), untested: noisy(untested), ..tree(1, 1, false) });
+    let trees = [3, 5, 7, 10, 12, 15].map(|untested| Tree {
+        tested: noisy(3),
+        untested: noisy(untested),
+        ..tree(1, 1, false)
+    });
     let levels = Levels::new(&trees, 12, &run()).unwrap();
     assert_eq!((levels.default, levels.count()), (3, 12));
     for level in 2..=12 {

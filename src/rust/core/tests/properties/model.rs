@@ -27,7 +27,8 @@ fn halves_of_a_gaussian_are_assigned_but_only_a_true_cluster_replicates() {
     let cohort = Cohort::new(&new, &model.recipe, &columns, None);
     let assigned = assign(&model, &cohort, &run).unwrap();
     assert!(assigned.nearest.iter().zip(truth).filter(|(a, b)| **a == Some(*b)).count() > 280);
-    let found = validate(&model, &cohort, &assigned, 0.01, &run).unwrap();
+    let found =
+        validate(&model, &cohort, &assigned, &[Vec::from_iter(0..300)], 0.01, &run).unwrap();
     let replicated = found.clusters.iter().map(|own| own.p.unwrap()[0] < 0.01);
     assert!(replicated.eq([true, false, false]));
 }
