@@ -1,10 +1,14 @@
 # `learnt` is the engine's. Its `by_feature` has an entry or a row for each of the model's features.
 new_model <- function(learnt, data, groups) {
+  learnt <- learnt$model
   position <- learnt$by_feature$position
   genes <- data$origin$genes
   samples <- names_of_samples(data)[!is.na(by_sample(groups, data$subject))]
   codes <- name_codes(samples[evenly_from(length(samples), 3000)])
-  learnt$by_feature$whole <- unname(colSums(!is_whole(some_rows(data)), na.rm = TRUE))[position] == 0
+  if (data$kind != "counts") {
+    some <- some_rows(data)[, position, drop = FALSE]
+    learnt$by_feature$whole <- unname(colSums(!is_whole(some), na.rm = TRUE)) == 0
+  }
   if (is.logical(genes)) learnt$by_feature$position <- which(genes)[position]
   structure(
     c(
@@ -17,7 +21,7 @@ new_model <- function(learnt, data, groups) {
         assay = data$assay, covariates = data$covariate_names, name_codes = sort(codes),
         design = design_sizes(data), format = result_format
       ),
-      learnt[names(learnt) != "wild"]
+      learnt
     ),
     class = "sigclust_model"
   )

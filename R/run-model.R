@@ -81,9 +81,9 @@ apply_model <- function(new, adjust, exec, alpha = NULL, prior = "cohort") {
     cohort = unclass(cohort), adjust = adjust, equal_prior = prior == "equal", alpha = alpha,
     exec = exec
   )
-  if (any(found$too_alike < 0.25, na.rm = TRUE)) {
+  if (any(found$too_alike)) {
     warn_input(
-      "The samples of ", named(which(found$too_alike < 0.25)), " differ much less than the model's ",
+      "The samples of ", named(which(found$too_alike)), " differ much less than the model's ",
       "clusters do. They may all be of one cluster, or of none, and `adjust = TRUE` cannot tell which.",
       mend = paste(
         "Do not trust these clusters. Adjust the samples together with a mixed cohort from their",
@@ -93,7 +93,6 @@ apply_model <- function(new, adjust, exec, alpha = NULL, prior = "cohort") {
     )
   }
   if (!adjust) report_shift(found)
-  options(sigclustr.debug = found)
   found
 }
 

@@ -4,7 +4,7 @@ use extendr_api::prelude::{List, Robj, list};
 use sigclustr_core::consensus::FOLDS;
 use sigclustr_core::hierarchy::distance;
 use sigclustr_core::model::adjust::LEAST_COHORT;
-use sigclustr_core::prepare::variants::{GENES, LEAST_FEATURES};
+use sigclustr_core::prepare::variants::{FEATURES, GENES};
 use sigclustr_core::prepare::{holes, two_valued, wild};
 use sigclustr_core::projection::parts::LEAST_BATCH;
 use sigclustr_core::projection::{LEAST_SIDE, Ladder, MOST_AXES, SAMPLES_AN_AXIS};
@@ -55,7 +55,8 @@ pub fn constants(_: &Request) -> Result<Robj> {
         ("least_side", LEAST_SIDE),
         ("least_batch", LEAST_BATCH),
         ("least_cohort", LEAST_COHORT),
-        ("least_features", LEAST_FEATURES),
+        ("least_features", FEATURES[0]),
+        ("most_features", FEATURES[1]),
         ("least_genes", GENES[0]),
         ("most_genes", GENES[1]),
         ("folds", FOLDS),

@@ -10,6 +10,7 @@ mod model;
 mod reply;
 mod repro;
 mod request;
+mod saved_model;
 mod study;
 mod subsets;
 mod system;

@@ -35,7 +35,7 @@ impl<'a> Stored<'a> {
             "values" => Data::Measured(given.matrix("x")?.samples(&self.rows)),
             "counts" => Data::Counted(
                 Counts { cells, depths: given.numbers("depths")?, features: given.count("d")? },
-                Choice { wanted: given.count("n_genes")? },
+                Choice { wanted: given.count("n_genes")?, is_rough: false },
             ),
             "logs" => Data::Sparse { cells, features: given.count("d")? },
             _ => Data::Distances {

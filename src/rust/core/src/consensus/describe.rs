@@ -45,7 +45,8 @@ pub fn describe(
     let (rows, members) =
         (Vec::from_iter(0..clusters.len()), Vec::from_iter(clusters.iter().copied().map(Some)));
     let tested = Vec::from_iter(trees.iter().map(|own| &own.tested[..]));
-    let steps = evidence::steps(study, plan, &tested, levels, run)?;
+    let judge = evidence::Judge::new(study, plan, run)?;
+    let steps = evidence::steps(&judge, &tested, levels)?;
     // A coarse cluster is no less stable for the finer ones in it.
     let coarse = (level < levels.default).then(|| Tables::new(&tested, &members).coarsened());
     let runs = coarse.as_ref().map_or(tested, |own| own.iter().map(Vec::as_slice).collect());
@@ -76,12 +77,13 @@ pub fn describe(
     let pairs = Vec::from_iter(BTreeSet::from_iter((0..nearest.len()).map(pair)));
     let contrasts = run.map(pairs.len(), |(), at| {
         let side = |cluster: &usize| pairs[at].iter().position(|own| own == cluster);
-        Contrast::new(
-            &study,
-            Plan { alpha: 0.0, ..plan },
-            &Vec::from_iter(clusters.iter().map(side)),
-            run,
-        )
+        let sides = Vec::from_iter(clusters.iter().map(side));
+        let is_same = |&step: &usize| {
+            let pairs = || levels.sides(step + 2).into_iter().zip(&sides);
+            pairs().all(|(a, b)| a == *b) || pairs().all(|(a, b)| a == b.map(|side| 1 - side))
+        };
+        let known = (0..level - 1).find(is_same).map(|step| steps[step].contrast.clone());
+        known.map_or_else(|| judge.contrast(&sides, 0.0), Ok)
     })?;
     let contrast =
         |own: usize| contrasts[pairs.partition_point(|&other| other < pair(own))].clone();

@@ -3,10 +3,14 @@
 use super::agreement::Tables;
 use super::{Levels, Plan};
 use crate::analysis::{Detail, Doubt, Outcome, Question, analyse};
-use crate::prepare::Study;
+use crate::prepare::{Overview, Study};
 use crate::projection::Test;
 use crate::projection::cutter::GAP;
+use crate::projection::parts::BEYOND_DOUBT;
 use crate::{Result, Run};
+
+/// Among more cells, a gap that is beyond doubt in the [`Overview`] needs no test on their own genes.
+const MANY_SAMPLES: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Evidence {
@@ -37,18 +41,46 @@ pub struct Step {
     pub evidence: Evidence,
 }
 
+/// Tests two sides of any samples.
+pub struct Judge<'a> {
+    study: &'a Study<'a>,
+    plan: Plan,
+    overview: Option<Overview>,
+    run: &'a Run,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(study: &'a Study<'a>, plan: Plan, run: &'a Run) -> Result<Self> {
+        let overview = (study.count() > MANY_SAMPLES).then(|| Overview::new(study, run));
+        Ok(Self { study, plan, overview: overview.transpose()?.flatten(), run })
+    }
+
+    /// Of the samples that have one of the `sides`. Skew is looked for below `alpha`.
+    pub fn contrast(&self, sides: &[Option<usize>], alpha: f64) -> Result<Contrast> {
+        let rows = Vec::from_iter((0..sides.len()).filter(|&row| sides[row].is_some()));
+        let (sides, plan) = (Vec::from_iter(sides.iter().flatten().copied()), Plan { alpha, ..self.plan });
+        let may_do = |own: &&Overview| rows.len() > MANY_SAMPLES && !own.follows_depth(&rows, &sides);
+        if let Some(overview) = self.overview.as_ref().filter(may_do) {
+            let quick = Contrast::new(&overview.of(self.study), plan, &rows, &sides, self.run)?;
+            if quick.p_gap < BEYOND_DOUBT {
+                return Ok(quick);
+            }
+        }
+        Contrast::new(self.study, plan, &rows, &sides, self.run)
+    }
+}
+
 impl Contrast {
-    /// Of the samples that have one of the `sides`. Skew is looked for below the `plan`'s level.
-    pub(super) fn new(
+    fn new(
         study: &Study<'_>,
         plan: Plan,
-        sides: &[Option<usize>],
+        rows: &[usize],
+        sides: &[usize],
         run: &Run,
     ) -> Result<Self> {
-        let rows = Vec::from_iter((0..sides.len()).filter(|&row| sides[row].is_some()));
-        let question = Question::Split(Some(sides.iter().flatten().copied().collect()));
+        let question = Question::Split(Some(sides.to_vec()));
         let settings = Plan { test: Test::Pursuit, ..plan }.settings(Detail::Full);
-        let test = analyse(study, &settings, &question, rows, run)?.nodes.swap_remove(0);
+        let test = analyse(study, &settings, &question, rows.to_vec(), run)?.nodes.swap_remove(0);
         let Outcome { p, p_gap, projection, doubts, .. } = test.outcome.unwrap_or_default();
         Ok(Self {
             separation: projection.as_ref().map_or(f64::NAN, |own| own.separation),
@@ -62,18 +94,12 @@ impl Contrast {
 
 /// One for each level from 2 on. As in one tree, a split has the cut-off of its size, and has evidence
 /// only if those above it have.
-pub fn steps(
-    study: &Study<'_>,
-    plan: Plan,
-    tested: &[&[u32]],
-    levels: &Levels,
-    run: &Run,
-) -> Result<Vec<Step>> {
-    let mut steps = run.map(levels.count() - 1, |(), at| {
+pub fn steps(judge: &Judge<'_>, tested: &[&[u32]], levels: &Levels) -> Result<Vec<Step>> {
+    let mut steps = judge.run.map(levels.count() - 1, |(), at| {
         let sides = levels.sides(at + 2);
         let [a, b] = [0, 1].map(|side| sides.iter().filter(|&&own| own == Some(side)).count());
-        let alpha = plan.settings(Detail::Full).rule.cutoff(a + b, sides.len());
-        let contrast = Contrast::new(study, Plan { alpha, ..plan }, &sides, run)?;
+        let alpha = judge.plan.settings(Detail::Full).rule.cutoff(a + b, sides.len());
+        let contrast = judge.contrast(&sides, alpha)?;
         let is_significant =
             contrast.p_value.min(contrast.p_gap) < alpha && !contrast.rests_on_skew;
         let kind = if contrast.p_gap < GAP { Evidence::Gap } else { Evidence::Touch };

@@ -4,8 +4,8 @@ use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use super::Plan;
-use crate::analysis::{Decision, Detail, Question, Verdict, analyse};
-use crate::prepare::{Study, Variant, Variants};
+use crate::analysis::{Analysis, Decision, Detail, Question, Verdict, analyse, share_of_level};
+use crate::prepare::{Overview, Study, Variant, Variants};
 use crate::projection::Test;
 use crate::statistic::k_means;
 use crate::{Result, Run, Samples, Seed};
@@ -19,6 +19,8 @@ const MOST_SIDE_BY_SIDE: usize = 20_000_000;
 /// The untested partition has up to so many clusters, or twice as many as the tests found.
 const MOST_UNTESTED: usize = 10;
 const SAMPLES_A_CLUSTER: usize = 4;
+/// The gaps in an [`Overview`] get this share of a run's chance of a false split.
+const OVERVIEW_SHARE: f64 = 0.01;
 
 pub struct Tree {
     /// Each sample's cluster, from 1. It is 0 for those that the run left out.
@@ -53,7 +55,13 @@ pub fn grow(study: &Study<'_>, plan: Plan, numbers: Range<usize>, run: &Run) -> 
         Ok(found.nodes[0].verdict == Verdict::Significant)
     };
     let variants = Variants::new(study, &rows, plan.test == Test::Pursuit, is_clustered, run)?;
-    let grower = Grower { study, plan, rows: &rows, variants };
+    let frames = if plan.test == Test::Unimodal { crate::knob("FRAMES", 1.0) as usize } else { 0 };
+    let overview = |at: usize| {
+        let width = if frames == 1 { crate::knob("WIDTH", 0.7) } else { (at as f64 + 0.5) / frames as f64 };
+        variants.with(Variant { width, is_on_scores: false, is_levelled: false }, |own| Overview::new(own, run))
+    };
+    let overviews = (0..frames).map(overview).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
+    let grower = Grower { study, plan, rows: &rows, variants, overviews };
     run.expect_work(numbers.len() as u64);
     let grow = |number: usize| grower.tree(number, run).inspect(|_| run.finish_work(1));
     if grower.variants.size() > MOST_SIDE_BY_SIDE {
@@ -67,42 +75,70 @@ struct Grower<'a> {
     plan: Plan,
     rows: &'a [usize],
     variants: Variants<'a>,
+    overviews: Vec<Overview>,
 }
 
 impl Grower<'_> {
     fn tree(&self, number: usize, run: &Run) -> Result<Tree> {
-        let (root, settings) = (self.samples(number), self.plan.settings(Detail::Sides));
+        let root = self.samples(number);
         let is_on_scores = self.variants.has_scores() && number / 2 % 2 == 1;
         let is_levelled = self.variants.can_level && number % 2 == 1;
         let variant = Variant { width: evenly(number, GOLDEN), is_on_scores, is_levelled };
+        let overview = self.overviews.get(number % self.overviews.len().max(1));
+        let (islands, alpha) = self.islands(overview, &root, run)?;
         let found = self.variants.with(variant, |study| {
-            analyse(study, &settings, &Question::Divide, root.clone(), run)
+            run.map(islands.len(), |(), at| {
+                let alpha = alpha * share_of_level(islands[at].len(), root.len());
+                let settings = Plan { alpha, ..self.plan }.settings(Detail::Sides);
+                analyse(study, &settings, &Question::Divide, islands[at].clone(), run)
+            })
         })?;
-        let of_all = |clusters: &[usize]| {
-            let mut labels = vec![0; self.rows.len()];
-            root.iter().zip(clusters).for_each(|(&row, &own)| labels[row] = own as u32 + 1);
-            labels
-        };
-        let most = MOST_UNTESTED.max(2 * found.clusters.iter().max().map_or(1, |last| last + 1));
-        let most = most.min(root.len() / SAMPLES_A_CLUSTER) as f64;
+        let (mut tested, mut clusters) = (vec![0; self.rows.len()], 0);
+        for (rows, found) in islands.iter().zip(&found) {
+            let labels = rows.iter().zip(&found.clusters);
+            labels.for_each(|(&row, &own)| tested[row] = (clusters + own + 1) as u32);
+            clusters += found.clusters.iter().max().map_or(0, |last| last + 1);
+        }
+        let most = MOST_UNTESTED.max(2 * clusters).min(root.len() / SAMPLES_A_CLUSTER) as f64;
         // From 2 to the most, on a log scale.
         let k = (1.5 * ((most + 0.5) / 1.5).powf(evenly(number, SQRT_2))).round() as usize;
-        let scores = found.nodes[0].outcome.as_ref().and_then(|own| own.scores.as_deref());
-        let scores = Samples::new(scores.unwrap_or_default(), root.len(), &self.rows[..root.len()]);
+        let own = found[0].nodes[0].outcome.as_ref().and_then(|own| own.scores.as_deref());
+        let scores = match overview.filter(|_| islands.len() > 1) {
+            Some(overview) => overview.scores().with_rows(&root),
+            None => Samples::new(own.unwrap_or_default(), root.len(), &self.rows[..root.len()]),
+        };
         let mut stream = Seed { words: self.plan.seed, test: 1 }.stream(number as u64);
-        let mut is_clear = vec![false; found.nodes.len() + 1];
-        for Decision { node, verdict, outcome, .. } in &found.nodes {
-            is_clear[node.number] = *verdict == Verdict::Significant
-                && node.parent.is_none_or(|parent| is_clear[parent])
-                && outcome.as_ref().is_some_and(|own| !own.touches);
+        let mut untested = vec![0; self.rows.len()];
+        let labels = root.iter().zip(k_means::of_many(scores, k, &mut stream, run)?);
+        labels.for_each(|(&row, own)| untested[row] = own as u32 + 1);
+        let clear_clusters = found.iter().map(clear_clusters).sum();
+        Ok(Tree { tested, untested, clear_clusters, is_on_scores, is_levelled })
+    }
+
+    /// The parts of the `root` between which an `overview` has gaps, and the level that is left.
+    fn islands(
+        &self,
+        overview: Option<&Overview>,
+        root: &[usize],
+        run: &Run,
+    ) -> Result<(Vec<Vec<usize>>, f64)> {
+        let Some(overview) = overview else { return Ok((vec![root.to_vec()], self.plan.alpha)) };
+        let alpha = crate::knob("QUICK", OVERVIEW_SHARE) * self.plan.alpha;
+        let settings = Plan { alpha, ..self.plan }.settings(Detail::Sides);
+        let found =
+            analyse(&overview.of(self.study), &settings, &Question::Divide, root.to_vec(), run)?;
+        let (mut is_split, mut islands) = (vec![false; found.nodes.len() + 1], Vec::new());
+        for Decision { node, verdict, outcome, .. } in found.nodes {
+            if node.parent.is_some_and(|parent| !is_split[parent]) {
+                continue;
+            }
+            is_split[node.number] = verdict == Verdict::Significant
+                && outcome.is_some_and(|own| !overview.follows_depth(&node.samples, &own.labels));
+            if !is_split[node.number] {
+                islands.push(node.samples);
+            }
         }
-        Ok(Tree {
-            tested: of_all(&found.clusters),
-            untested: of_all(&k_means::of_many(scores, k, &mut stream, run)?),
-            clear_clusters: 1 + is_clear.into_iter().filter(|&own| own).count(),
-            is_on_scores,
-            is_levelled,
-        })
+        Ok((islands, self.plan.alpha - alpha))
     }
 
     /// Every batch loses the same share.
@@ -115,6 +151,16 @@ impl Grower<'_> {
         kept.sort_unstable();
         kept
     }
+}
+
+fn clear_clusters(found: &Analysis) -> usize {
+    let mut is_clear = vec![false; found.nodes.len() + 1];
+    for Decision { node, verdict, outcome, .. } in &found.nodes {
+        is_clear[node.number] = *verdict == Verdict::Significant
+            && node.parent.is_none_or(|parent| is_clear[parent])
+            && outcome.as_ref().is_some_and(|own| !own.touches);
+    }
+    1 + is_clear.into_iter().filter(|&own| own).count()
 }
 
 /// From 0 to 1. Irrational steps cover that more evenly than chance would.

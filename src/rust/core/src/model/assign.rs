@@ -30,8 +30,8 @@ pub(super) struct Placed {
     /// Squared, on the axes, to each cluster.
     pub distances: Vec<f64>,
     pub nearest: usize,
-    /// The logs of its distance to the nearest, of one minus its correlation with that centroid, and of
-    /// its plain distance from it. The last two show differences that the axes do not span.
+    /// The logs of its least distance, of one minus its correlation with the nearest centroid, and of its
+    /// plain distance from that. The last two show differences that the axes do not span.
     pub strangeness: [f64; KINDS],
     /// Its weighted squared distance from that centroid, over all features.
     pub residual: f64,
@@ -51,7 +51,13 @@ pub struct Assignment {
     /// Whether the cohort as a whole lies elsewhere than the first did, or is mostly unlike it.
     pub is_shifted: bool,
     pub(super) placed: Vec<Placed>,
-    pub debug: Vec<f64>,
+}
+
+impl Assignment {
+    /// Whether most samples are within their limits.
+    pub(super) fn is_mostly_known(&self) -> bool {
+        median(&self.excess) <= 0.0
+    }
 }
 
 pub fn assign(model: &Model, cohort: &Cohort<'_>, run: &Run) -> Result<Assignment> {
@@ -98,18 +104,6 @@ pub(super) fn assign_rows(
         chances: placed.iter().zip(&sizes).map(chances).collect(),
         is_own: are_own(model, &cohort.checksums(rows, &discriminant.weights, run)?),
         is_shifted: median(&excess) > 0.0 || is_shifted(model, &placed, &sums),
-        debug: placed
-            .iter()
-            .zip(&sizes)
-            .flat_map(|(own, &size)| {
-                [
-                    beyond(own, size, 0),
-                    beyond(own, size, 1),
-                    beyond(own, size, 2),
-                    unit * size.exp(),
-                ]
-            })
-            .collect(),
         excess,
         placed,
     })
@@ -217,8 +211,9 @@ impl Placed {
         let nearest = likeliest(&distances, &discriminant.pulls, |_| true);
         let [unlike, plain, residual] = compare(discriminant.centroids.coordinates(nearest));
         // On a few axes a sample can lie at the very centre, where the log would run away.
+        let least = distances.iter().copied().fold(f64::INFINITY, f64::min);
         let strangeness =
-            [distances[nearest].ln_1p(), unlike.max(1e-12).ln(), plain.max(f64::MIN_POSITIVE).ln()];
+            [least.ln_1p(), unlike.max(1e-12).ln(), plain.max(f64::MIN_POSITIVE).ln()];
         Self { scores, distances, nearest, strangeness, residual, is_blank: false }
     }
 }

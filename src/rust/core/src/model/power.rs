@@ -13,8 +13,8 @@ const HALVINGS: usize = 6;
 const MOST_SAMPLES: usize = 1000;
 
 /// In standard deviations, for Gaussian sides of these `sizes` in each cohort. `kind` picks one of the
-/// p-values of [`line::test`]. `None` if the samples are too few for any in the range.
-pub fn detectable(sizes: &[[usize; 2]], kind: usize, alpha: f64, run: &Run) -> Result<Option<f64>> {
+/// p-values of [`line::test`]. Infinite if the samples are too few for any in the range.
+pub fn detectable(sizes: &[[usize; 2]], kind: usize, alpha: f64, run: &Run) -> Result<f64> {
     let is_found = |apart: f64, trial: usize| {
         let mut normals = Seed::fixed(0).stream(trial as u64).normals;
         let of_cohort = |&[lower, upper]: &[usize; 2]| {
@@ -35,5 +35,5 @@ pub fn detectable(sizes: &[[usize; 2]], kind: usize, alpha: f64, run: &Run) -> R
         let share = found.into_iter().filter(|&own| own).count() as f64 / TRIALS as f64;
         range[usize::from(share >= POWER)] = middle;
     }
-    Ok((range[1] < RANGE[1]).then_some(range[1]))
+    Ok(if range[1] < RANGE[1] { range[1] } else { f64::INFINITY })
 }

@@ -140,7 +140,7 @@ impl Walk<'_> {
         let line = Line {
             samples: nodes.iter().map(|own| (own.places(&direction), own.labels(&sides))).collect(),
             first: self.model.sketch.along(&direction),
-            detectable: detectable.transpose()?.flatten(),
+            detectable: detectable.transpose()?,
             sides,
             p,
         };

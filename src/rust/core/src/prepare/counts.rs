@@ -13,7 +13,7 @@ use super::{Design, Index, Reduced, index_of_centred, index_of_sum, ties};
 use crate::linalg::elementary::ln;
 use crate::linalg::factored::{Entry, Factored};
 use crate::linalg::simd::dot;
-use crate::spectrum::leading::{Components, EXACT_ORDER};
+use crate::spectrum::leading::{Components, EXACT_ORDER, Wanted};
 use crate::{Result, Run, Seed};
 
 /// A gene's steps from one count to the next can show in a projection that is mostly that gene: if
@@ -67,10 +67,11 @@ pub(crate) fn median(values: &[f64]) -> f64 {
     (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0
 }
 
-/// How genes are chosen.
+/// How many genes are chosen, and whether rough components of them will do.
 #[derive(Clone, Copy)]
 pub struct Choice {
     pub wanted: usize,
+    pub is_rough: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -89,7 +90,8 @@ pub(super) fn reduce<'a>(
     run: &Run,
 ) -> Result<Reduced<'a>> {
     let logs = Logs::new(counts, design);
-    let genes = logs.variable_genes(choice, run)?;
+    let genes = logs.variable_genes(choice.wanted, run)?;
+    let axes = Wanted { count: axes, is_rough: choice.is_rough };
     let mut matrix = logs.of_genes(&genes, run)?;
     let (mut components, effects, each, index) = if (EXACT_ORDER + 1..matrix.count())
         .contains(&genes.len())

@@ -1,7 +1,7 @@
 //! The logs of counts on a scale that was fixed in one cohort, so that a cell's do not depend on the
 //! cells that it comes with.
 
-use super::counts::{Choice, Counts, Gene, Logs};
+use super::counts::{Counts, Gene, Logs};
 use super::packed::Cell;
 use super::{Design, depth};
 use crate::linalg::points::Points;
@@ -23,11 +23,11 @@ pub struct FixedGene {
 pub fn genes(
     counts: Counts<'_>,
     design: &Design,
-    choice: Choice,
+    wanted: usize,
     run: &Run,
 ) -> Result<Vec<FixedGene>> {
     let logs = Logs::new(counts, design);
-    let genes = logs.variable_genes(choice, run)?;
+    let genes = logs.variable_genes(wanted, run)?;
     let rates = logs.rates(&logs.counts_of(&genes, run)?, &design.members.concat());
     let weights = depth::gene_weights(counts.cells, counts.features, run)?;
     let fix = |(&Gene { index, scale, .. }, rate): (&Gene, f64)| FixedGene {

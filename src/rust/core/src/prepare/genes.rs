@@ -1,6 +1,6 @@
 //! The choice of a node's genes, from sums over all its counts.
 
-use super::counts::{Choice, Gene, Logs};
+use super::counts::{Gene, Logs};
 use crate::linalg::elementary::ln;
 use crate::linalg::simd::{add_scaled_unpadded, padded};
 use crate::runtime::memory;
@@ -44,7 +44,7 @@ struct Share {
 impl Logs<'_> {
     /// The genes whose logs vary most beyond the design and the noise of counting, which
     /// would otherwise choose shallow data's genes by their abundance alone. In ascending order.
-    pub fn variable_genes(&self, choice: Choice, run: &Run) -> Result<Vec<Gene>> {
+    pub fn variable_genes(&self, wanted: usize, run: &Run) -> Result<Vec<Gene>> {
         let Share { genes: sums, logs, products } = self.sums_of_all(run)?;
         let mut excess: Vec<f64> =
             sums.iter().map(|sums| sums.0[SQUARES] - sums.0[NOISE]).collect();
@@ -55,10 +55,10 @@ impl Logs<'_> {
         let least = LEAST_CELLS.min(self.sizes.len() / 2) as f64;
         let mut genes: Vec<usize> =
             (0..sums.len()).filter(|&at| sums[at].0[SEEN] >= least).collect();
-        if genes.len() > choice.wanted {
+        if genes.len() > wanted {
             let order = |&a: &usize, &b: &usize| excess[b].total_cmp(&excess[a]).then(a.cmp(&b));
-            genes.select_nth_unstable_by(choice.wanted, order);
-            genes.truncate(choice.wanted);
+            genes.select_nth_unstable_by(wanted, order);
+            genes.truncate(wanted);
             genes.sort_unstable();
         }
         let scaled = |index: usize| {

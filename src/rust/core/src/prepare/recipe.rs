@@ -1,6 +1,5 @@
 //! What is fitted to some rows in order to prepare any: which features, on what scale, less what.
 
-use super::counts::Choice;
 use super::fixed::{self, FixedGene};
 use super::{Data, Design, Study, Subset, holes};
 use crate::linalg::points::Points;
@@ -41,7 +40,7 @@ impl Recipe {
                 recipe.units.extend(recipe.features.iter().filter_map(|&at| units.get(at)));
             }
             Data::Counted(counts, _) => {
-                recipe.genes = fixed::genes(counts, &subset.design, Choice { wanted: most }, run)?;
+                recipe.genes = fixed::genes(counts, &subset.design, most, run)?;
                 recipe.features.extend(recipe.genes.iter().map(|gene| gene.index));
             }
             _ => {}

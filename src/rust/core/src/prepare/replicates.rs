@@ -40,7 +40,7 @@ pub fn in_study(study: &Study<'_>, features: &[usize], run: &Run) -> Result<Opti
         }
         Data::Counted(counts, choice) => {
             let logs = Logs::new(counts, design);
-            let genes = logs.variable_genes(choice, run)?;
+            let genes = logs.variable_genes(choice.wanted, run)?;
             in_points(logs.of_genes(&genes, run)?.dense(run)?, design, run)
         }
         Data::Distances { values, count, .. } => {

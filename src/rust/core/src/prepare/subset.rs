@@ -99,7 +99,7 @@ impl<'a> Subset<'a> {
     }
 
     /// The same samples with other measurements.
-    fn like<'b>(&self, samples: Samples<'b>) -> Subset<'b> {
+    pub(super) fn like<'b>(&self, samples: Samples<'b>) -> Subset<'b> {
         let own = Subset::new(Data::Measured(samples), self.design.clone(), self.has_holes);
         Subset { wild: self.wild.clone(), ..own }
     }

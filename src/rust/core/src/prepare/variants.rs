@@ -6,11 +6,11 @@
 use super::counts::Choice;
 use super::{Blocks, Data, Recipe, Study, Subset, holes};
 use crate::linalg::simd::add_scaled_unpadded;
+use crate::runtime::memory;
 use crate::{Result, Run, Samples};
 
-/// A run takes the most variable features: from so many to all of them, or of counts a number in
-/// this range.
-pub const LEAST_FEATURES: usize = 100;
+/// A run takes a number in this range of the most variable features of each block, or of the genes.
+pub const FEATURES: [usize; 2] = [100, 5000];
 pub const GENES: [usize; 2] = [300, 3000];
 /// Among fewer features, normal scores and a sample's mean would take away the clusters themselves.
 const MANY_FEATURES: usize = 50;
@@ -27,9 +27,10 @@ pub struct Variant {
 pub struct Variants<'a> {
     study: &'a Study<'a>,
     rows: &'a [usize],
-    tamed: Subset<'a>,
-    /// Of measurements: each block's features from the most variable on, and any normal scores.
-    order: Vec<Vec<usize>>,
+    /// Of measurements: each block's features from the most variable on, how many those are, and any
+    /// normal scores.
+    values: Vec<f64>,
+    widths: Vec<usize>,
     scores: Option<Vec<f64>>,
     pub can_level: bool,
 }
@@ -45,12 +46,16 @@ impl<'a> Variants<'a> {
         run: &Run,
     ) -> Result<Self> {
         let tamed = study.subset(rows, None, run)?.tamed(run)?;
-        let (mut order, mut scores, mut can_level) = (Vec::new(), None, false);
-        if let Some(samples) = tamed.samples() {
-            order = study.blocks.by_variance(&tamed.variances(samples, run)?);
-            let has_many = study.may_be_skewed && order.iter().all(|own| own.len() > MANY_FEATURES);
+        let (mut values, mut widths, mut scores, mut can_level) = Default::default();
+        if let Some(all) = tamed.samples() {
+            let mut order = study.blocks.by_variance(&tamed.variances(all, run)?);
+            order.iter_mut().for_each(|own| own.truncate(FEATURES[1]));
+            widths = Vec::from_iter(order.iter().map(Vec::len));
+            values = Recipe { features: order.concat(), ..Recipe::default() }.apply(all)?;
+            let samples = Samples::new(&values, rows.len(), rows);
+            let has_many = study.may_be_skewed && widths.iter().all(|&own| own > MANY_FEATURES);
             can_level = has_many;
-            for block in study.blocks.each(samples) {
+            for block in Blocks(&widths).each(samples) {
                 let levels = levels(block);
                 let line = Samples::new(&levels, rows.len(), rows);
                 let alone = Study {
@@ -67,10 +72,10 @@ impl<'a> Variants<'a> {
             }
             // Scores of all the samples could not show which holes are low values.
             if has_many && wants_scores && !study.has_holes {
-                scores = tamed.normal_scores(None, run)?.and_then(Subset::into_values);
+                scores = tamed.like(samples).normal_scores(None, run)?.and_then(Subset::into_values);
             }
         }
-        Ok(Self { study, rows, tamed, order, scores, can_level })
+        Ok(Self { study, rows, values, widths, scores, can_level })
     }
 
     pub fn has_scores(&self) -> bool {
@@ -79,7 +84,7 @@ impl<'a> Variants<'a> {
 
     /// The most values that a variant has.
     pub fn size(&self) -> usize {
-        self.rows.len() * self.tamed.samples().map_or(GENES[1], |own| own.features())
+        if self.widths.is_empty() { self.rows.len() * GENES[1] } else { self.values.len() }
     }
 
     /// What `work` makes of one variant.
@@ -91,24 +96,17 @@ impl<'a> Variants<'a> {
         let between = |[least, most]: [usize; 2]| {
             (least as f64 * (most as f64 / least as f64).powf(variant.width)).round() as usize
         };
+        if let Data::Counted(counts, _) = self.study.data {
+            let choice = Choice { wanted: between(GENES), is_rough: true };
+            return work(&Study { data: Data::Counted(counts, choice), ..*self.study });
+        }
         let count = self.rows.len();
-        let all = match (self.tamed.data(), self.scores.as_ref().filter(|_| variant.is_on_scores)) {
-            (_, Some(scores)) => Samples::new(scores, count, self.rows),
-            (Data::Measured(samples), _) => samples,
-            (Data::Counted(counts, _), _) => {
-                return work(&Study {
-                    data: Data::Counted(counts, Choice { wanted: between(GENES) }),
-                    ..*self.study
-                });
-            }
-            _ => return work(self.study),
-        };
-        let widths =
-            self.order.iter().map(|own| between([LEAST_FEATURES.min(own.len()), own.len()]));
-        let widths = Vec::from_iter(widths);
-        let features = self.order.iter().zip(&widths).flat_map(|(own, &width)| &own[..width]);
-        let mut values =
-            Recipe { features: features.copied().collect(), ..Recipe::default() }.apply(all)?;
+        let all = self.scores.as_ref().filter(|_| variant.is_on_scores).unwrap_or(&self.values);
+        let widths = self.widths.iter().map(|&most| between([FEATURES[0].min(most), most]));
+        let (widths, mut values) = (Vec::from_iter(widths), Vec::new());
+        for (block, width) in Blocks(&self.widths).ranges(0).into_iter().zip(&widths) {
+            memory::extend(&mut values, &all[count * block.start..][..count * width])?;
+        }
         for range in Blocks(&widths).ranges(0).into_iter().filter(|_| variant.is_levelled) {
             let block = &mut values[count * range.start..count * range.end];
             let levels = levels(Samples::new(block, count, self.rows));

@@ -16,6 +16,20 @@ pub const EXACT_ORDER: usize = 400;
 const MOST_BLOCKS: usize = 12;
 /// The iteration ends once a block raises no wanted eigenvalue by this share.
 const TOLERANCE: f64 = 2e-3;
+const ROUGH_TOLERANCE: f64 = 5e-2;
+
+/// How many components. Rough ones leave more of the noise unsettled, and take half the time.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub count: usize,
+    pub is_rough: bool,
+}
+
+impl From<usize> for Wanted {
+    fn from(count: usize) -> Self {
+        Self { count, is_rough: false }
+    }
+}
 
 /// Components without variance are left out.
 pub struct Components {
@@ -31,7 +45,7 @@ impl Components {
         if samples.count().min(samples.features()) <= EXACT_ORDER {
             let mut features = Points::default();
             samples.centre_features(&mut features, run)?;
-            return Self::of_points(&features, false, 1.0, wanted, run);
+            return Self::of_points(&features, false, 1.0, wanted.into(), run);
         }
         let (means, variances) = samples.moments();
         let unit = variances.iter().sum::<f64>().sqrt().max(f64::MIN_POSITIVE);
@@ -43,10 +57,10 @@ impl Components {
     pub fn of_centred<T: Real>(
         points: &Points<T>,
         unit: f64,
-        wanted: usize,
+        wanted: impl Into<Wanted>,
         run: &Run,
     ) -> Result<Self> {
-        Self::of_points(points, true, unit, wanted, run)
+        Self::of_points(points, true, unit, wanted.into(), run)
     }
 
     /// The `points` are the samples, or else the features.
@@ -54,7 +68,7 @@ impl Components {
         points: &Points<T>,
         are_samples: bool,
         unit: f64,
-        wanted: usize,
+        wanted: Wanted,
         run: &Run,
     ) -> Result<Self> {
         if points.count().min(points.width()) == 0 {
@@ -65,7 +79,7 @@ impl Components {
         let wide = if by_points { points.matrix().transpose() } else { points.matrix() };
         let (values, vectors) = if wide.nrows() <= EXACT_ORDER {
             let square = gram::of_smaller_side(points, run)?;
-            eigen::leading(converted(square.matrix(), |_| 1.0)?, wanted, run)?
+            eigen::leading(converted(square.matrix(), |_| 1.0)?, wanted.count, run)?
         } else {
             let square_times =
                 |block: &_| product(wide, &product(wide.transpose(), block, run)?, run);
@@ -76,7 +90,7 @@ impl Components {
     }
 
     /// Of a centred matrix with more samples than features, and over [`EXACT_ORDER`] of those.
-    pub fn of_factored(matrix: &Factored, wanted: usize, run: &Run) -> Result<Self> {
+    pub fn of_factored(matrix: &Factored, wanted: Wanted, run: &Run) -> Result<Self> {
         let square_times = |block: &_| matrix.square_times(block, run);
         let (values, vectors) = krylov(matrix.width(), square_times, wanted, run)?;
         Self::of_eigenvectors(&values, &vectors, |near| matrix.times(near, run), false, 1.0)
@@ -177,9 +191,10 @@ fn product<T: Real>(left: MatRef<'_, T>, right: &Points<T>, run: &Run) -> Result
 fn krylov<T: Real>(
     order: usize,
     square_times: impl Fn(&Points<T>) -> Result<Points<T>>,
-    wanted: usize,
+    Wanted { count: wanted, is_rough }: Wanted,
     run: &Run,
 ) -> Result<(Vec<f64>, Mat<f64>)> {
+    let tolerance = if is_rough { crate::knob("TOL", ROUGH_TOLERANCE) } else { TOLERANCE };
     let mut normals = Seed::fixed(0).stream(0).normals;
     let mut random = || {
         let mut values = vec![0.0; order * BLOCK];
@@ -203,7 +218,7 @@ fn krylov<T: Real>(
         next = Mat::from_fn(order, BLOCK, |row, column| image.coordinates(column)[row].wide());
         reduced.submatrix_mut(0, known, size, BLOCK).copy_from(basis.transpose() * &next);
         let square = || converted(reduced.submatrix(0, 0, size, size), |_| 1.0);
-        if size == BLOCK * MOST_BLOCKS || settle(&mut previous, square()?, run)? {
+        if size == BLOCK * MOST_BLOCKS || settle(&mut previous, square()?, tolerance, run)? {
             let (values, vectors) = eigen::leading(square()?, wanted, run)?;
             return Ok((values, &basis * vectors));
         }
@@ -211,9 +226,9 @@ fn krylov<T: Real>(
 }
 
 /// Replaces the `previous` largest eigenvalues by those of the `square`. True if they hardly rose.
-fn settle(previous: &mut Vec<f64>, square: Points<f64>, run: &Run) -> Result<bool> {
+fn settle(previous: &mut Vec<f64>, square: Points<f64>, tolerance: f64, run: &Run) -> Result<bool> {
     let values = eigen::largest_values(square, previous.len(), run)?;
-    let settled = |(now, before): (&f64, &f64)| now - before <= TOLERANCE * now + 1e-6 * values[0];
+    let settled = |(now, before): (&f64, &f64)| now - before <= tolerance * now + 1e-6 * values[0];
     let all_settled = values.iter().zip(&*previous).all(settled);
     *previous = values;
     Ok(all_settled)

@@ -6,7 +6,7 @@ use sigclustr_core::Samples;
 use sigclustr_core::linalg::factored::{Entry, Factored};
 use sigclustr_core::linalg::points::Points;
 use sigclustr_core::prepare::Design;
-use sigclustr_core::prepare::counts::{Choice, Counts, Logs};
+use sigclustr_core::prepare::counts::{Counts, Logs};
 use sigclustr_core::prepare::depth::{self, Position, shortfalls};
 use sigclustr_core::prepare::mismatch::{Doubt, doubts};
 use sigclustr_core::prepare::packed::{Cell, Packer};
@@ -180,7 +180,7 @@ fn logs_and_the_choice_of_genes_follow_their_formulas() {
 
     let all: Vec<Cell<'_>> = bytes.iter().map(|bytes| Cell(bytes)).collect();
     let logs = Logs::new(Counts { cells: &all, depths: &depths, features: genes }, &design);
-    let chosen = |wanted| logs.variable_genes(Choice { wanted }, &run()).unwrap();
+    let chosen = |wanted| logs.variable_genes(wanted, &run()).unwrap();
     assert_eq!(chosen(99)[0].index, 3);
     let scale = |gene: usize| (0.1 * cells as f64 / counting(gene)).powf(0.25).min(1.0);
     for (gene, &index) in chosen(20).iter().zip(&best) {

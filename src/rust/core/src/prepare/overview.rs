@@ -1,0 +1,52 @@
+//! The leading components of all the cells.
+//!
+//! Choosing genes and decomposing them is most of a test's work. A wide gap shows without that, in
+//! components that many tests can share.
+
+use super::{Data, Study, by_feature};
+use crate::projection::{MOST_AXES, separation};
+use crate::{Result, Run, Samples};
+
+/// Sides whose log depths are so many standard deviations apart may differ in nothing else.
+const BY_DEPTH: f64 = 2.0;
+
+pub struct Overview {
+    /// Component after component: without the batches' effects, and with them if there are any.
+    scores: Vec<f64>,
+    with_batches: Option<Vec<f64>>,
+    log_depths: Vec<f64>,
+    rows: Vec<usize>,
+}
+
+impl Overview {
+    /// `None` unless the `study` has counts, with no copies of a cell: those would look like a peak.
+    pub fn new(study: &Study<'_>, run: &Run) -> Result<Option<Self>> {
+        let Data::Counted(counts, _) = study.data else { return Ok(None) };
+        let rows = Vec::from_iter(0..study.count());
+        let subset = study.subset(&rows, None, run)?;
+        let prepared = subset.prepared(MOST_AXES, run)?;
+        let with_batches = prepared.batches.as_ref().map(|own| own.places(&prepared.view));
+        let own = Self {
+            scores: by_feature(&prepared.view.scores),
+            with_batches: with_batches.transpose()?.as_ref().map(by_feature),
+            log_depths: counts.depths.iter().map(|depth| depth.ln()).collect(),
+            rows: rows.clone(),
+        };
+        Ok((prepared.most_copies == 1 && !own.scores.is_empty()).then_some(own))
+    }
+
+    pub fn scores(&self) -> Samples<'_> {
+        Samples::new(&self.scores, self.rows.len(), &self.rows)
+    }
+
+    /// The `study` that it was made of, with the components for data.
+    pub fn of<'a>(&'a self, study: &Study<'a>) -> Study<'a> {
+        let values = self.with_batches.as_ref().unwrap_or(&self.scores);
+        Study { data: Data::Measured(Samples::new(values, self.rows.len(), &self.rows)), ..*study }
+    }
+
+    /// Whether a split of these `rows` may be one of depth, which only their own genes can correct.
+    pub fn follows_depth(&self, rows: &[usize], sides: &[usize]) -> bool {
+        separation(&Vec::from_iter(rows.iter().map(|&row| self.log_depths[row])), sides) > BY_DEPTH
+    }
+}
