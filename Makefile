@@ -94,8 +94,8 @@ bench: setup-run install
 	Rscript inst/bench/speed.R
 
 # The measurements that the vignettes report. Together they take about three hours on two cores.
-STUDIES := speed floors scale calibration projection misleading consensus cohorts transfer omics\
-  holes cells large atlas huang kimes kapp
+STUDIES := speed floors calibration projection misleading consensus cohorts transfer omics\
+  holes cells atlas huang kimes kapp
 results: setup-study install
 	for study in $(STUDIES); do Rscript inst/bench/$$study.R --save=inst/bench/results || exit; done
 	Rscript inst/bench/battery.R "$(SIGCLUSTR_DATA)/battery" unimodal pursuit soft rotation \

@@ -40,7 +40,7 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [sigclustr, subtypes, recipes, cells, migration, benchmarks, pursuit, unimodal, methods]
+    contents: [sigclustr, subtypes, cells, cohorts, migration, methods, benchmarks]
   - title: The papers, reproduced
     navbar: The papers, reproduced
     contents: [tcga, reproducibility, simulations]

@@ -119,13 +119,11 @@ tidy.cluster_quality <- function(x, ...) {
 
 #' @rdname cluster_quality
 #' @export
-as.data.frame.cluster_quality <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(as_plain_frame(x), row.names = row.names)
-}
+as.data.frame.cluster_quality <- plain_frame_method
 
 #' @rdname cluster_quality
 #' @export
-plot.cluster_quality <- function(x, ...) draw_plots(list(autoplot.cluster_quality(x, ...)))
+plot.cluster_quality <- plot_method
 
 #' @rdname cluster_quality
 #' @export

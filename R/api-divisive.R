@@ -61,7 +61,6 @@ sigclust_divisive <- function(x, alpha = 0.05, n_min = 10, ..., method = NULL, n
   given <- given_arguments()
   settings <- test_settings(given, "divisive", x)
   data <- read_data(x, container_part(assay.type, dimred, counts), exec, list(), given)
-  warn_if_not_gaussian(data, settings$method)
   run <- new_run(data, settings, exec, 2 + data$n / settings$n_min)
   result <- analyse(run, "divide")
   warn_of_doubts(result, run)

@@ -9,12 +9,14 @@
 #'
 #' @section The runs:
 #' Each run grows a tested tree on nine tenths of the samples, taken evenly from each batch.
-#' * It uses the most variable features: from 100 to all of them. For counts, it uses 300 to 3000.
+#' * It uses the most variable features: from 100 to 5000. For counts, it uses 300 to 3000.
 #' * Every other run takes away each sample's mean, unless those means are themselves clustered.
 #' * Under pursuit, half of the runs first make each feature bell-shaped.
+#' * For cells, it first looks for wide gaps in components that all runs share. Then it chooses genes
+#'   within each part.
 #'
-#' Several omics go through these steps one by one. The last two steps need over 50 features of each
-#' kind, and are skipped for counts or a `dimred`. With fewer features, a run leaves out any split
+#' Several omics go through these steps one by one. The second and third need over 50 features of
+#' each kind, and are skipped for counts or a `dimred`. With fewer features, a run leaves out any split
 #' that would bring the warning `sigclustr_skewed`.
 #'
 #' @section Levels:
@@ -26,7 +28,7 @@
 #' of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed population
 #' stays whole. Clusters with a gap, or six standard deviations apart, need only half of the others.
 #'
-#' Each level's split is then tested on all of its samples. Its evidence is:
+#' Each level's split is then tested on all of its samples, and on up to 5000 features. Its evidence is:
 #' * `"gap"`: it is significant, and there is a gap between the sides.
 #' * `"touch"`: it is significant, but the sides may overlap or be the ends of a gradient.
 #' * `"none"`: it is not significant, or skew could explain it, or a split above it has none.
@@ -55,7 +57,7 @@
 #'   needs a gap. The default is unimodal for a `dimred`, for over 2000 samples, and for the sparse
 #'   counts of cells or taxa. Otherwise it is pursuit.
 #' @param runs A whole number of at least 4: how many trees to grow. The default is 24 for up to 600
-#'   samples, 12 for up to 5000, and 6 beyond.
+#'   samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond.
 #' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the runs. It does not affect
 #'   the result.
 #' @return A list of class `sigclust_consensus`:
@@ -109,7 +111,6 @@ find_clusters <- function(x, alpha = 0.05, ..., k = NULL, method = NULL, runs = 
   given$method <- chosen$method
   settings <- test_settings(given, "consensus")
   settings$runs <- runs %||% default_runs(data$n)
-  warn_if_not_gaussian(data, settings$method)
   run <- new_run(data, settings, exec, settings$runs)
   task <- list(
     study = as_study(data, run$settings$n_genes), method = settings$method, alpha = settings$alpha,
@@ -144,7 +145,7 @@ choose_consensus_method <- function(data, method) {
 }
 
 # Trees of many samples differ little, and take long. Runs come in four kinds.
-default_runs <- function(n) if (n <= 600) 24 else if (n <= 5000) 12 else 6
+default_runs <- function(n) c(24, 12, 8, 6)[1 + sum(n > c(600, 2000, 5000))]
 
 check_reachable <- function(k, most) {
   if (!is.null(k) && k > most) {

@@ -53,7 +53,6 @@ sigclust_merge <- function(x, groups, alpha = 0.05, method = "unimodal", ..., n_
   part <- container_part(assay.type, dimred, counts)
   data <- read_data(x, part, exec, list(groups = groups), given)
   groups <- read_groups(groups, data, "groups")
-  warn_if_not_gaussian(data, settings$method)
   run <- new_run(data, settings, exec, 3 * nlevels(groups))
   result <- analyse(run, "merge", groups = unclass(groups))
   warn_of_doubts(result, run, function(at) {

@@ -7,7 +7,7 @@
 #' [validate_clusters()] tests that.
 #'
 #' @section Confidence and unknown samples:
-#' Five-fold cross-validation in the first cohort sets the confidence. A cell with fewer counts than
+#' Cross-validation in the first cohort sets the confidence. A cell with fewer counts than
 #' that cohort's is less sure. One with no count in the model's genes gets `NA`.
 #'
 #' A sample is unlike any cluster if it is beyond one of three limits:

@@ -127,7 +127,6 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
   if (is.null(tree) && data$n > 65536) {
     stop_input("`hclust()` takes at most 65536 samples.", mend = "Use `sigclust_divisive()`.")
   }
-  warn_if_not_gaussian(data, settings$method)
   run <- new_run(data, settings, exec, data$n)
   data$values <- prepared_values(run)
   # Without replicates to cluster alike, it does not matter how a given tree was grown.

@@ -12,9 +12,9 @@
 #'
 #' * `"pursuit"` suits tens to hundreds of tumours. One cluster is a Gaussian (bell-shaped) cloud.
 #'   Outliers do not fool it, and it finds groups that overlap. A flat gradient is significant too,
-#'   so it also tells you whether there is a gap. See `vignette("pursuit")`.
+#'   so it also tells you whether there is a gap.
 #' * `"unimodal"` suits single cells. One cluster is one peak of any shape, so only a gap is
-#'   significant. It misses groups that overlap. See `vignette("unimodal")`.
+#'   significant. It misses groups that overlap. See `vignette("methods")`.
 #' * `"soft"` is the default, and the published SigClust. Use it to compare with the literature. It
 #'   expects centred genes, many more than samples, most of them independent noise. Where genes are
 #'   few or correlated it finds clusters that are not there, and a warning says so.
@@ -146,7 +146,6 @@ sigclust <- function(x, nsim = 1000, nrep = 1, labflag = 0, label = 0, icovest =
   part <- container_part(assay.type, dimred, counts)
   data <- read_data(x, part, exec, list(labels = labels, label = label), given)
   labels <- resolve_labels(labels, label, labflag, data, settings$k)
-  warn_if_not_gaussian(data, settings$method)
   run <- new_run(data, settings, exec)
   result <- analyse(run, "split", groups = unclass(labels), with_scores = settings$counts)
   warn_of_doubts(result, run, function(at) "")

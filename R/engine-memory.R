@@ -78,7 +78,8 @@ tests_memory <- function(data, settings, count) {
 # A `tree` has its own copy of any measurements. Only trees of small data are grown side by side.
 consensus_memory <- function(tree, n, d, settings) {
   tree <- if (settings$counts) 3 * tree else tree + 8 * n * d
-  side_by_side <- n * (if (settings$counts) 3000 else d) <= 2e7
+  width <- if (settings$counts) constant("most_genes") else min(d, constant("most_features"))
+  side_by_side <- n * width <= constant("most_side_by_side")
   list(shared = tree + 16 * n * settings$runs, thread = side_by_side * tree + thread_overhead)
 }
 

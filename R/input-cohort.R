@@ -1,8 +1,7 @@
 # New samples, on the features of a model.
 
-# A list of the `data` with their `design`, the `model`, the `columns` in which the data have its
-# features, and the samples' values of its covariates, if those are `known`. A `cohort` in the design
-# becomes a factor beside them.
+# A list of the `data`, the `model`, and the samples' values of its covariates, if those are `known`. A
+# `cohort` in the `design` becomes a factor beside them.
 read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FALSE) {
   if (missing(newdata)) {
     stop_input(
@@ -11,27 +10,25 @@ read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FAL
     )
   }
   part <- c(container_part(assay_type, NULL, model$counts), list(usual = model$assay))
-  if (!is_container(newdata) && !has_blocks(newdata)) check_no_part(part)
-  if (is.data.frame(newdata)) newdata <- drop_empty(as.data.frame(newdata), "newdata")
+  data <- read_samples(newdata, part, exec, design = design, model = model, for_test = for_test)
+  if (!is.null(model$design$subjects) && is.null(design$subject)) {
+    note_input("The model knows the pooled samples of subjects. If yours repeat, give `subject`.")
+  }
+  list(
+    data = data, model = model, known = known_covariates(data, model$covariates, for_test),
+    cohort = if (!is.null(design$cohort)) read_groups(design$cohort, data, "cohort")
+  )
+}
+
+# As read_values(), on the features of a `model`. Sparse logs stay so unless they must be `dense`.
+read_for_model <- function(newdata, model, part, dense, exec) {
   stored <- stored_cohort(newdata, model, part)
   at <- find_features(model, stored)
   # In the data's order, which packed counts must have.
   used <- order(at, na.last = NA)
-  data <- cohort_values(stored, at[used], model$counts, for_test || !is.null(design$subject), exec)
-  if (!model$counts) check_same_scale(data, model, used, exec)
-  data <- with_fields(data, list(
-    sample_data = if (is.data.frame(newdata)) as.list(newdata) else sample_data(newdata, data$names),
-    filled = attr(newdata, "filled"), block = model$block[used]
-  ))
-  if (!is.null(model$design$subjects) && is.null(design$subject)) {
-    note_input("The model knows the pooled samples of subjects. If yours repeat, give `subject`.")
-  }
-  data <- with_design(data, design, exec, for_test, for_model = TRUE)
-  list(
-    data = data, model = model, columns = match(seq_along(at), used),
-    known = known_covariates(data, model$covariates, for_test),
-    cohort = if (!is.null(design$cohort)) read_groups(design$cohort, data, "cohort")
-  )
+  data <- cohort_values(stored, at[used], model$counts, dense, exec)
+  if (!model$counts) check_logged(some_rows(data), model, used, exec)
+  with_fields(data, list(block = model$block[used], columns = match(seq_along(at), used)))
 }
 
 # Where the `stored` values have each of the model's features, or NA.
@@ -134,7 +131,6 @@ stored_cohort <- function(newdata, model, part) {
 
 as_one_sample <- function(x) if (is.numeric(x) && is.null(dim(x))) t(x) else x
 
-# The data, on the `kept` features. Sparse logs stay so unless they must be `dense`.
 cohort_values <- function(stored, kept, counts, dense, exec) {
   in_rows <- isTRUE(stored$in_rows)
   names <- dimnames(stored$values)[[1 + in_rows]]
@@ -156,20 +152,18 @@ cohort_values <- function(stored, kept, counts, dense, exec) {
   if (dense) with_fields(data, engine("moments", x = values, exec = exec)) else data
 }
 
-# The `data` have these `features` of the model.
-check_same_scale <- function(data, model, features, exec) {
-  some <- some_rows(data)
+# Of `some` new samples, which have these `features` of the model.
+check_logged <- function(some, model, features, exec) {
   own <- model$by_feature
-  tops <- (apply(own$centroids, 1, max) + 3 * own$spread) / if (is.null(model$block)) 1 else own$unit
-  looks_raw <- function(at) {
+  tops <- apply(own$centroids, 1, max) + 3 * own$spread
+  tops <- tops / if (is.null(model$block)) 1 else own$unit
+  is_raw <- function(at) {
     values <- some[, at, drop = FALSE]
-    top <- max(values, 0, na.rm = TRUE)
-    all(is_whole(values), na.rm = TRUE) && top > 0 && !all(own$whole[features[at]]) ||
-      top > 2 * max(tops[features[at]]) &&
-        looks_unlogged(values, engine("moments", x = values, exec = exec))
+    learnt <- list(whole = own$whole[features[at]], tops = tops[features[at]])
+    judge_scale(values, "logs", engine("moments", x = values, exec = exec), learnt) == "raw"
   }
-  blocks <- split(seq_len(data$d), model$block[features] %||% "")
-  raw <- Filter(looks_raw, blocks[lengths(blocks) >= 10])
+  blocks <- split(seq_along(features), model$block[features] %||% "")
+  raw <- Filter(is_raw, blocks[lengths(blocks) >= 10])
   if (length(raw) > 0) {
     stop_input(
       code(if (is.null(model$block)) "newdata" else block_arg("newdata", names(raw)[1])),
@@ -182,5 +176,3 @@ check_same_scale <- function(data, model, features, exec) {
     )
   }
 }
-
-is_whole <- function(values) values >= 0 & abs(values - round(values)) <= 1e-12 * values

@@ -106,9 +106,9 @@ check_counts <- function(read, names, read_some, arg = "x", may_be_empty = FALSE
     )
   }
   if (read$fractional > 0.01) {
-    largest <- read$range[2]
-    if (largest < 25 && looks_logged(read_some())) {
-      not_raw("looks logged: its values are fractional, and none is above ", ceiling(largest))
+    top <- read$range[2]
+    if (top < 25 && judge_scale(read_some(), "raw") == "logs") {
+      not_raw("looks logged: its values are fractional, and none is above ", ceiling(top))
     }
     if (have_one_total(depths)) {
       not_raw(
@@ -123,31 +123,6 @@ check_counts <- function(read, names, read_some, arg = "x", may_be_empty = FALSE
 }
 
 have_one_total <- function(totals) max(totals) < 1.001 * min(totals)
-
-# Of small fractional values. Logged counts vary less than counts can, or leave a gap above zero, or
-# show a count of 1 as a sample's lowest value: repeated, and above 1 or over half the next.
-# Estimated counts, and those with the ambient RNA taken off, do none of that.
-looks_logged <- function(counts) {
-  some <- as.matrix(counts[evenly_from(nrow(counts), 5000), , drop = FALSE])
-  lowest <- lowest_values(some)
-  logged_ones <- lowest$times > pmax(1, 0.05 * lowest$seen) &
-    (lowest$first > 1 | lowest$second < 1.999 * lowest$first)
-  means <- rowMeans(some)
-  dispersions <- (rowMeans((some - means)^2) / means)[means > 2]
-  mean(logged_ones) > 0.3 || isTRUE(stats::median(dispersions) < 0.5) ||
-    (mean(some == 0) > 0.2 && stats::median(some[some > 0]) > 3)
-}
-
-# For each column: how many values above 0 it has `seen`, the lowest two, and the `times` that the
-# first occurs.
-lowest_values <- function(values) {
-  as.data.frame(t(apply(unname(values), 2, function(own) {
-    own <- own[which(own > 0)]
-    first <- min(own, Inf)
-    c(seen = length(own), first = first, second = min(own[own > first], Inf),
-      times = sum(own == first))
-  })))
-}
 
 # Leaving out genes that are measured well costs power. Bulk samples have thousands that nine in ten
 # of them show, and most single cells have a few hundred.

@@ -75,11 +75,11 @@ drop_empty <- function(frame, arg) {
 }
 
 # The positions of the columns that the arguments in the list `labels` name.
-named_columns <- function(frame, labels) {
+named_columns <- function(frame, labels, arg) {
   names <- Filter(function(value) are_column_names(value, names(frame), nrow(frame)), labels)
   args <- rep(names(names), lengths(names))
-  if (length(names) > 0) check_separator(frame, "x")
-  unique(unlist(Map(pick_element, unlist(names), list(names(frame)), args, "`x`")))
+  if (length(names) > 0) check_separator(frame, arg)
+  unique(unlist(Map(pick_element, unlist(names), list(names(frame)), args, code(arg))))
 }
 
 # As opposed to a value for each of the `n` samples.

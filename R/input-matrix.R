@@ -15,6 +15,7 @@ new_data <- function(
     subject = NULL, # a factor with a value a sample, and the samples' names
     genes = NULL, # how many the user chose
     block = NULL, keys = NULL, # of several kinds of measurement: see join_features()
+    columns = NULL, # of new samples: where they have each of a model's features
     origin = NULL) { # from new_origin()
   as.list(environment())
 }
@@ -35,37 +36,45 @@ read_data <- function(x, part, exec, labels, design) {
 }
 
 # Samples in rows, with their sample data and their `design`. `labels` lists the other arguments
-# that may name a column of a data frame, which is then no feature.
-read_samples <- function(x, part, exec, labels = list(), design = list(), min_samples = 3) {
-  in_blocks <- has_blocks(x) && !missing(design)
+# that may name a column of a data frame, which is then no feature. Only a call with a `design` takes
+# several omics. New samples are read on the features of their `model`.
+read_samples <- function(x, part, exec, labels = list(), design = NULL, min_samples = 3,
+                         model = NULL, for_test = TRUE) {
+  arg <- if (is.null(model)) "x" else "newdata"
+  in_blocks <- has_blocks(x) && !is.null(design)
   if (!is_container(x) && !in_blocks) {
-    check_not_path(x, "x")
+    check_not_path(x, arg)
     check_no_part(part)
   }
   annotations <- NULL
   if (is.data.frame(x)) {
-    x <- drop_empty(as.data.frame(x), "x")
-    named <- named_columns(x, c(labels, as.list(design)[setdiff(design_arguments, "genes")]))
+    x <- drop_empty(as.data.frame(x), arg)
+    named <- named_columns(x, c(labels, as.list(design)[setdiff(design_arguments, "genes")]), arg)
     annotations <- if (length(named) > 0) as.list(x[named])
     x[named] <- NULL
   }
-  stored <- if (!in_blocks) stored_part(x, "x", part)
+  stored <- if (!in_blocks && is.null(model)) stored_part(x, arg, part)
   check_unused(c(genes = !is.null(design$genes) && !is.null(part$dimred)), "beside `dimred`")
-  data <- if (in_blocks) {
+  data <- if (!is.null(model)) {
+    read_for_model(x, model, part, for_test || !is.null(design$subject), exec)
+  } else if (in_blocks) {
     read_blocks(x, part, design$genes, exec)
   } else if (part$counts) {
     read_counts(stored, design$genes, exec)
   } else {
     read_values(keep_genes(stored, design$genes), part, exec, min_samples)
   }
+  data <- with_fields(data, list(
+    sample_data = annotations %||% sample_data(x, data$names), filled = attr(x, "filled")
+  ))
+  if (!is.null(model)) {
+    return(with_design(data, design, exec, for_test, for_model = TRUE))
+  }
   check_have_values(data)
   warn_if_embedding(colnames(data$values), c(stored$dimred, if (data$d <= 3) design$x_words), "x")
   # An assay's number can be another's in the next cohort.
   by_name <- is_number(part$assay.type) && isTRUE(!is_blank(stored$assay))
-  data <- with_fields(data, list(
-    sample_data = annotations %||% sample_data(x, data$names), filled = attr(x, "filled"),
-    assay = if (by_name) stored$assay else part$assay.type
-  ))
+  data["assay"] <- list(if (by_name) stored$assay else part$assay.type)
   data <- with_design(data, design, exec)
   replace(data, "origin", list(new_origin(data, part, names(annotations), design$genes)))
 }

@@ -2,6 +2,12 @@
 
 tcga_barcode <- "^TCGA[-._][[:alnum:]]{2}[-._][[:alnum:]]{4}"
 
+# A TCGA barcode starts with the patient. Other names stay as they are.
+tcga_patient <- function(names) {
+  at <- grep(tcga_barcode, names, useBytes = TRUE)
+  replace(names, at, chartr("._", "--", substr(valid_text(names[at]), 1, 12)))
+}
+
 # What samples are compared by. `sides` lists the names of each side, and a blank name gives NA.
 sample_keys <- function(sides) {
   side <- factor(rep(seq_along(sides), lengths(sides)), seq_along(sides))

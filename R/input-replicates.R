@@ -27,10 +27,9 @@ warn_if_replicates <- function(data, exec, arg = "x", mend = NULL) {
 repeated_sources <- function(data) {
   names <- as.character(data$names)
   tcga <- sum(startsWith(names, "TCGA"), na.rm = TRUE) >= data$n / 2
-  # A TCGA barcode starts with the patient.
-  source <- if (tcga) gsub("[._]", "-", substr(valid_text(names), 1, 12)) else names
+  source <- if (tcga) tcga_patient(names) else names
   repeated <- unique(source[duplicated(source)])
-  repeated <- if (tcga) grep("^TCGA-\\w{2}-\\w{4}$", repeated, value = TRUE) else
+  repeated <- if (tcga) repeated[grep(tcga_barcode, repeated, useBytes = TRUE)] else
     if (length(repeated) > 0 && are_own_names(names)) repeated[!is_blank(repeated)]
   if (length(repeated) == 0) {
     return(NULL)

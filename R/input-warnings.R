@@ -3,7 +3,7 @@
 # `values` has samples in rows, and comes from the container's `assay`, if any.
 warn_about_values <- function(values, moments, arg, assay = NULL) {
   declared <- identical(assay, "counts") && min(values, na.rm = TRUE) >= 0
-  if (declared || looks_like_counts(values, moments) || looks_unlogged(values, moments)) {
+  if (declared || judge_scale(values, "logs", moments) == "raw") {
     return(warn_of_counts(values, arg))
   }
   warn_if_other_units(moments$variances, colnames(values), arg)
@@ -88,34 +88,6 @@ warn_if_not_gaussian <- function(data, methods, arg = "x") {
 }
 
 evenly_from <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
-
-# Counts vary at least as a Poisson variate does, and thin out to the right. Ratings, genotypes
-# and marks have a ceiling that many entries come near, or vary less, or are symmetric.
-looks_like_counts <- function(values, moments) {
-  are_whole <- function(values) all(values >= 0 & values == round(values), na.rm = TRUE)
-  if (ncol(values) < 10 || !are_whole(values[1, 1:10])) {
-    return(FALSE)
-  }
-  features <- evenly_from(ncol(values), max(10, 1e6 %/% nrow(values)))
-  values <- values[, features, drop = FALSE]
-  means <- moments$means[features]
-  variances <- moments$variances[features]
-  total <- function(values) sum(values, na.rm = TRUE)
-  top <- max(values, 0, na.rm = TRUE)
-  third <- total((values - rep(means, each = nrow(values)))^3) / nrow(values)
-  thins_out <- total(values == top) <= sqrt(length(values)) / 2 + 2 &&
-    total(top - values <= 0.1 * (top - min(values, top, na.rm = TRUE))) <= 0.02 * length(values) + 2
-  are_whole(values) && top > 2 && thins_out && total(variances) > 0.7 * total(means) &&
-    (top > 100 || third > 0.3 * total(variances^2 / means))
-}
-
-# Estimated or normalised counts: means of many sizes, which the variances follow.
-looks_unlogged <- function(values, moments) {
-  seen <- which(moments$means > 0 & moments$variances > 0)
-  means <- log10(moments$means[seen])
-  length(seen) >= 50 && max(means) > 2 && diff(stats::quantile(means, c(0.05, 0.95))) > 1 &&
-    isTRUE(stats::cor(means, log(moments$variances[seen])) > 0.9) && min(values, na.rm = TRUE) >= 0
-}
 
 # Up to ten features, each with 20 times the usual spread, that hold 95% of the variance.
 warn_if_other_units <- function(variances, names, arg) {
@@ -205,7 +177,7 @@ map_names <- "umap|t[-._ ]?sne|pacmap|trimap|densmap|(^|[^a-z])phate"
 # `features` are the columns' names, and `words` any other names of the data.
 warn_if_embedding <- function(features, words, arg) {
   matching <- function(names) {
-    if (length(names) > 0) grep(map_names, valid_text(names), TRUE, perl = TRUE, value = TRUE)
+    if (length(names) > 0) names[grep(map_names, names, TRUE, perl = TRUE, useBytes = TRUE)]
   }
   features <- if (length(features) <= 200) matching(features)
   found <- c(matching(words), if (length(features) > 1) features)

@@ -14,7 +14,7 @@ cluster_heat <- function(tree, data, table, genes) {
     shown = if (is.null(subject)) shown else lapply(shown, match, as.integer(subject)),
     samples = list(
       n = max(length(subject), data$n),
-      names = if (is.null(subject)) data$names else names(subject),
+      names = names_of_samples(data),
       sample_data = data$sample_data
     )
   )

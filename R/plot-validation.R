@@ -1,6 +1,6 @@
 #' @rdname validate_clusters
 #' @export
-plot.sigclust_validation <- function(x, ...) draw_plots(list(autoplot.sigclust_validation(x, ...)))
+plot.sigclust_validation <- plot_method
 
 #' @rdname validate_clusters
 #' @export

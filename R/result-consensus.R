@@ -107,9 +107,7 @@ tidy.sigclust_consensus <- function(x, what = "clusters", ...) {
 
 #' @rdname plot.sigclust_consensus
 #' @export
-as.data.frame.sigclust_consensus <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(x$clusters, row.names = row.names)
-}
+as.data.frame.sigclust_consensus <- tidy_frame_method
 
 #' @rdname plot.sigclust_consensus
 #' @export

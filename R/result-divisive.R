@@ -26,9 +26,7 @@ tidy.sigclust_divisive <- function(x, ...) {
 
 #' @rdname tidy.sigclust_divisive
 #' @export
-as.data.frame.sigclust_divisive <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(x$nodes, row.names = row.names)
-}
+as.data.frame.sigclust_divisive <- tidy_frame_method
 
 #' @rdname tidy.sigclust_divisive
 #' @export

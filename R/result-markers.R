@@ -129,6 +129,4 @@ tidy.sigclust_markers <- function(x, ...) {
 
 #' @rdname plot.sigclust_markers
 #' @export
-as.data.frame.sigclust_markers <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(as_plain_frame(x), row.names = row.names)
-}
+as.data.frame.sigclust_markers <- plain_frame_method

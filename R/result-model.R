@@ -36,9 +36,7 @@ tidy.sigclust_model <- function(x, ...) {
 
 #' @rdname cluster_model
 #' @export
-as.data.frame.sigclust_model <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(tidy.sigclust_model(x), row.names = row.names)
-}
+as.data.frame.sigclust_model <- tidy_frame_method
 
 #' @rdname cluster_model
 #' @export
@@ -88,7 +86,7 @@ highest_features <- function(model, most) {
 
 #' @rdname cluster_model
 #' @export
-plot.sigclust_model <- function(x, ...) draw_plots(list(autoplot.sigclust_model(x, ...)))
+plot.sigclust_model <- plot_method
 
 #' @rdname cluster_model
 #' @export

@@ -192,6 +192,4 @@ tidy.sigclust_pairwise <- function(x, ...) {
 
 #' @rdname plot.sigclust_pairwise
 #' @export
-as.data.frame.sigclust_pairwise <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(as_plain_frame(x), row.names = row.names)
-}
+as.data.frame.sigclust_pairwise <- plain_frame_method

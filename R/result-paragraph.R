@@ -12,7 +12,7 @@ methods_paragraph <- function(fit) {
   design <- describe_design(unlist(args[c("batches", "covariates")]))
   counted <- !is.null(args$counts)
   widths <- if (counted) c(constant("least_genes"), constant("most_genes")) else
-    c(constant("least_features"), constant("most_features"))
+    c(constant("least_features"), if (fit$format < 5) Inf else constant("most_features"))
   widths <- unique(pmin(widths, args$features))
   features <- paste0(
     if (counted) "the logged, depth-normalised counts of ",

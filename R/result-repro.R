@@ -99,7 +99,7 @@ repro_p_text <- function(x, error = TRUE) {
 
 #' @rdname tidy.clusterRepro
 #' @export
-plot.clusterRepro <- function(x, ...) draw_plots(list(autoplot.clusterRepro(x, ...)))
+plot.clusterRepro <- plot_method
 
 #' @rdname tidy.clusterRepro
 #' @export

@@ -37,9 +37,7 @@ tidy.shc <- function(x, ci_idx = NULL, ...) {
 
 #' @rdname tidy.shc
 #' @export
-as.data.frame.shc <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(tidy.shc(x), row.names = row.names)
-}
+as.data.frame.shc <- tidy_frame_method
 
 #' @rdname tidy.shc
 #' @export

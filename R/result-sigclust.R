@@ -103,9 +103,7 @@ glance.sigclust <- function(x, ...) {
 
 #' @rdname sigclust-class
 #' @export
-as.data.frame.sigclust <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(tidy.sigclust(x), row.names = row.names)
-}
+as.data.frame.sigclust <- tidy_frame_method
 
 as_test_fields <- function(x) {
   if (!isS4(x) || length(x@pval) == 0) {

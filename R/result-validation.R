@@ -45,7 +45,8 @@ validated_split <- function(line, model) {
   first <- data.frame(x = line$first_places, group = factor(side), weight = sketch$share)
   new <- lapply(line$samples, function(own) data.frame(x = own$x, group = factor(own$group)))
   all <- do.call(rbind, new)
-  width <- density_width(all)
+  # As is right for one cohort's number of samples.
+  width <- density_width(all) * length(new)^0.2
   bands <- function(points, cohort, width) {
     if (nrow(points) > 0) cbind(density_bands(points, 0:1, width, 128), cohort)
   }
@@ -79,9 +80,7 @@ tidy.sigclust_validation <- function(x, what = "clusters", ...) {
 
 #' @rdname validate_clusters
 #' @export
-as.data.frame.sigclust_validation <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(as_plain_frame(x), row.names = row.names)
-}
+as.data.frame.sigclust_validation <- plain_frame_method
 
 #' @rdname validate_clusters
 #' @export

@@ -77,7 +77,7 @@ apply_model <- function(new, adjust, exec, alpha = NULL, prior = "cohort") {
   }
   found <- engine(
     "apply_model",
-    study = as_study(new$data), model = new$model, columns = new$columns, known = new$known,
+    study = as_study(new$data), model = new$model, columns = new$data$columns, known = new$known,
     cohort = unclass(cohort), adjust = adjust, equal_prior = prior == "equal", alpha = alpha,
     exec = exec
   )
@@ -120,8 +120,7 @@ report_shift <- function(found) {
 # Numbers by which a model knows names again without holding them. NA for a name that other samples
 # have too: a row's number, or a cell's barcode. Of a TCGA barcode only the patient counts.
 name_codes <- function(names) {
-  names <- text_key(names)
-  names <- sub("^TCGA[-._](\\w{2})[-._](\\w{4}).*", "TCGA-\\1-\\2", names)
+  names <- tcga_patient(text_key(names))
   own <- !is_blank(names) & !grepl(paste0("^X?[0-9]{1,6}$|", cell_barcode), names)
   code <- function(name) sum(utf8ToInt(name) * fingerprint_weights(nchar(name)))
   replace(rep(NA_real_, length(names)), own, signif(vapply(names[own], code, 0), 12))

@@ -2,6 +2,7 @@
 
 # `count` is how many tests there can be.
 new_run <- function(data, settings, exec, count = 1, seed = draw_seed()) {
+  if (!settings$kind %in% c("pairs", "spectrum")) warn_if_not_gaussian(data, settings$method)
   check_sizes(data, settings)
   if (data$holes > 0 && simulates(settings)) check_finite(data$values, "x")
   if (!settings$n_genes_given && data$kind == "counts") {

@@ -26,15 +26,20 @@
 #' `set.seed()` fixes a result bit for bit, whatever the threads and workers. The pursuit and
 #' unimodal tests do not depend on it. Processors of different families can round matrix products
 #' differently, which may change the last digits of a simulation.
-#' A later version may draw other simulations for a seed, so record the version with the seed. The
-#' first release drew others for [shc()] under `metric = "cor"`, and where rotation now uses a
-#' subgroup (see `vignette("methods")`); elsewhere
-#' they differ by rounding, which can turn a few clusterings.
+#' Another version may draw other simulations for a seed, so record the version with the seed.
 #'
-#' Run an analysis of pursuit or unimodal again if it is from one of the first three releases, and:
-#' * it had `labels` or `groups` from a clustering of the same data. Those p-values were too small.
-#' * it had `counts` or `batch`. Depth could make clusters, and true ones could be missed.
-#' * it had wild values, clusters in a row, or over 400 samples with mostly constant features.
+#' @section Saved results:
+#' A result that was saved with [saveRDS()] opens in every later version. Its `format` tells which
+#' layout it has: see `fit$format`, or `attr(fit, "details")$format` for a table or a `sigclust()`.
+#'
+#' If that is 3 or lower, run an analysis by pursuit or unimodal again in these cases:
+#' * It had `labels` or `groups` from a clustering of the same data. Its p-values are too small.
+#' * It had `counts` or `batch`. Depth may have made clusters, or true ones been missed.
+#' * It had wild values, clusters in a row, or over 400 samples with mostly constant features.
+#'
+#' With format 1, a seed gives other simulations today for [shc()] under `metric = "cor"`, and for
+#' rotation of 64 samples or more. With format 4, a model's limits miss more unknown types: learn it
+#' again if you can.
 #'
 #' @section Conditions:
 #' Errors inherit from `sigclustr_error`, warnings from `sigclustr_warning` and

@@ -39,7 +39,7 @@ needs a gap. The default is unimodal for a \code{dimred}, for over 2000 samples,
 counts of cells or taxa. Otherwise it is pursuit.}
 
 \item{runs}{A whole number of at least 4: how many trees to grow. The default is 24 for up to 600
-samples, 12 for up to 5000, and 6 beyond.}
+samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond.}
 
 \item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
 counts with fractions will do.}
@@ -100,13 +100,15 @@ out. So \code{find_clusters()} grows many, and gives the clusters that agree bes
 
 Each run grows a tested tree on nine tenths of the samples, taken evenly from each batch.
 \itemize{
-\item It uses the most variable features: from 100 to all of them. For counts, it uses 300 to 3000.
+\item It uses the most variable features: from 100 to 5000. For counts, it uses 300 to 3000.
 \item Every other run takes away each sample's mean, unless those means are themselves clustered.
 \item Under pursuit, half of the runs first make each feature bell-shaped.
+\item For cells, it first looks for wide gaps in components that all runs share. Then it chooses genes
+within each part.
 }
 
-Several omics go through these steps one by one. The last two steps need over 50 features of each
-kind, and are skipped for counts or a \code{dimred}. With fewer features, a run leaves out any split
+Several omics go through these steps one by one. The second and third need over 50 features of
+each kind, and are skipped for counts or a \code{dimred}. With fewer features, a run leaves out any split
 that would bring the warning \code{sigclustr_skewed}.
 }
 
@@ -120,7 +122,7 @@ The default is the level that agrees best with the tested clusters. It is one cl
 of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed population
 stays whole. Clusters with a gap, or six standard deviations apart, need only half of the others.
 
-Each level's split is then tested on all of its samples. Its evidence is:
+Each level's split is then tested on all of its samples, and on up to 5000 features. Its evidence is:
 \itemize{
 \item \code{"gap"}: it is significant, and there is a gap between the sides.
 \item \code{"touch"}: it is significant, but the sides may overlap or be the ends of a gradient.

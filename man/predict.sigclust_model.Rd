@@ -86,7 +86,7 @@ An assignment does not show that the clusters are real: every sample is nearest 
 }
 \section{Confidence and unknown samples}{
 
-Five-fold cross-validation in the first cohort sets the confidence. A cell with fewer counts than
+Cross-validation in the first cohort sets the confidence. A cell with fewer counts than
 that cohort's is less sure. One with no count in the model's genes gets \code{NA}.
 
 A sample is unlike any cluster if it is beyond one of three limits:

@@ -135,9 +135,9 @@ The methods differ in what they take one cluster to be. Choose before you see an
 \itemize{
 \item \code{"pursuit"} suits tens to hundreds of tumours. One cluster is a Gaussian (bell-shaped) cloud.
 Outliers do not fool it, and it finds groups that overlap. A flat gradient is significant too,
-so it also tells you whether there is a gap. See \code{vignette("pursuit")}.
+so it also tells you whether there is a gap.
 \item \code{"unimodal"} suits single cells. One cluster is one peak of any shape, so only a gap is
-significant. It misses groups that overlap. See \code{vignette("unimodal")}.
+significant. It misses groups that overlap. See \code{vignette("methods")}.
 \item \code{"soft"} is the default, and the published SigClust. Use it to compare with the literature. It
 expects centred genes, many more than samples, most of them independent noise. Where genes are
 few or correlated it finds clusters that are not there, and a warning says so.

@@ -41,17 +41,24 @@ started again for each of its levels. \code{vignette("methods")} has a template 
 \code{set.seed()} fixes a result bit for bit, whatever the threads and workers. The pursuit and
 unimodal tests do not depend on it. Processors of different families can round matrix products
 differently, which may change the last digits of a simulation.
-A later version may draw other simulations for a seed, so record the version with the seed. The
-first release drew others for \code{\link[=shc]{shc()}} under \code{metric = "cor"}, and where rotation now uses a
-subgroup (see \code{vignette("methods")}); elsewhere
-they differ by rounding, which can turn a few clusterings.
-
-Run an analysis of pursuit or unimodal again if it is from one of the first three releases, and:
-\itemize{
-\item it had \code{labels} or \code{groups} from a clustering of the same data. Those p-values were too small.
-\item it had \code{counts} or \code{batch}. Depth could make clusters, and true ones could be missed.
-\item it had wild values, clusters in a row, or over 400 samples with mostly constant features.
+Another version may draw other simulations for a seed, so record the version with the seed.
 }
+
+\section{Saved results}{
+
+A result that was saved with \code{\link[=saveRDS]{saveRDS()}} opens in every later version. Its \code{format} tells which
+layout it has: see \code{fit$format}, or \code{attr(fit, "details")$format} for a table or a \code{sigclust()}.
+
+If that is 3 or lower, run an analysis by pursuit or unimodal again in these cases:
+\itemize{
+\item It had \code{labels} or \code{groups} from a clustering of the same data. Its p-values are too small.
+\item It had \code{counts} or \code{batch}. Depth may have made clusters, or true ones been missed.
+\item It had wild values, clusters in a row, or over 400 samples with mostly constant features.
+}
+
+With format 1, a seed gives other simulations today for \code{\link[=shc]{shc()}} under \code{metric = "cor"}, and for
+rotation of 64 samples or more. With format 4, a model's limits miss more unknown types: learn it
+again if you can.
 }
 
 \section{Conditions}{

@@ -13,7 +13,7 @@ case $1 in dev | site)
   packages="$packages jsonlite knitr lintr rmarkdown roxygen2 Seurat"
   programs="$programs pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
 esac
-[ "$1" != study ] || packages="$packages bluster ConsensusClusterPlus diptest irlba mclust scuttle"
+[ "$1" != study ] || packages="$packages bluster ConsensusClusterPlus diptest irlba mclust scuttle survival"
 [ "$1" != site ] || packages="$packages pkgdown"
 
 have() { command -v "$1" >/dev/null 2>&1; }

@@ -1,38 +1,8 @@
-# Many cells: the time beside a usual clustering without tests, and an atlas that stays on disk.
-# Run it with nothing else on. The atlas takes 1 GB in R's temporary folder, or in --file=PATH.
-#   Rscript inst/bench/atlas.R [study ...] [--save=FOLDER]
+# find_clusters() on a million cells, read from a file:
+#   Rscript inst/bench/atlas.R [--file=PATH] [--save=FOLDER]
+# The file is made unless it exists.
 sources <- system.file("bench", c("common.R", "counts.R"), package = "sigclustr")
 for (file in sources) source(file)
-
-as_experiment <- function(counts) SingleCellExperiment::SingleCellExperiment(list(counts = counts))
-
-scran_clusters <- function(counts, batch) {
-  logs <- scuttle::normalizeCounts(counts)
-  genes <- scran::getTopHVGs(scran::modelGeneVar(logs, block = batch), n = 1000)
-  kept <- Matrix::t(logs[genes, ])
-  scores <- irlba::irlba(kept, 20, center = Matrix::colMeans(kept))
-  graph <- bluster::SNNGraphParam(cluster.fun = "louvain")
-  bluster::clusterRows(scores$u %*% diag(scores$d), graph)
-}
-
-scran_speed <- function(n = 12000, types = 10, batches = 8) {
-  set.seed(1)
-  kind <- sample(types * batches, n, replace = TRUE)
-  simulated <- many_cells(kind, rates = batch_rates(types, batches))
-  beside <- function(data, counts, batch = NULL) {
-    cells <- as_experiment(counts)
-    ours <- function(find) function() find(cells, counts = TRUE, batch = batch, threads = 2)
-    times <- interleaved(rounds = 1, list(
-      seconds = ours(sigclust_divisive), consensus_s = ours(find_clusters),
-      scran_s = function() scran_clusters(counts, batch)
-    ))
-    data.frame(data, n = ncol(counts), as.list(times), ratio = times[[3]] / times[[1]])
-  }
-  rbind(
-    beside("blood", Matrix::t(study_data("pbmc")$counts)),
-    beside("simulated, in eight batches", simulated, ceiling(kind / types))
-  )
-}
 
 # A file as Cell Ranger writes it, compressed, with about 3% of the counts above zero.
 write_atlas <- function(path, kind, rates) {
@@ -67,7 +37,7 @@ cluster_atlas <- function(sources, path, type, batch) {
   cells <- SingleCellExperiment::SingleCellExperiment(list(counts = counts))
   found <- NULL
   used <- time_and_memory(function() {
-    found <<- sigclust_divisive(cells, counts = TRUE, batch = batch, threads = 2)$cluster
+    found <<- find_clusters(cells, counts = TRUE, batch = batch, threads = 2)$cluster
   })
   data.frame(
     n = ncol(cells), d = nrow(cells), filled = entries / length(counts),
@@ -84,4 +54,4 @@ on_disk <- function(n = 1e6, types = 30, batches = 20) {
   callr::r(cluster_atlas, list(sources, path, kind %% types, ceiling(kind / types)))
 }
 
-run_studies(list(scran_speed = scran_speed, on_disk = on_disk))
+run_studies(list(on_disk = on_disk))

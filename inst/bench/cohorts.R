@@ -241,23 +241,6 @@ own_samples <- function() {
   })
 }
 
-platforms <- function() {
-  cells <- study_data("mixology")
-  settings <- expand.grid(first = levels(cells$batch), adjust = c(FALSE, TRUE))
-  by_setting(settings, 7100, function(own, seed) {
-    first <- cells$batch == own$first
-    model <- cluster_model(cells$counts[first, ], cells$type[first], counts = TRUE)
-    percent(seed, 1, function() {
-      found <- NULL
-      quiet <- with_silence(is.list(found <- predict(model, cells$counts[!first, ], own$adjust)))
-      c(
-        nearest = mean(found$.nearest == cells$type[!first]), unknown = mean(is.na(found$.cluster)),
-        warned = !quiet[["silent"]]
-      )
-    })
-  })
-}
-
 many <- function(n = 1e5) {
   set.seed(1)
   type <- rep_len(1:20, n + 5000)
@@ -272,7 +255,6 @@ many <- function(n = 1e5) {
     used <- time_and_memory(function() found <<- suppressMessages(predict(model, new, threads = 2)))
     data.frame(
       cells = count, used, right = 100 * mean(found$.nearest == type[seq_len(count)]),
-      one_tree_s = seconds(function() sigclust_divisive(new, counts = TRUE, threads = 2)),
       validate_s = seconds(function() suppressMessages(validate_clusters(model, new, threads = 2)))
     )
   }))
@@ -283,5 +265,5 @@ run_studies(list(
   cohorts_power = power, cohorts_absent = absent, cohorts_skewed = skewed,
   cohorts_one_population = one_population, cohorts_subtypes = subtypes,
   cohorts_accuracy = accuracy, cohorts_unknown = unknown, cohorts_own = own_samples,
-  cohorts_platforms = platforms, cohorts_scale = many
+  cohorts_scale = many
 ))

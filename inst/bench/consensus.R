@@ -115,8 +115,27 @@ simulated <- function() {
   })
 }
 
-beside_consensus_plus <- function() {
-  x <- leukaemia$expression
+scran_clusters <- function(counts, batch) {
+  logs <- scuttle::normalizeCounts(counts)
+  genes <- scran::getTopHVGs(scran::modelGeneVar(logs, block = batch), n = 1000)
+  kept <- Matrix::t(logs[genes, ])
+  scores <- irlba::irlba(kept, 20, center = Matrix::colMeans(kept))
+  graph <- bluster::SNNGraphParam(cluster.fun = "louvain")
+  bluster::clusterRows(scores$u %*% diag(scores$d), graph)
+}
+
+beside_scran <- function(counts, batch = NULL) {
+  cells <- SingleCellExperiment::SingleCellExperiment(list(counts = counts))
+  # So that its packages are loaded.
+  suppressWarnings(scran_clusters(counts[, 1:200], NULL))
+  times <- interleaved(rounds = if (ncol(counts) > 5000) 1 else 3, lapply(list(
+    seconds = function() find_clusters(cells, counts = TRUE, batch = batch, threads = 2),
+    rival_s = function() scran_clusters(counts, batch)
+  ), function(run) function() suppressWarnings(suppressMessages(run()))))
+  data.frame(n = ncol(counts), d = nrow(counts), rival = "scran", as.list(times))
+}
+
+beside_consensus_plus <- function(x) {
   rival <- function() {
     pdf(NULL)
     on.exit(dev.off())
@@ -125,7 +144,22 @@ beside_consensus_plus <- function() {
     ))
   }
   times <- interleaved(list(seconds = function() find_clusters(x, threads = 2), rival_s = rival), 2)
-  data.frame(as.list(times), ratio = times[[2]] / times[[1]])
+  data.frame(n = nrow(x), d = ncol(x), rival = "ConsensusClusterPlus", as.list(times))
+}
+
+speed <- function() {
+  set.seed(1)
+  kind <- sample(80, 12000, replace = TRUE)
+  sets <- battery("^sc_(pollen|baron|cimseq|kang|pbmc3k)")
+  real <- function(set) beside_scran(methods::as(Matrix::t(set$x), "CsparseMatrix"), set$batch)
+  rows <- c(lapply(sets, real), list(
+    "simulated, ten types" = beside_scran(many_cells(1 + kind %% 10)),
+    "the same in eight batches" =
+      beside_scran(many_cells(kind, rates = batch_rates(10, 8)), ceiling(kind / 10)),
+    leukaemias = beside_consensus_plus(leukaemia$expression)
+  ))
+  table <- data.frame(data = sub("^sc_([a-z0-9]+).*", "\\1", names(rows)), do.call(rbind, rows))
+  cbind(table, share = table$seconds / table$rival_s)
 }
 
 # Twenty types, of which the last has 50 cells.
@@ -147,5 +181,5 @@ run_studies(list(
   consensus_cells = function() accuracy("^(sc_|one_|cont_(fucci|hela))"),
   consensus_harder = function() accuracy("^bulk_", "harder"),
   consensus_stability = stability, consensus_simulated = simulated,
-  consensus_speed = beside_consensus_plus, consensus_scale = many
+  consensus_speed = speed, consensus_scale = many
 ))

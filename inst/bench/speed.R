@@ -1,6 +1,6 @@
 # Times whole calls beside the originals, in one run. Run it with nothing else going on:
 #   Rscript inst/bench/speed.R [case ...] [--save=FOLDER]
-# It takes 40 minutes, nearly all of it the originals'.
+# It takes 20 minutes, nearly all of it the originals'.
 # An original that is not installed is replaced by the plain R of baseline.R.
 for (file in c("common.R", "baseline.R")) source(system.file("bench", file, package = "sigclustr"))
 
@@ -31,26 +31,23 @@ shc_case <- function(metric, linkage) {
   )
 }
 
-repro_case <- function(missing) {
-  list(
-    data = function() repro_data(461, 117, 5, missing),
-    ours = list(igp = function(x, threads) {
-      sigclustr::clusterRepro(x$centroids, x$data, 10000, threads = threads)
-    }),
-    originals = list(clusterRepro = function(x) {
-      getExportedValue("clusterRepro", "clusterRepro")(x$centroids, x$data, 10000)
-    }),
-    plain = function(x) plain_repro(x$centroids, x$data, 10000)
-  )
-}
+repro_case <- list(
+  data = function() repro_data(461, 117, 5),
+  ours = list(igp = function(x, threads) {
+    sigclustr::clusterRepro(x$centroids, x$data, 10000, threads = threads)
+  }),
+  originals = list(clusterRepro = function(x) {
+    getExportedValue("clusterRepro", "clusterRepro")(x$centroids, x$data, 10000)
+  }),
+  plain = function(x) plain_repro(x$centroids, x$data, 10000)
+)
 
 cases <- list(
   sigclust_100x1000 = sigclust_case(100, 1000, 30),
   sigclust_343x4000 = sigclust_case(343, 4000, 400 / (1:60)),
   shc_337x1645 = shc_case("euclidean", "ward.D2"),
   shc_cor_337x1645 = shc_case("cor", "average"),
-  repro_461x117 = repro_case(0),
-  repro_missing_461x117 = repro_case(0.01)
+  repro_461x117 = repro_case
 )
 
 time_case <- function(name, case) {
@@ -63,11 +60,11 @@ time_case <- function(name, case) {
   installed <- vapply(names(case$originals), requireNamespace, NA, quietly = TRUE)
   rivals <- if (any(installed)) case$originals[installed] else list("plain R" = case$plain)
   rivals <- lapply(rivals, function(call) function() call(x))
-  # Only the faster original gets further rounds: two, or one if it takes over three minutes.
+  # Only the faster original gets two further rounds, and only if it takes under a minute.
   first <- one_round(c(ours, rivals))
   rival <- names(which.min(first[names(rivals)]))
   runs <- c(ours, rivals[rival])
-  turns <- rbind(first[names(runs)], one_round(runs), if (first[[rival]] < 180) one_round(runs))
+  turns <- rbind(first[names(runs)], if (first[[rival]] < 60) t(replicate(2, one_round(runs))))
   message(name, ": ", toString(paste(names(first), signif(first, 3), "s")), " in the first round")
   times <- apply(turns, 2, median)
   one <- times[paste0("one.", names(case$ours))]

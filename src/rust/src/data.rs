@@ -1,7 +1,7 @@
 //! Requests about the observed data.
 
 use extendr_api::prelude::{List, Robj, list};
-use sigclustr_core::consensus::FOLDS;
+use sigclustr_core::consensus::{FOLDS, MOST_SIDE_BY_SIDE};
 use sigclustr_core::hierarchy::distance;
 use sigclustr_core::model::adjust::LEAST_COHORT;
 use sigclustr_core::prepare::variants::{FEATURES, GENES};
@@ -60,6 +60,7 @@ pub fn constants(_: &Request) -> Result<Robj> {
         ("least_genes", GENES[0]),
         ("most_genes", GENES[1]),
         ("folds", FOLDS),
+        ("most_side_by_side", MOST_SIDE_BY_SIDE),
         ("wild", wild::FAR as usize),
     ];
     Ok(List::from_pairs(counts.map(|(name, count)| (name, Robj::from(count as f64)))).into())

@@ -23,7 +23,8 @@ pub fn learn(request: &Request) -> Result<Robj> {
 /// Whether a saved model has all its parts, and they fit each other.
 pub fn is_sound(request: &Request) -> Result<Robj> {
     let check = |given: Request| {
-        let (model, blocks) = (saved_model::read(&given)?, given.optional("block", Request::codes)?);
+        let (model, blocks) =
+            (saved_model::read(&given)?, given.optional("block", Request::codes)?);
         let Recipe { genes, units, .. } = &model.recipe;
         Ok(model.is_sound()
             && genes.is_empty() != given.flag("counts")?

@@ -38,7 +38,3 @@ pub use rayon::join;
 pub use runtime::error::{Error, Result};
 pub use runtime::run::Run;
 pub use runtime::stop_threads;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|own| own.parse().ok()).unwrap_or(default)
-}

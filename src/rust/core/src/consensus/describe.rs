@@ -7,7 +7,8 @@ use super::{Contrast, Levels, Plan, Step, Tree, evidence};
 use crate::analysis::{Analysis, Detail, Question, analyse};
 use crate::linalg::eigen;
 use crate::linalg::points::Points;
-use crate::prepare::Study;
+use crate::linalg::simd::squared_distance;
+use crate::prepare::{Study, Widest};
 use crate::{Result, Run, Samples};
 
 /// Shares of runs that differ by less are a matter of chance.
@@ -44,6 +45,8 @@ pub fn describe(
     let clusters = &levels.clusters(level);
     let (rows, members) =
         (Vec::from_iter(0..clusters.len()), Vec::from_iter(clusters.iter().copied().map(Some)));
+    let widest = Widest::of(study, &rows, run)?;
+    let study = &widest.as_ref().map_or(*study, |own| own.narrow(study, &rows));
     let tested = Vec::from_iter(trees.iter().map(|own| &own.tested[..]));
     let judge = evidence::Judge::new(study, plan, run)?;
     let steps = evidence::steps(&judge, &tested, levels)?;
@@ -52,7 +55,7 @@ pub fn describe(
     let runs = coarse.as_ref().map_or(tested, |own| own.iter().map(Vec::as_slice).collect());
     let tables = Tables::new(&runs, &members);
     // The runs have already allowed for skew.
-    let study = Study { may_be_skewed: false, ..*study };
+    let study = Study { may_be_skewed: false, ..study.roughly() };
     let question = Question::Check(clusters.to_vec());
     let checks = analyse(&study, &plan.settings(Detail::WithScores), &question, rows.clone(), run)?;
     let scores =
@@ -64,9 +67,7 @@ pub fn describe(
     let means =
         Vec::from_iter((0..tables.clusters).map(|own| scores.with_rows(&of(&[own])).means()));
     let nearest = |own: usize| {
-        let distance = |&other: &usize| -> f64 {
-            means[own].iter().zip(&means[other]).map(|(a, b)| (a - b).powi(2)).sum()
-        };
+        let distance = |&other: &usize| squared_distance(&means[own], &means[other]);
         let others = (0..level).filter(|&other| other != own);
         let most = others.clone().map(|other| tables.together(own, other)).fold(0.0, f64::max);
         let rivals = others.filter(|&other| tables.together(own, other) >= most - NEAR_TIE);

@@ -58,8 +58,10 @@ impl<'a> Judge<'a> {
     /// Of the samples that have one of the `sides`. Skew is looked for below `alpha`.
     pub fn contrast(&self, sides: &[Option<usize>], alpha: f64) -> Result<Contrast> {
         let rows = Vec::from_iter((0..sides.len()).filter(|&row| sides[row].is_some()));
-        let (sides, plan) = (Vec::from_iter(sides.iter().flatten().copied()), Plan { alpha, ..self.plan });
-        let may_do = |own: &&Overview| rows.len() > MANY_SAMPLES && !own.follows_depth(&rows, &sides);
+        let (sides, plan) =
+            (Vec::from_iter(sides.iter().flatten().copied()), Plan { alpha, ..self.plan });
+        let may_do =
+            |own: &&Overview| rows.len() > MANY_SAMPLES && !own.follows_depth(&rows, &sides);
         if let Some(overview) = self.overview.as_ref().filter(may_do) {
             let quick = Contrast::new(&overview.of(self.study), plan, &rows, &sides, self.run)?;
             if quick.p_gap < BEYOND_DOUBT {

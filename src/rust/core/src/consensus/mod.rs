@@ -7,13 +7,14 @@
 pub mod agreement;
 mod describe;
 mod evidence;
+mod islands;
 mod levels;
 mod runs;
 
 pub use describe::{Description, describe};
 pub use evidence::{Contrast, Evidence, Step};
 pub use levels::Levels;
-pub use runs::{FOLDS, Tree, grow};
+pub use runs::{FOLDS, MOST_SIDE_BY_SIDE, Tree, grow};
 
 use crate::analysis::{Correction, Detail, Method, Rule, Settings};
 use crate::projection::{LEAST_SIDE, Test};

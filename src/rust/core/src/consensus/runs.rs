@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
-use super::Plan;
+use super::{Plan, islands};
 use crate::analysis::{Analysis, Decision, Detail, Question, Verdict, analyse, share_of_level};
 use crate::prepare::{Overview, Study, Variant, Variants};
 use crate::projection::Test;
@@ -14,13 +14,11 @@ const GOLDEN: f64 = 0.618_033_988_749_895;
 /// A run leaves out one of so many parts of the samples, and so many runs in a row leave out each once.
 pub const FOLDS: usize = 10;
 /// Runs on data with more values take turns, for the sake of memory.
-const MOST_SIDE_BY_SIDE: usize = 20_000_000;
+pub const MOST_SIDE_BY_SIDE: usize = 20_000_000;
 
 /// The untested partition has up to so many clusters, or twice as many as the tests found.
 const MOST_UNTESTED: usize = 10;
 const SAMPLES_A_CLUSTER: usize = 4;
-/// The gaps in an [`Overview`] get this share of a run's chance of a false split.
-const OVERVIEW_SHARE: f64 = 0.01;
 
 pub struct Tree {
     /// Each sample's cluster, from 1. It is 0 for those that the run left out.
@@ -55,13 +53,8 @@ pub fn grow(study: &Study<'_>, plan: Plan, numbers: Range<usize>, run: &Run) -> 
         Ok(found.nodes[0].verdict == Verdict::Significant)
     };
     let variants = Variants::new(study, &rows, plan.test == Test::Pursuit, is_clustered, run)?;
-    let frames = if plan.test == Test::Unimodal { crate::knob("FRAMES", 1.0) as usize } else { 0 };
-    let overview = |at: usize| {
-        let width = if frames == 1 { crate::knob("WIDTH", 0.7) } else { (at as f64 + 0.5) / frames as f64 };
-        variants.with(Variant { width, is_on_scores: false, is_levelled: false }, |own| Overview::new(own, run))
-    };
-    let overviews = (0..frames).map(overview).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-    let grower = Grower { study, plan, rows: &rows, variants, overviews };
+    let overview = if plan.test == Test::Unimodal { Overview::new(study, run)? } else { None };
+    let grower = Grower { study, plan, rows: &rows, variants, overview };
     run.expect_work(numbers.len() as u64);
     let grow = |number: usize| grower.tree(number, run).inspect(|_| run.finish_work(1));
     if grower.variants.size() > MOST_SIDE_BY_SIDE {
@@ -75,7 +68,7 @@ struct Grower<'a> {
     plan: Plan,
     rows: &'a [usize],
     variants: Variants<'a>,
-    overviews: Vec<Overview>,
+    overview: Option<Overview>,
 }
 
 impl Grower<'_> {
@@ -84,8 +77,10 @@ impl Grower<'_> {
         let is_on_scores = self.variants.has_scores() && number / 2 % 2 == 1;
         let is_levelled = self.variants.can_level && number % 2 == 1;
         let variant = Variant { width: evenly(number, GOLDEN), is_on_scores, is_levelled };
-        let overview = self.overviews.get(number % self.overviews.len().max(1));
-        let (islands, alpha) = self.islands(overview, &root, run)?;
+        let (islands, alpha) = match &self.overview {
+            Some(overview) => islands::find(self.study, overview, self.plan, &root, run)?,
+            None => (vec![root.clone()], self.plan.alpha),
+        };
         let found = self.variants.with(variant, |study| {
             run.map(islands.len(), |(), at| {
                 let alpha = alpha * share_of_level(islands[at].len(), root.len());
@@ -103,7 +98,7 @@ impl Grower<'_> {
         // From 2 to the most, on a log scale.
         let k = (1.5 * ((most + 0.5) / 1.5).powf(evenly(number, SQRT_2))).round() as usize;
         let own = found[0].nodes[0].outcome.as_ref().and_then(|own| own.scores.as_deref());
-        let scores = match overview.filter(|_| islands.len() > 1) {
+        let scores = match self.overview.as_ref().filter(|_| islands.len() > 1) {
             Some(overview) => overview.scores().with_rows(&root),
             None => Samples::new(own.unwrap_or_default(), root.len(), &self.rows[..root.len()]),
         };
@@ -113,32 +108,6 @@ impl Grower<'_> {
         labels.for_each(|(&row, own)| untested[row] = own as u32 + 1);
         let clear_clusters = found.iter().map(clear_clusters).sum();
         Ok(Tree { tested, untested, clear_clusters, is_on_scores, is_levelled })
-    }
-
-    /// The parts of the `root` between which an `overview` has gaps, and the level that is left.
-    fn islands(
-        &self,
-        overview: Option<&Overview>,
-        root: &[usize],
-        run: &Run,
-    ) -> Result<(Vec<Vec<usize>>, f64)> {
-        let Some(overview) = overview else { return Ok((vec![root.to_vec()], self.plan.alpha)) };
-        let alpha = crate::knob("QUICK", OVERVIEW_SHARE) * self.plan.alpha;
-        let settings = Plan { alpha, ..self.plan }.settings(Detail::Sides);
-        let found =
-            analyse(&overview.of(self.study), &settings, &Question::Divide, root.to_vec(), run)?;
-        let (mut is_split, mut islands) = (vec![false; found.nodes.len() + 1], Vec::new());
-        for Decision { node, verdict, outcome, .. } in found.nodes {
-            if node.parent.is_some_and(|parent| !is_split[parent]) {
-                continue;
-            }
-            is_split[node.number] = verdict == Verdict::Significant
-                && outcome.is_some_and(|own| !overview.follows_depth(&node.samples, &own.labels));
-            if !is_split[node.number] {
-                islands.push(node.samples);
-            }
-        }
-        Ok((islands, self.plan.alpha - alpha))
     }
 
     /// Every batch loses the same share.

@@ -145,3 +145,7 @@ pub fn standardise<T: Real>(values: &mut [T], width: usize, squares: f64) -> boo
     values[..width].iter_mut().for_each(|value| *value *= factor);
     factor.wide().is_normal()
 }
+
+pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
+}

@@ -91,7 +91,10 @@ fn onto_model(
         let (even, mut shares) = (vec![0.0; clusters], vec![0.0; clusters]);
         for Placed { distances, .. } in placed {
             let logs = log_chances(distances, &even, model.calibration.temperature);
-            shares.iter_mut().zip(logs).for_each(|(sum, log)| *sum += log.exp() / some.len() as f64);
+            shares
+                .iter_mut()
+                .zip(logs)
+                .for_each(|(sum, log)| *sum += log.exp() / some.len() as f64);
         }
         shares
     };

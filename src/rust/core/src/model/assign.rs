@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::sight::{Seen, Sights};
 use super::{Discriminant, Model};
 use crate::linalg::points::Points;
-use crate::linalg::simd::{add_scaled_unpadded, dot_unpadded};
+use crate::linalg::simd::{add_scaled_unpadded, dot_unpadded, squared_distance};
 use crate::prepare::Cohort;
 use crate::prepare::counts::median;
 use crate::{Result, Run};
@@ -14,8 +14,8 @@ use crate::{Result, Run};
 pub(super) const LEAST_PROFILE: usize = 10;
 /// A cohort is shifted if its samples share this much of a usual sample's residual.
 const SHIFT: f64 = 0.5;
-/// Or if its residuals are so many times smaller, as in other units.
-const SHRINKAGE: f64 = 4.0;
+/// Or if its residuals are so many times smaller or larger, as in other units.
+const OTHER_UNITS: f64 = 4.0;
 /// A sample whose residual is so many times the usual has no say in that.
 const WILD: f64 = 100.0;
 /// With so many counts in the model's genes, counting adds as much doubt as all else.
@@ -152,7 +152,7 @@ fn is_shifted(model: &Model, placed: &[Placed], sums: &[Vec<f64>]) -> bool {
     let shared: f64 = (0..weights.len()).map(|at| (weights[at] * mean(at)).powi(2)).sum();
     let residual = median(&Vec::from_iter(placed.iter().map(|own| own.residual)));
     let usual = model.calibration.residual;
-    shared > SHIFT * usual || !(usual / SHRINKAGE..=usual * SHRINKAGE).contains(&residual)
+    shared > SHIFT * usual || !(usual / OTHER_UNITS..=usual * OTHER_UNITS).contains(&residual)
 }
 
 /// The `points` may have holes, and any of the `unknown_effects` in them.
@@ -245,10 +245,6 @@ pub(super) fn likeliest(
     let cost = |&at: &usize| distances[at] / 2.0 - pulls[at];
     let allowed = (0..pulls.len()).filter(|&cluster| is_allowed(cluster));
     allowed.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0)
-}
-
-pub(super) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
 }
 
 /// 0 if either is constant.

@@ -12,7 +12,7 @@ use crate::linalg::simd::{dot, dot_unpadded};
 use crate::prepare::counts::median;
 use crate::prepare::{Design, holes};
 use crate::projection::MOST_AXES;
-use crate::spectrum::leading::Components;
+use crate::spectrum::leading::{Components, Wanted};
 use crate::{Result, Run};
 
 const SAMPLES_AN_AXIS: usize = 3;
@@ -67,8 +67,9 @@ impl Discriminant {
         let weighted =
             |at, feature| (weights[feature] * (value(at, feature) - means[feature])) as f32;
         let rank = (count / SAMPLES_AN_AXIS).clamp(clusters, clusters + MOST_AXES);
+        let wanted = Wanted { count: rank, is_rough: true };
         let Components { scores, loadings, .. } =
-            Components::of_centred(&Points::from_fn(count, width, weighted)?, 1.0, rank, run)?;
+            Components::of_centred(&Points::from_fn(count, width, weighted)?, 1.0, wanted, run)?;
         let with_axes = |centroids, axes, weights| {
             let mut fitted = Self {
                 centroids,

@@ -4,7 +4,7 @@
 use faer::prelude::Solve;
 use faer::{Col, Mat};
 
-use super::assign::squared_distance;
+use crate::linalg::simd::squared_distance;
 
 /// The clusters on a model's axes, where each is taken for a sphere of variance 1.
 pub struct Centres<'a> {

@@ -54,7 +54,7 @@ pub use overview::Overview;
 pub use recipe::{Effect, Recipe};
 pub use study::{Data, Study};
 pub use subset::{Subset, by_feature};
-pub use variants::{Variant, Variants};
+pub use variants::{Variant, Variants, Widest};
 
 use crate::linalg::points::Points;
 use crate::linalg::simd::dot;

@@ -3,10 +3,12 @@
 //! Choosing genes and decomposing them is most of a test's work. A wide gap shows without that, in
 //! components that many tests can share.
 
+use super::counts::Choice;
 use super::{Data, Study, by_feature};
 use crate::projection::{MOST_AXES, separation};
 use crate::{Result, Run, Samples};
 
+const GENES: usize = 1500;
 /// Sides whose log depths are so many standard deviations apart may differ in nothing else.
 const BY_DEPTH: f64 = 2.0;
 
@@ -23,7 +25,8 @@ impl Overview {
     pub fn new(study: &Study<'_>, run: &Run) -> Result<Option<Self>> {
         let Data::Counted(counts, _) = study.data else { return Ok(None) };
         let rows = Vec::from_iter(0..study.count());
-        let subset = study.subset(&rows, None, run)?;
+        let data = Data::Counted(counts, Choice { wanted: GENES, is_rough: true });
+        let subset = Study { data, ..*study }.subset(&rows, None, run)?;
         let prepared = subset.prepared(MOST_AXES, run)?;
         let with_batches = prepared.batches.as_ref().map(|own| own.places(&prepared.view));
         let own = Self {

@@ -68,6 +68,14 @@ impl<'a> Study<'a> {
         Self { data, has_holes: false, may_be_skewed, batch: None, covariates: None, blocks }
     }
 
+    /// For tests whose p-values are not reported, in which counts need only rough components.
+    pub fn roughly(mut self) -> Self {
+        if let Data::Counted(_, choice) = &mut self.data {
+            choice.is_rough = true;
+        }
+        self
+    }
+
     pub fn count(&self) -> usize {
         self.data.count()
     }

@@ -24,11 +24,40 @@ pub struct Variant {
     pub is_levelled: bool,
 }
 
+/// Each block's most variable features, as many as a run can take. Counts have none.
+#[derive(Default)]
+pub struct Widest {
+    values: Vec<f64>,
+    widths: Vec<usize>,
+}
+
+impl Widest {
+    fn new(subset: &Subset<'_>, run: &Run) -> Result<Self> {
+        let Some(samples) = subset.samples() else { return Ok(Self::default()) };
+        let mut order = subset.blocks.by_variance(&subset.variances(samples, run)?);
+        order.iter_mut().for_each(|own| own.truncate(FEATURES[1]));
+        let values = Recipe { features: order.concat(), ..Recipe::default() }.apply(samples)?;
+        Ok(Self { values, widths: order.iter().map(Vec::len).collect() })
+    }
+
+    /// Of all the `rows` of a `study`. `None` unless that leaves out some of its features.
+    pub fn of(study: &Study<'_>, rows: &[usize], run: &Run) -> Result<Option<Self>> {
+        let blocks = study.data.samples().map(|own| study.blocks.each(own)).unwrap_or_default();
+        let is_wider = blocks.iter().any(|own| own.features() > FEATURES[1]);
+        is_wider.then(|| Self::new(&study.subset(rows, None, run)?, run)).transpose()
+    }
+
+    /// The `study` with only these features.
+    pub fn narrow<'a>(&'a self, study: &Study<'a>, rows: &'a [usize]) -> Study<'a> {
+        let data = Data::Measured(Samples::new(&self.values, rows.len(), rows));
+        Study { data, blocks: Blocks(&self.widths[..study.blocks.0.len()]), ..*study }
+    }
+}
+
 pub struct Variants<'a> {
     study: &'a Study<'a>,
     rows: &'a [usize],
-    /// Of measurements: each block's features from the most variable on, how many those are, and any
-    /// normal scores.
+    /// Of measurements: the [`Widest`], and any normal scores of them.
     values: Vec<f64>,
     widths: Vec<usize>,
     scores: Option<Vec<f64>>,
@@ -46,12 +75,9 @@ impl<'a> Variants<'a> {
         run: &Run,
     ) -> Result<Self> {
         let tamed = study.subset(rows, None, run)?.tamed(run)?;
-        let (mut values, mut widths, mut scores, mut can_level) = Default::default();
-        if let Some(all) = tamed.samples() {
-            let mut order = study.blocks.by_variance(&tamed.variances(all, run)?);
-            order.iter_mut().for_each(|own| own.truncate(FEATURES[1]));
-            widths = Vec::from_iter(order.iter().map(Vec::len));
-            values = Recipe { features: order.concat(), ..Recipe::default() }.apply(all)?;
+        let (Widest { values, widths }, mut scores) = (Widest::new(&tamed, run)?, None);
+        let mut can_level = false;
+        if !widths.is_empty() {
             let samples = Samples::new(&values, rows.len(), rows);
             let has_many = study.may_be_skewed && widths.iter().all(|&own| own > MANY_FEATURES);
             can_level = has_many;
@@ -72,7 +98,8 @@ impl<'a> Variants<'a> {
             }
             // Scores of all the samples could not show which holes are low values.
             if has_many && wants_scores && !study.has_holes {
-                scores = tamed.like(samples).normal_scores(None, run)?.and_then(Subset::into_values);
+                scores =
+                    tamed.like(samples).normal_scores(None, run)?.and_then(Subset::into_values);
             }
         }
         Ok(Self { study, rows, values, widths, scores, can_level })

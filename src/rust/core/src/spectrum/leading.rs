@@ -194,7 +194,7 @@ fn krylov<T: Real>(
     Wanted { count: wanted, is_rough }: Wanted,
     run: &Run,
 ) -> Result<(Vec<f64>, Mat<f64>)> {
-    let tolerance = if is_rough { crate::knob("TOL", ROUGH_TOLERANCE) } else { TOLERANCE };
+    let tolerance = if is_rough { ROUGH_TOLERANCE } else { TOLERANCE };
     let mut normals = Seed::fixed(0).stream(0).normals;
     let mut random = || {
         let mut values = vec![0.0; order * BLOCK];
