@@ -26,7 +26,8 @@
 #'
 #' The default is the level that agrees best with the tested clusters. It is one cluster unless half
 #' of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed population
-#' stays whole. Clusters with a gap, or six standard deviations apart, need only half of the others.
+#' stays whole. Clusters need only half of the others if they have a gap, or are of like spread and
+#' six standard deviations apart.
 #'
 #' Each level's split is then tested on all of its samples, and on up to 5000 features. Its evidence is:
 #' * `"gap"`: it is significant, and there is a gap between the sides.

@@ -157,7 +157,7 @@ check_same_samples <- function(keys, samples, args, is_experiment, features) {
   # Misspelt names would double the samples. Blocks can share their genes too.
   is_linked <- function(at) mean(keys[[at]] %in% unlist(keys[-at]))
   linked <- vapply(seq_along(keys), is_linked, 0)
-  is_turned <- max(linked) < 0.5 &&
+  is_turned <- min(linked) < 0.5 && (max(linked) < 0.5 || length(samples) > max(lengths(features))) &&
     length(Reduce(intersect, features)) > length(unique(unlist(features))) / 2
   if (length(keys) > 1 && !is_experiment && (is_turned || min(linked) == 0)) {
     stop_input(

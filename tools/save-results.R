@@ -22,7 +22,10 @@ results <- list(
   cluster_model(x[c(TRUE, FALSE), ], groups[c(TRUE, FALSE)]),
   validate_clusters(cluster_model(x, groups), new),
   cluster_model(round(2^x), groups, counts = TRUE),
-  sigclust_divisive(list(a = x[, 1:10], b = x[, 11:20]))
+  sigclust_divisive(list(a = x[, 1:10], b = x[, 11:20])),
+  find_clusters(replace(x, seq(1, 480, 7), NA), runs = 8, k = 3),
+  cluster_model(replace(x, seq(1, 480, 7), NA), groups, covariates = 1:24 %% 5),
+  validate_clusters(cluster_model(x, groups), new, cohort = rep_len(c("u", "v"), 45))
 )
 # What each model makes of new samples.
 uses <- lapply(Filter(function(own) inherits(own, "sigclust_model"), results), function(model) {

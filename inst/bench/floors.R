@@ -1,6 +1,5 @@
-# How far each path is from its floor, what a second thread and `nsim = "auto"` gain, and the set-up
-# of the largest data:
-#   Rscript inst/bench/floors.R [study ...] [--save=FOLDER]
+# How far each path is from its floor, and what a second thread gains:
+#   Rscript inst/bench/floors.R [--save=FOLDER]
 # A floor is the time to draw the replicates, plus that of the matrix products that the method
 # needs at the rate of R's BLAS (twice that in single precision).
 source(system.file("bench", "common.R", package = "sigclustr"))
@@ -82,38 +81,4 @@ floors <- function() {
   do.call(rbind, Map(measure_path, names(paths), paths))
 }
 
-# On one Gaussian, as in speed.R, and on four clusters. The tree is tested at every node.
-auto_speed <- function() {
-  calls <- list(
-    "shc, rotation" = function(x, nsim) shc(x, method = "rotation", n_sim = nsim, threads = 2),
-    sigclust = function(x, nsim) sigclust(x, nsim, center = TRUE, threads = 2)
-  )
-  settings <- data.frame(
-    call = rep(names(calls), each = 2), n = rep(c(337, 3430), each = 2),
-    d = rep(c(1645, 4000), each = 2), spike = rep(c(200, 400), each = 2), clusters = c(1, 4)
-  )
-  rows <- lapply(split(settings, seq_len(nrow(settings))), function(row) {
-    x <- seeded(spiked(row$n, row$d, row$spike / (1:60)))
-    x <- x + (row$clusters > 1) * spiked(4, row$d)[rep_len(1:4, row$n), ]
-    with_nsim <- function(nsim) function() calls[[row$call]](x, nsim)
-    # The smaller tests' replicates vary much from call to call, so they get more rounds.
-    times <- interleaved(rounds = if (row$n < 1000) 9 else 3, list(
-      fixed_s = with_nsim(1000), auto_s = with_nsim("auto"),
-      eigenvalues_s = function() eigen(tcrossprod(x), symmetric = TRUE, only.values = TRUE)
-    ))
-    data.frame(row[-4], as.list(times), ratio = times[[1]] / times[[2]])
-  })
-  do.call(rbind, rows)
-}
-
-# A call with one replicate, beside R's Gram matrix and its eigenvalues. Each takes a minute or two.
-pan_cancer <- function() {
-  x <- seeded(spiked(10000, 20000, 400 / (1:60)))
-  times <- interleaved(rounds = 1, list(
-    setup_s = function() suppressWarnings(sigclust(x, 1, threads = 2)),
-    floor_s = function() eigen(tcrossprod(x), symmetric = TRUE, only.values = TRUE)
-  ))
-  data.frame(as.list(times), ratio = times[[1]] / times[[2]])
-}
-
-run_studies(list(floors = floors, auto_speed = auto_speed, pan_cancer = pan_cancer))
+run_studies(list(floors = floors))

@@ -158,3 +158,22 @@ test_that("a print-out shows joined groups, and enough digits to explain a decis
   expect_identical(digits$p, c("0.0131", "6e-05", "0.2", "0.0108 (SE 0.003)"))
   expect_identical(digits$cutoff, c("0.0129", "2e-05", "0.05", "0.0109"))
 })
+
+test_that("two depths within a type are no clusters, though the runs share components", {
+  type <- rep_len(1:3, 1200)
+  deep <- rep_len(rep(c(TRUE, FALSE), each = 3), 1200)
+  rates <- exp(matrix(rnorm(1500), 3) + rep(rnorm(500), each = 3))[type, ]
+  counts <- matrix(rpois(rates, rates * ifelse(deep, 0.5, 0.03)), 1200)
+  fit <- find_clusters(counts, counts = TRUE, runs = 4)
+  expect_partition(fit$cluster, type)
+  expect_identical(tidy(fit, "levels")$evidence[1:2], c("gap", "gap"))
+})
+
+test_that("a consensus rests on the 5000 most variable features", {
+  x <- spiked(40, 5000) + outer(rep(0:1, 20), 1:5000 <= 500)
+  more <- cbind(0.1 * spiked(40, 300), x)
+  fit <- function(x) seeded(find_clusters(x, runs = 4))
+  wider <- fit(more)
+  expect_partition(wider$cluster, rep(0:1, 20))
+  expect_equal(tidy(wider), tidy(fit(x)))
+})

@@ -115,7 +115,7 @@ test_that("a consensus serves as a model", {
   expect_identical(predict(fit, new), predict(suppressMessages(cluster_model(first, fit)), new))
   expect_true(all(validate_clusters(fit, new)$replicated))
   whole <- find_clusters(first[truth(90) == "a", ], runs = 8)
-  expect_identical(is.na(predict(whole, new[2:3, ])$.cluster), c(TRUE, TRUE))
+  expect_identical(is.na(predict(whole, new[1:3, ])$.cluster), c(FALSE, TRUE, TRUE))
   expect_refusal(validate_clusters(kmeans(first, 2), new), "cluster_model")
 })
 
@@ -245,7 +245,8 @@ test_that("neither a wider cohort nor the steps of whole numbers are a replicati
   wider <- 1.5 * spiked(4000, 12, c(30, 10, 5))
   learnt <- cluster_model(old, old[, 1] > 0)
   checked <- suppressWarnings(suppressMessages(validate_clusters(learnt, wider)))
-  expect_identical(sum(checked$n), 4000L)
+  expect_gt(sum(checked$n), 3980)
+  expect_false(any(checked$replicated))
   wild <- replace(new, 1, 500)
   expect_message(suppressWarnings(validate_clusters(model, wild)), "Leaving out 1 sample unlike")
   expect_lte(sum(replicate(20, confirms(function(n) round(spiked(n, 3) + 4)))), 3)

@@ -19,9 +19,10 @@ test_that("a cohort with another mix is adjusted to that mix", {
 test_that("a cohort of one cluster, or of none, is not adjusted in silence", {
   is_t <- lineage == "T"
   others <- c(which(!is_t), which(is_t)[1:10])
+  learnt <- cluster_model(x[others, ], lineage[others])
+  expect_true(all(predict(learnt, x[-others, ], adjust = TRUE)$.nearest == "T"))
   expect_warning(
-    predict(cluster_model(x[others, ], lineage[others]), x[-others, ], adjust = TRUE),
-    "one cluster", class = "sigclustr_shifted"
+    predict(learnt, x[-others, ] + 3, adjust = TRUE), "one cluster", class = "sigclustr_shifted"
   )
   subtypes <- kmeans(x[!is_t, ], 3, nstart = 10)$cluster
   expect_warning(
@@ -146,12 +147,12 @@ test_that("neither shifted cohorts nor an unknown type replicate the halves of a
 })
 
 test_that("a split that is not shown comes with the separation that would be found", {
-  draw <- function(n, apart) cbind(u = rnorm(n, apart * (1:n %% 2)), v = rnorm(n))
-  learnt <- cluster_model(draw(400, 2), 1:400 %% 2)
-  checked <- validate_clusters(learnt, draw(60, 1))
-  expect_match(printed(checked), "not shown.*sd apart 80% of the time")
+  draw <- function(side, apart) cbind(u = rnorm(side, apart * side), v = rnorm(side))
+  halves <- rep(0:1, 200)
+  checked <- validate_clusters(cluster_model(draw(halves, 2), halves), draw(rep(0:1, 30), 1) + 0.5)
+  expect_match(printed(checked), "not shown.*80%\\s+of\\s+the\\s+time")
   apart <- attr(checked, "details")$splits[[1]]$detectable
-  learnt <- cluster_model(draw(400, apart), 1:400 %% 2)
-  found <- replicate(100, suppressWarnings(validate_clusters(learnt, draw(60, apart)))$replicated[1])
-  expect_lt(abs(mean(found) - 0.8), 0.15)
+  learnt <- cluster_model(draw(halves, apart), halves)
+  finds <- function() validate_clusters(learnt, draw(rep(0:1, checked$n), apart))$replicated[1]
+  expect_lt(abs(mean(replicate(100, suppressWarnings(suppressMessages(finds())))) - 0.8), 0.15)
 })

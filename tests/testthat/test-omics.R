@@ -102,6 +102,7 @@ test_that("models take blocks", {
   expect_identical(cluster_model(omics, side, genes = fewer)$features, fewer)
   expect_message(guessed <- predict(model, later["rna"]), "lacks 60 of")
   expect_lt(max(guessed$.confidence), 0.9)
+  expect_lt(mean(is.na(guessed$.cluster)), 0.15)
   expect_refusal(predict(model, later$rna), "lacks \"rna\" and \"methyl\"")
   later$methyl <- later$methyl[, -(1:50)]
   expect_refusal(predict(model, later), "methyl: g1")

@@ -1,3 +1,13 @@
+# Release 4 was too sure of cells that are much shallower than the model's.
+expect_as_assigned <- function(assigned, use) {
+  model <- use$model[["model"]] %||% use$model
+  depths <- if (model$counts) rowSums(use$newdata) else rep(1, nrow(assigned))
+  is_shallow <- depths < median(depths) / 2
+  expect_equal(assigned[!is_shallow, ], use$assigned[!is_shallow, ])
+  expect_identical(assigned[1:2], use$assigned[1:2])
+  expect_true(all(assigned$.confidence <= use$assigned$.confidence + 1e-8))
+}
+
 test_that("results saved in any format open whole, print and plot", {
   files <- test_path("saved", paste0("format-", seq_len(result_format), ".rds"))
   for (saved in lapply(files, readRDS)) {
@@ -9,7 +19,7 @@ test_that("results saved in any format open whole, print and plot", {
       expect_drawable(autoplot(result))
     }
     for (use in saved$uses) {
-      expect_equal(suppressWarnings(predict(use$model, use$newdata)), use$assigned)
+      expect_as_assigned(suppressWarnings(suppressMessages(predict(use$model, use$newdata))), use)
     }
   }
 })
@@ -53,7 +63,8 @@ for (release in Sys.glob(test_path("saved", "release-*.rds"))) {
       quietly <- function(task) suppressMessages(suppressWarnings(task(use$model, use$newdata)))
       # Release 4 took an absent feature for a typical value, which made samples look unknown.
       is_whole <- all(use$model$features %in% colnames(use$newdata)) || !is.matrix(use$newdata)
-      expect_equal(quietly(predict)[c(TRUE, is_whole, is_whole)], use$assigned[c(TRUE, is_whole, is_whole)])
+      expect_identical(quietly(predict)$.nearest, use$assigned$.nearest)
+      if (is_whole) expect_as_assigned(quietly(predict), use)
       same <- if (is_whole) names(use$validated) else "replicated"
       expect_equal(c(quietly(validate_clusters))[same], c(use$validated)[same])
     }

@@ -19,7 +19,7 @@ mod ward;
 
 pub use doubt::Doubt;
 pub use outcome::{Outcome, Projection};
-pub use rule::{Correction, Figures, Judgement, Rule, Verdict, share_of_level};
+pub use rule::{Correction, Figures, Judgement, Rule, Verdict, node_level};
 pub use simulated::{Elsewhere, Replicates, Simulation};
 pub use walk::{Decision, GivenTree, Node};
 

@@ -59,9 +59,9 @@ pub struct Judgement {
     pub doubt: Option<Doubt>,
 }
 
-/// What the paper gives a node of `size` among `total` samples.
-pub fn share_of_level(size: usize, total: usize) -> f64 {
-    (size - 1) as f64 / (total - 1) as f64
+/// What the paper gives of the level `alpha` to a node of `size` among `total` samples.
+pub fn node_level(alpha: f64, size: usize, total: usize) -> f64 {
+    alpha * (size - 1) as f64 / (total - 1) as f64
 }
 
 impl Rule {
@@ -69,7 +69,7 @@ impl Rule {
     pub fn cutoff(&self, size: usize, total: usize) -> f64 {
         match self.correction {
             Correction::None => self.alpha,
-            Correction::Paper => self.alpha * share_of_level(size, total),
+            Correction::Paper => node_level(self.alpha, size, total),
             Correction::Sigclust2 => self.alpha * size as f64 / total as f64,
         }
     }

@@ -13,9 +13,10 @@ use crate::{Result, join};
 
 /// A split runs across the batches if they have this share of its smaller side beside the other.
 const ACROSS_BATCHES: f64 = 0.1;
-/// The tail of a skewed population is itself too wide to lie so many standard deviations from the
-/// rest. A small group can, and yet be too few to show a gap.
-const BEYOND_SKEW: f64 = 6.0;
+/// A small group can lie so many standard deviations from the rest, and yet be too few to show a gap.
+/// So can the tail of a skewed population, but its variance is over so many times that of the rest.
+const FAR_APART: f64 = 6.0;
+const SKEWED_VARIANCE: f64 = 2.0;
 
 /// `None` if the samples do not differ.
 pub fn test(tester: &Tester<'_>, test: Test, node: &Node) -> Result<Option<Outcome>> {
@@ -133,7 +134,9 @@ impl Trial<'_> {
         let picture = (lacks_gap || settings.detail != Detail::Sides).then(|| cutter.picture(&cut));
         let (picture, labels) = (picture.transpose()?.unwrap_or_default(), cut.split.labels);
         let separation = projection::separation(&picture[0], &labels);
-        let touches = lacks_gap && separation < BEYOND_SKEW;
+        let touches = lacks_gap
+            && (separation < FAR_APART
+                || projection::variance_ratio(&prepared.view, &labels) > SKEWED_VARIANCE);
         let wants_scores = node.is_root && settings.detail != Detail::Full;
         let brief = |p: f64| Outcome {
             p: vec![PValues::from_table(p)],

@@ -4,7 +4,7 @@ use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use super::{Plan, islands};
-use crate::analysis::{Analysis, Decision, Detail, Question, Verdict, analyse, share_of_level};
+use crate::analysis::{Analysis, Decision, Detail, Question, Verdict, analyse, node_level};
 use crate::prepare::{Overview, Study, Variant, Variants};
 use crate::projection::Test;
 use crate::statistic::k_means;
@@ -83,7 +83,7 @@ impl Grower<'_> {
         };
         let found = self.variants.with(variant, |study| {
             run.map(islands.len(), |(), at| {
-                let alpha = alpha * share_of_level(islands[at].len(), root.len());
+                let alpha = node_level(alpha, islands[at].len(), root.len());
                 let settings = Plan { alpha, ..self.plan }.settings(Detail::Sides);
                 analyse(study, &settings, &Question::Divide, islands[at].clone(), run)
             })

@@ -20,6 +20,8 @@ const OTHER_UNITS: f64 = 4.0;
 const WILD: f64 = 100.0;
 /// With so many counts in the model's genes, counting adds as much doubt as all else.
 const NOISY_COUNTS: f64 = 300.0;
+/// The temperature already allows for samples down to this part of the usual depth.
+const ORDINARY_DEPTHS: f64 = 4.0;
 /// The measures of [`Placed::strangeness`].
 pub const KINDS: usize = 3;
 /// So many patterns of holes are remembered.
@@ -83,7 +85,8 @@ pub(super) fn assign_rows(
     let (sizes, unit) = (cohort.log_sizes(rows), cohort.counts_in_unit_size());
     let noise = |log_size: f64| 1.0 + NOISY_COUNTS / (unit * log_size.exp());
     let chances = |(own, &size): (&Placed, &f64)| {
-        let shallowness = (noise(size) / noise(calibration.usual_size)).max(1.0);
+        let shallowness =
+            (noise(size) / noise(calibration.usual_size - ORDINARY_DEPTHS.ln())).max(1.0);
         let temperature = calibration.temperature * shallowness;
         let logs = log_chances(&own.distances, &discriminant.pulls, temperature);
         logs.into_iter().map(f64::exp).collect()
@@ -169,7 +172,7 @@ pub(super) fn place(
         if !scores[0].is_nan() && unknown_effects.is_empty() {
             let distances = centres.iter().map(|own| squared_distance(own, &scores)).collect();
             return Placed::new(discriminant, scores, distances, |centroid| {
-                strangeness(values, centroid, weights)
+                strangeness(values, centroid, weights, 0.0)
             });
         }
         let sights = sights.get_or_insert_with(|| Sights::new(discriminant, unknown_effects));
@@ -185,11 +188,13 @@ pub(super) fn place(
             .iter()
             .zip(covariates)
             .for_each(|(slopes, by)| add_scaled_unpadded(&mut values, -by, slopes));
-        let of_seen = |all: &[f64]| Vec::from_iter(features.iter().map(|&at| all[at]));
         let of_profile = |centroid: &[f64]| {
-            let [unlike, plain, residual] =
-                strangeness(&of_seen(&values), &of_seen(centroid), &of_seen(weights));
+            // Its holes count as an ordinary sample's would, or the limits would not fit it.
+            let fill = |(value, mean): (&f64, &f64)| if value.is_nan() { *mean } else { *value };
+            let filled = Vec::from_iter(values.iter().zip(centroid).map(fill));
             let [of_plain, of_weighted] = sights.shares_of_variance(&features);
+            let unseen = (1.0 - of_plain) * sights.within.iter().sum::<f64>();
+            let [unlike, plain, residual] = strangeness(&filled, centroid, weights, unseen);
             [unlike, plain / of_plain, residual / of_weighted]
         };
         Placed {
@@ -219,13 +224,14 @@ impl Placed {
 }
 
 /// One minus the correlation with a centroid, and the plain and the weighted squared distance from it.
-fn strangeness(values: &[f64], centroid: &[f64], weights: &[f64]) -> [f64; 3] {
+/// The correlation allows for so much `unseen` variance.
+fn strangeness(values: &[f64], centroid: &[f64], weights: &[f64], unseen: f64) -> [f64; 3] {
     let terms = values.iter().zip(centroid).zip(weights);
     let weighted = terms.map(|((value, mean), by)| (by * (value - mean)).powi(2)).sum();
     if values.len() < LEAST_PROFILE {
         return [0.0, 0.0, weighted];
     }
-    [1.0 - correlation(values, centroid), squared_distance(values, centroid), weighted]
+    [1.0 - correlation(values, centroid, unseen), squared_distance(values, centroid), weighted]
 }
 
 /// Of each cluster, by Bayes's rule for Gaussians.
@@ -247,11 +253,11 @@ pub(super) fn likeliest(
     allowed.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0)
 }
 
-/// 0 if either is constant.
-fn correlation(a: &[f64], b: &[f64]) -> f64 {
+/// With so much `noise` added to the first's sum of squares. 0 if either is constant.
+fn correlation(a: &[f64], b: &[f64], noise: f64) -> f64 {
     let means = [a, b].map(|own| own.iter().sum::<f64>() / own.len() as f64);
     let centred = a.iter().zip(b).map(|(a, b)| (a - means[0], b - means[1]));
     let [ab, aa, bb] =
         centred.fold([0.0; 3], |sums, (a, b)| [sums[0] + a * b, sums[1] + a * a, sums[2] + b * b]);
-    ab / (aa.sqrt() * bb.sqrt()).max(f64::MIN_POSITIVE)
+    ab / ((aa + noise).sqrt() * bb.sqrt()).max(f64::MIN_POSITIVE)
 }

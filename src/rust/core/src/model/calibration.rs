@@ -9,8 +9,8 @@ use crate::prepare::counts::median;
 use crate::{Result, Run, Samples};
 
 const FOLDS: usize = 5;
-/// No more folds are tried once they have held out so many samples.
-const ENOUGH_UNSEEN: usize = 1000;
+/// No more folds are tried once they have held out so many values.
+const ENOUGH_UNSEEN: usize = 2_000_000;
 /// Each of the limits leaves out about this share of the clusters' own samples.
 const BEYOND_LIMIT: f64 = 0.02;
 /// An offset is drawn to 0 as by a Gaussian prior of this variance.
@@ -48,15 +48,15 @@ impl Calibration {
         let has_others = |at: usize| {
             labels.get(at + 1) == Some(&labels[at]) || labels[..at].last() == Some(&labels[at])
         };
-        let folds =
-            run.map(FOLDS.min((FOLDS * ENOUGH_UNSEEN).div_ceil(labels.len())), |(), fold| {
-                let (out, kept): (Vec<usize>, Vec<usize>) =
-                    (0..labels.len()).partition(|&at| at % FOLDS == fold && has_others(at));
-                let held = Points::from_fn(out.len(), points.width(), |at, feature| {
-                    points.coordinates(out[at])[feature]
-                })?;
-                Ok(Vec::from_iter(out.into_iter().zip(place(&fit(&kept)?, &held, &[], run))))
+        let enough = (FOLDS * ENOUGH_UNSEEN).div_ceil((labels.len() * points.width()).max(1));
+        let folds = run.map(FOLDS.min(enough), |(), fold| {
+            let (out, kept): (Vec<usize>, Vec<usize>) =
+                (0..labels.len()).partition(|&at| at % FOLDS == fold && has_others(at));
+            let held = Points::from_fn(out.len(), points.width(), |at, feature| {
+                points.coordinates(out[at])[feature]
             })?;
+            Ok(Vec::from_iter(out.into_iter().zip(place(&fit(&kept)?, &held, &[], run))))
+        })?;
         let (rows, unseen): (Vec<usize>, Vec<Placed>) =
             folds.into_iter().flatten().filter(|own| !own.1.is_blank).unzip();
         let own_labels = Vec::from_iter(rows.iter().map(|&at| labels[at]));

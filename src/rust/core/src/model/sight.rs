@@ -16,7 +16,7 @@ pub(super) struct Sights<'a> {
     discriminant: &'a Discriminant,
     unknown_effects: &'a [&'a [f64]],
     centre: Vec<f64>,
-    within: Vec<f64>,
+    pub within: Vec<f64>,
     whole: Products,
     unmixing: Mat<f64>,
 }

@@ -10,7 +10,7 @@
 use super::splits::Centres;
 use super::trial::{Node, Trial};
 use super::{Assignment, Model, power};
-use crate::analysis::share_of_level;
+use crate::analysis::node_level;
 use crate::prepare::Cohort;
 use crate::projection::cutter::GAP;
 use crate::projection::{line, parts};
@@ -117,7 +117,7 @@ impl Walk<'_> {
         let size = nodes.iter().map(|own| own.rows.len()).sum();
         let total = self.trials.iter().map(|own| own.rows.len()).sum();
         // The splits share the node's level by Bonferroni's bound.
-        let share = share_of_level(size, total) / splits.len() as f64;
+        let share = node_level(1.0, size, total) / splits.len() as f64;
         let tests = self.run.map(splits.len(), |(), at| {
             let (sides, direction) = (&splits[at], self.centres.direction(&splits[at]));
             let tests = having(&nodes, sides).map(|own| own.test(sides, &direction));

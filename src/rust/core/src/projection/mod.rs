@@ -178,3 +178,11 @@ pub fn separation(along: &[f64], labels: &[usize]) -> f64 {
     let [first, second] = Moments::by_side(along, labels);
     (first.mean() - second.mean()).abs() / ((first.variance() + second.variance()) / 2.0).sqrt()
 }
+
+/// The total variance of the wider side over that of the other.
+pub fn variance_ratio(view: &View, labels: &[usize]) -> f64 {
+    let of_axis = |axis: usize| Moments::by_side(view.scores.coordinates(axis), labels);
+    let add = |sums: [f64; 2], own: [Moments; 2]| [0, 1].map(|at| sums[at] + own[at].variance());
+    let [a, b] = (0..view.scores.count()).map(of_axis).fold([0.0; 2], add);
+    a.max(b) / a.min(b)
+}
