@@ -144,7 +144,7 @@ report_missing <- function(dropped, filled, absent, arg) {
   if (length(filled) == 0) {
     stop_input(
       "Every gene", of, " has missing values.",
-      mend = "Allow a share of them, as in `missing = 0.5`. Pursuit and `find_clusters()` take those."
+      mend = "Allow a share, as in `missing = 0.5`. Pursuit and `find_clusters()` take those."
     )
   }
   if (dropped > 0) {
@@ -159,7 +159,9 @@ report_missing <- function(dropped, filled, absent, arg) {
       of, " with the gene's median."
     )
   }
-  if (absent > 0) note_input("Keeping ", count_of(absent, "sample"), of, " with no value at all as NA.")
+  if (absent > 0) {
+    note_input("Keeping ", count_of(absent, "sample"), of, " with no value at all as NA.")
+  }
 }
 
 gene_scores <- function(values, by, exec) {

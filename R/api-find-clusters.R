@@ -12,12 +12,12 @@
 #' * It uses the most variable features: from 100 to 5000. For counts, it uses 300 to 3000.
 #' * Every other run takes away each sample's mean, unless those means are themselves clustered.
 #' * Under pursuit, half of the runs first make each feature bell-shaped.
-#' * For cells, it first looks for wide gaps in components that all runs share. Then it chooses genes
-#'   within each part.
+#' * For cells, it first looks for wide gaps in components that all runs share. Then it chooses
+#'   genes within each part.
 #'
 #' Several omics go through these steps one by one. The second and third need over 50 features of
-#' each kind, and are skipped for counts or a `dimred`. With fewer features, a run leaves out any split
-#' that would bring the warning `sigclustr_skewed`.
+#' each kind, and are skipped for counts or a `dimred`. With fewer features, a run leaves out any
+#' split that would bring the warning `sigclustr_skewed`.
 #'
 #' @section Levels:
 #' Each run also cuts its samples by k-means, with no test. How often two samples were together, in
@@ -25,11 +25,12 @@
 #' on, each inside those of the level before.
 #'
 #' The default is the level that agrees best with the tested clusters. It is one cluster unless half
-#' of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed population
-#' stays whole. Clusters need only half of the others if they have a gap, or are of like spread and
-#' six standard deviations apart.
+#' of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed
+#' population stays whole. Clusters need only half of the others if they have a gap, or are of like
+#' spread and six standard deviations apart.
 #'
-#' Each level's split is then tested on all of its samples, and on up to 5000 features. Its evidence is:
+#' Each level's split is then tested on all of its samples, and on up to 5000 features. Its evidence
+#' is:
 #' * `"gap"`: it is significant, and there is a gap between the sides.
 #' * `"touch"`: it is significant, but the sides may overlap or be the ends of a gradient.
 #' * `"none"`: it is not significant, or skew could explain it, or a split above it has none.

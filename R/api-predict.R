@@ -55,8 +55,8 @@
 #'   * `.cluster`: the same, but `NA` for a sample that is unlike any.
 #'   * `.confidence`: the chance that `.cluster` is right, and 0 where that is `NA`.
 #'
-#'   With `type = "prob"` it has a column `.pred_NAME` for each cluster instead. These sum to 1, also
-#'   for a sample that is unlike any.
+#'   With `type = "prob"` it has a column `.pred_NAME` for each cluster instead. These sum to 1,
+#'   also for a sample that is unlike any.
 #'
 #'   `augment()`: a container with those columns in its sample data, or a data frame with them after
 #'   its own. A list of omics or a sparse matrix gives just `.sample` and those columns.

@@ -1,7 +1,8 @@
 #' Are the clusters there again in a new cohort?
 #'
-#' Assigns the new samples as [predict()][predict.sigclust_model] does, and tests whether the clusters are
-#' apart there too. It works for clusters from any method, since the new samples had no say in them.
+#' Assigns the new samples as [predict()][predict.sigclust_model] does, and tests whether the
+#' clusters are apart there too. It works for clusters from any method, since the new samples had no
+#' say in them.
 #'
 #' The first cohort fixes the direction of a split, and the new samples are placed along it. If they
 #' are one Gaussian, then so is that line, however the genes are correlated. The line gets the test
@@ -45,8 +46,8 @@
 #'
 #' @inheritParams predict.sigclust_model
 #' @param model A result of [cluster_model()] or [find_clusters()].
-#' @param alpha A number from 0 to 1: the chance that any false cluster is replicated. That is proved
-#'   where the whole cohort is one Gaussian. Beside true clusters it is only measured.
+#' @param alpha A number from 0 to 1: the chance that any false cluster is replicated. That is
+#'   proved where the whole cohort is one Gaussian. Beside true clusters it is only measured.
 #' @param adjust `TRUE` or `FALSE`: whether to move the cohort onto the first, as in
 #'   [predict()][predict.sigclust_model]. With `cohort` it is `TRUE` unless you give it.
 #' @param cohort `NULL`, or a label for each new sample, in any form that `batch` can have.

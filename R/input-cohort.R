@@ -1,7 +1,7 @@
 # New samples, on the features of a model.
 
-# A list of the `data`, the `model`, and the samples' values of its covariates, if those are `known`. A
-# `cohort` in the `design` becomes a factor beside them.
+# A list of the `data`, the `model`, and the samples' values of its covariates, if those are
+# `known`. A `cohort` in the `design` becomes a factor beside them.
 read_cohort <- function(newdata, model, assay_type, exec, design, for_test = FALSE) {
   if (missing(newdata)) {
     stop_input(
@@ -61,14 +61,15 @@ known_covariates <- function(data, wanted, for_test) {
     if (any(nzchar(wanted))) paste0(" (", enumerate(quoted(wanted)), ")")
   )
   if (is.null(given)) {
-    note_input(has, ". Give the new samples' values as `covariates`, or their clusters are less sure.")
+    note_input(has, ". Without their `covariates`, the new samples' clusters are less sure.")
     return(NULL)
   }
   at <- match_features(as.character(wanted), given, c("`covariates`", "the model"))
   if (all(is.na(at)) && length(given) == length(wanted)) at <- seq_along(wanted)
   if (anyNA(at) || length(wanted) == 0) {
     stop_input(
-      has, ", but `covariates` has ", if (any(nzchar(given))) enumerate(quoted(given)) else length(given), ".",
+      has, ", but `covariates` has ",
+      if (any(nzchar(given))) enumerate(quoted(given)) else length(given), ".",
       mend = "Give the same covariates to `cluster_model()` or `find_clusters()`, and here."
     )
   }
@@ -82,7 +83,8 @@ report_absent <- function(model, absent, given, names, sample_names) {
   if (any(tapply(absent & given, model$block %||% rep(1, length(absent)), mean) > 0.75)) {
     examples <- function(names) enumerate(quoted(utils::head(names, 2)))
     stop_input(
-      lacks, ", such as ", examples(wanted[absent & given]), ". Its own are such as ", examples(names), ".",
+      lacks, ", such as ", examples(wanted[absent & given]), ". Its own are such as ",
+      examples(names), ".",
       mend = if (mean(feature_key(wanted) %in% feature_key(sample_names)) > 0.5) {
         paste("Its samples have the features' names.", transpose_advice)
       } else if (mean(absent) > 0.95) {
@@ -110,8 +112,8 @@ stored_cohort <- function(newdata, model, part) {
     stop_input(
       "`newdata` is a list, but the model knows one kind of measurement.",
       mend = paste(
-        "Pass that one. If these are cohorts, assign each alone. To validate in all, join them with",
-        "`rbind()` and label their samples with `cohort`."
+        "Pass that one. If these are cohorts, assign each alone. To validate in all, join them",
+        "with `rbind()` and label their samples with `cohort`."
       )
     )
   }
@@ -139,7 +141,8 @@ cohort_values <- function(stored, kept, counts, dense, exec) {
     some <- function() some_samples(stored$values, in_rows, 200)
     check_counts(read, names, some, "newdata", may_be_empty = TRUE)
     packed <- with_fields(read$packed, list(totals = read$totals))
-    return(new_data("counts", length(read$totals), length(kept), names, counts = packed, depths = read$totals))
+    n <- length(read$totals)
+    return(new_data("counts", n, length(kept), names, counts = packed, depths = read$totals))
   }
   if (is_stored_matrix(stored$values) && !dense) {
     return(packed_logs(stored$values, in_rows, kept, exec, "newdata"))
@@ -147,7 +150,7 @@ cohort_values <- function(stored, kept, counts, dense, exec) {
   stored$values <- take_along(stored$values, !in_rows, kept)
   values <- dense_values(stored, "newdata")
   check_finite(values, "newdata", allow_missing = TRUE)
-  if (max(-min(values, 0, na.rm = TRUE), values, na.rm = TRUE) > 1e100) stop_magnitude("newdata", "large")
+  if (max(abs(range(values, 0, na.rm = TRUE))) > 1e100) stop_magnitude("newdata", "large")
   data <- new_data("values", nrow(values), ncol(values), names, values, holes = anyNA(values))
   if (dense) with_fields(data, engine("moments", x = values, exec = exec)) else data
 }

@@ -36,8 +36,8 @@ read_data <- function(x, part, exec, labels, design) {
 }
 
 # Samples in rows, with their sample data and their `design`. `labels` lists the other arguments
-# that may name a column of a data frame, which is then no feature. Only a call with a `design` takes
-# several omics. New samples are read on the features of their `model`.
+# that may name a column of a data frame, which is then no feature. Only a call with a `design`
+# takes several omics. New samples are read on the features of their `model`.
 read_samples <- function(x, part, exec, labels = list(), design = NULL, min_samples = 3,
                          model = NULL, for_test = TRUE) {
   arg <- if (is.null(model)) "x" else "newdata"
@@ -158,7 +158,8 @@ check_finite <- function(values, arg, allow_missing = FALSE) {
   }
   kinds <- unique(paste(unique(values[bad])))
   stop_input(
-    code(arg), " has ", count_of(sum(bad), paste0(if (!allow_missing) "missing or ", "infinite value")),
+    code(arg), " has ",
+    count_of(sum(bad), paste0(if (!allow_missing) "missing or ", "infinite value")),
     " (", enumerate(kinds), "), in ", locate(which(rowSums(bad) > 0), "row", rownames(values)),
     " of ", locate(which(colSums(bad) > 0), "column", colnames(values)), ".",
     mend = if (any(is.infinite(values))) infinite_advice else paste(

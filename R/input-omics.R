@@ -157,18 +157,22 @@ check_same_samples <- function(keys, samples, args, is_experiment, features) {
   # Misspelt names would double the samples. Blocks can share their genes too.
   is_linked <- function(at) mean(keys[[at]] %in% unlist(keys[-at]))
   linked <- vapply(seq_along(keys), is_linked, 0)
-  is_turned <- min(linked) < 0.5 && (max(linked) < 0.5 || length(samples) > max(lengths(features))) &&
+  is_turned <- min(linked) < 0.5 &&
+    (max(linked) < 0.5 || length(samples) > max(lengths(features))) &&
     length(Reduce(intersect, features)) > length(unique(unlist(features))) / 2
   if (length(keys) > 1 && !is_experiment && (is_turned || min(linked) == 0)) {
     stop_input(
       args[which.min(linked)], " shares ", if (min(linked) == 0) "none" else "few", " of its ",
-      "samples with the others: it has ", enumerate(quoted(keys[[which.min(linked)]]), most = 2), ".",
+      "samples with the others: it has ", enumerate(quoted(keys[[which.min(linked)]]), most = 2),
+      ".",
       mend = if (!is_turned) "Spell the samples' names alike in all." else
         "Their columns have the same names. Samples are rows here: transpose each with `t()`."
     )
   }
   absent <- lapply(keys, function(own) setdiff(samples, own))
-  if (any(lengths(absent) > 0)) note_input("Of ", length(samples), " samples, ", listed(absent, "lacks"))
+  if (any(lengths(absent) > 0)) {
+    note_input("Of ", length(samples), " samples, ", listed(absent, "lacks"))
+  }
 }
 
 # `joined` has each block's names for the same patients. A TCGA barcode tells the type of sample.

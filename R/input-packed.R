@@ -45,7 +45,9 @@ pack_values <- function(values, in_rows, kept, exec) {
 # Logs that stay sparse, as data.
 packed_logs <- function(values, in_rows, kept, exec, arg) {
   read <- pack_values(values, in_rows, kept, exec)
-  if (!all(is.finite(read$range))) stop_input(code(arg), " has infinite values.", mend = infinite_advice)
+  if (!all(is.finite(read$range))) {
+    stop_input(code(arg), " has infinite values.", mend = infinite_advice)
+  }
   new_data(
     "logs", length(read$totals), length(kept), dimnames(values)[[1 + in_rows]],
     counts = read$packed, holes = sum(is.na(read$totals))

@@ -1,8 +1,8 @@
 # Whether values have been logged.
 
-# "raw" or "logs": the `expected` scale, unless the `values` clearly have the other. Those expected to
-# be raw have their genes in rows. Values for a model are judged beside what it has `learnt`: which
-# features were `whole`, and their `tops`.
+# "raw" or "logs": the `expected` scale, unless the `values` clearly have the other. Those expected
+# to be raw have their genes in rows. Values for a model are judged beside what it has `learnt`:
+# which features were `whole`, and their `tops`.
 judge_scale <- function(values, expected, moments = NULL, learnt = NULL) {
   is_other <- if (expected == "raw") {
     is_below_counting_noise(values)

@@ -44,7 +44,9 @@ consensus_levels <- function(fit, tracks) {
       "rect", xmin = rep(0, length(marks)), xmax = rep(length(rows), length(marks)),
       ymin = unname(marks) - 1.48, ymax = unname(marks) - 0.52, fill = NA, colour = colours$null
     ) +
-    track_layers(tracks, first_samples(fit, rows[shown]), (seq_along(shown) - 0.5) * width, width, step) +
+    track_layers(
+      tracks, first_samples(fit, rows[shown]), (seq_along(shown) - 0.5) * width, width, step
+    ) +
     ggplot2::scale_fill_manual(
       "Evidence for the split", values = evidence_colours, limits = names(evidence_colours),
       na.value = "grey93"

@@ -17,7 +17,8 @@ autoplot.sigclust_validation <- function(object, ...) {
   titles <- vapply(shown, function(own) {
     paste0(own$names[1], "\nfrom ", own$names[2], "\n", equate("p", format_empirical(own$p, 0)))
   }, "")
-  cohorts <- c("First cohort", unique(attr(object, "details")[["cohorts"]]$cohort) %||% "New cohort")
+  new <- unique(attr(object, "details")[["cohorts"]]$cohort) %||% "New cohort"
+  cohorts <- c("First cohort", new)
   bands <- do.call(rbind, Map(cbind, lapply(shown, `[[`, "bands"), split = seq_along(shown)))
   # Each split fills its row.
   bands$x <- stats::ave(bands$x, bands$split, FUN = function(x) (x - min(x)) / diff(range(x)))

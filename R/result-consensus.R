@@ -10,8 +10,8 @@
 #' * `"samples"`: the samples in the plane that parts the clusters best, faded where their
 #'   confidence is low. Many clusters overlap in any plane, so give a container to use its own map.
 #' * `"levels"`: a row for each number of clusters, with its split coloured by the evidence.
-#' * `"consensus"`: how often two samples were together, for up to 500 samples. It counts the runs'
-#'   untested clusters too, so that finer groups show as squares.
+#' * `"consensus"`: how often two samples were together, for up to 500 samples. It counts the
+#'   untested clusters of the runs too, so that finer groups show as squares.
 #' * `"runs"`: how many clusters the runs found.
 #'
 #' @param x,object A result of [find_clusters()].
@@ -32,8 +32,8 @@
 #'   `separation` and `p_gap` between the two, as in [sigclust()].
 #'
 #'   `tidy(x, "levels")`: a row a level, for the split that made it. It has the number of clusters
-#'   `k`, the sides' sizes `n1` and `n2`, and as `stability` how often the runs part those sides. Then
-#'   come their `separation`, `p_value` and `p_gap`, and the `evidence`: see [find_clusters()].
+#'   `k`, the sides' sizes `n1` and `n2`, and as `stability` how often the runs part those sides.
+#'   Then come their `separation`, `p_value` and `p_gap`, and the `evidence`: see [find_clusters()].
 #'
 #'   `glance()`: one row, as for a tree in [glance.sigclust_divisive()].
 #'

@@ -122,7 +122,8 @@ with_columns <- function(data, columns) {
   replace(data, names(columns), as.list(columns))
 }
 
-# Those that an earlier result has left behind. Chances can stand beside the clusters that they gave.
+# Those that an earlier result has left behind. Chances can stand beside the clusters that they
+# gave.
 stale_columns <- function(old, new) {
   chances <- old[startsWith(old, ".pred_")]
   others <- if (".cluster" %in% new) intersect(c(".confidence", ".apart", ".nearest"), old)

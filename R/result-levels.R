@@ -44,7 +44,9 @@ describe_levels <- function(fit) {
       if (length(own) > 0) paste0(enumerate(own, most = 30), " (", kind, ")")
     }
     found <- c(of_kind("gap"), of_kind("touch"))
-    if (length(found) > 0) paste0(side, " levels with evidence: ", paste(found, collapse = "; "), ".")
+    if (length(found) > 0) {
+      paste0(side, " levels with evidence: ", paste(found, collapse = "; "), ".")
+    }
   }
   offered <- c(others("Coarser", steps$k < k), others("Finer", steps$k > k))
   text <- c(

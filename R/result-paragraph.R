@@ -37,7 +37,10 @@ methods_paragraph <- function(fit) {
       )
     },
     if (!is.null(args$missing)) {
-      paste0("With ", describe_missing(args$missing), ", each test filled the holes with the means of its own samples. ")
+      paste0(
+        "With ", describe_missing(args$missing),
+        ", each test filled the holes with the means of its own samples. "
+      )
     },
     if (args$levelled) "Every other run subtracted each sample's mean. ",
     if (!is.null(design)) paste0("Each test was adjusted for ", enumerate(design), ". "),
@@ -61,8 +64,9 @@ describe_choice <- function(fit, units) {
     ". ",
     if (!is.null(evidence)) {
       paste0(
-        "Of ", count_of(clusters - 1, "split"), " between them, tested on all of their ", units, ", ",
-        sum(evidence != "none"), " had a significant result and ", sum(evidence == "gap"), " a gap. "
+        "Of ", count_of(clusters - 1, "split"), " between them, tested on all of their ", units,
+        ", ", sum(evidence != "none"), " had a significant result and ", sum(evidence == "gap"),
+        " a gap. "
       )
     },
     "The clusters' stability, the mean Jaccard index with the most similar cluster of each run ",
@@ -78,19 +82,19 @@ validation_paragraph <- function(details) {
   listed <- function(own, ending) {
     if (any(own)) {
       names <- enumerate(table$cluster[own], most = Inf)
-      paste0(if (sum(own) > 1) "Clusters " else "Cluster ", names, if (sum(own) > 1) " were " else " was ", ending)
+      sprintf(if (sum(own) > 1) "Clusters %s were %s" else "Cluster %s was %s", names, ending)
     }
   }
   absent <- table$note %in% "absent"
   paste(collapse = " ", c(
     paste0(
-      "The clusters were tested in ", describe_cohorts(details), ", with validate_clusters() of the ",
-      "R package ", paste(c("sigclustr", details$version), collapse = " "), "."
+      "The clusters were tested in ", describe_cohorts(details), ", with validate_clusters() of ",
+      "the R package ", paste(c("sigclustr", details$version), collapse = " "), "."
     ),
     if (!is.null(details$design$subjects)) "The samples of each subject were pooled.",
     if (details$adjusted) "Each feature was moved to the first cohort's mean and spread.",
     "The samples were assigned by a discriminant that was learnt from the first cohort alone.",
-    if (!is.null(left_out <- describe_left_out(details))) paste0("The test left out ", left_out, "."),
+    sprintf("The test left out %s.", describe_left_out(details)),
     paste(
       "Each split between the clusters was tested along a direction that the first cohort fixed,",
       if (details$counts) "against one unimodal distribution." else "against one Gaussian."

@@ -47,7 +47,8 @@ describe_options <- function(args) {
 }
 
 describe_missing <- function(share) {
-  if (!is.null(share)) paste0(format(100 * share, digits = 2, scientific = FALSE), "% of values missing")
+  percent <- format(100 * share, digits = 2, scientific = FALSE)
+  if (!is.null(share)) paste0(percent, "% of values missing")
 }
 
 design_nouns <- c(

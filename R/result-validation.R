@@ -52,11 +52,12 @@ validated_split <- function(line, model) {
   }
   # The first cohort comes as groups with a spread of their own, to which the same smoothing adds.
   widths <- c(sqrt(width^2 + line$first_width^2), rep(width, length(new)))
+  cohorts <- c(list(first[!is.na(side), ]), new)
   list(
     names = vapply(line$sides, function(own) enumerate(model$clusters[own], most = 3), ""),
     sizes = c(table(factor(all$group, 1:2)), use.names = FALSE), p = line$p,
     detectable = line$detectable,
-    bands = do.call(rbind, Map(bands, c(list(first[!is.na(side), ]), new), seq_along(widths), widths))
+    bands = do.call(rbind, Map(bands, cohorts, seq_along(cohorts), widths))
   )
 }
 
@@ -129,7 +130,8 @@ validation_report <- function(x) {
         p_gap = p_text(rows$p_gap), igp = ifelse(is.na(rows$igp), "", sprintf("%.2f", rows$igp))
       ),
       if (length(cohorts) > 1) {
-        alone <- tapply(details$cohorts$replicated, match(details$cohorts$cluster, rows$cluster), sum)
+        each <- details$cohorts
+        alone <- tapply(each$replicated, match(each$cluster, rows$cluster), sum)
         list("in a cohort alone" = paste(alone, "of", length(cohorts)))
       }
     )),

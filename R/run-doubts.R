@@ -142,10 +142,12 @@ doubts <- list(
   ),
   hidden = doubt("the batches may hide clusters", "sigclustr_confounded", function(splits, facts) {
     c(
-      paste0("The batches may hide clusters. Without `batch`, the samples split across them. With it ",
-             "they do not, but batches of under ", constant("least_batch"), " cannot be tested alone."),
-      paste("Look at the clusters without `batch`: they may be types whose shares differ between the",
-            "batches, or the batches' own effect.")
+      paste(
+        "The batches may hide clusters. Without `batch`, the samples split across them. With it",
+        "they do not, but batches of under", constant("least_batch"), "cannot be tested alone."
+      ),
+      paste("Look at the clusters without `batch`: they may be types whose shares differ between",
+            "the batches, or the batches' own effect.")
     )
   }),
   confounded = doubt(

@@ -5,7 +5,8 @@ learn_model <- function(data, groups, exec) {
   known <- if (!is.null(data$covariate_names)) {
     data$covariates[, seq_along(data$covariate_names), drop = FALSE]
   }
-  engine("learn_model", study = as_study(data), cluster = unclass(groups), known = known, exec = exec)
+  study <- as_study(data)
+  engine("learn_model", study = study, cluster = unclass(groups), known = known, exec = exec)
 }
 
 # Clusters that allow no model are a result all the same.
@@ -84,7 +85,7 @@ apply_model <- function(new, adjust, exec, alpha = NULL, prior = "cohort") {
   if (any(found$too_alike)) {
     warn_input(
       "The samples of ", named(which(found$too_alike)), " differ much less than the model's ",
-      "clusters do. They may all be of one cluster, or of none, and `adjust = TRUE` cannot tell which.",
+      "clusters do. They may all be of one cluster, or of none, and adjusting cannot tell which.",
       mend = paste(
         "Do not trust these clusters. Adjust the samples together with a mixed cohort from their",
         "platform, or set `adjust = FALSE` if that is the model's."

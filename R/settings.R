@@ -8,9 +8,9 @@ given_arguments <- function(frame = parent.frame()) {
   is_missing <- function(name) call("missing", as.name(name))
   left_out <- as.logical(eval(as.call(c(c, lapply(open, is_missing))), frame))
   given <- mget(c(open[!left_out], fixed_arguments[fixed_arguments %in% present]), frame)
-  written <- substitute(env = frame, list(
+  written <- substitute(list(
     batch = batch, covariates = covariates, subject = subject, genes = genes, cohort = cohort, x = x
-  ))
+  ), frame)
   for (name in design_arguments) warn_if_absent_column(given[[name]], written[[name]], name)
   # The names in the user's expression for `x` can tell what it is.
   given$x_words <- all.names(written$x)

@@ -103,13 +103,13 @@ Each run grows a tested tree on nine tenths of the samples, taken evenly from ea
 \item It uses the most variable features: from 100 to 5000. For counts, it uses 300 to 3000.
 \item Every other run takes away each sample's mean, unless those means are themselves clustered.
 \item Under pursuit, half of the runs first make each feature bell-shaped.
-\item For cells, it first looks for wide gaps in components that all runs share. Then it chooses genes
-within each part.
+\item For cells, it first looks for wide gaps in components that all runs share. Then it chooses
+genes within each part.
 }
 
 Several omics go through these steps one by one. The second and third need over 50 features of
-each kind, and are skipped for counts or a \code{dimred}. With fewer features, a run leaves out any split
-that would bring the warning \code{sigclustr_skewed}.
+each kind, and are skipped for counts or a \code{dimred}. With fewer features, a run leaves out any
+split that would bring the warning \code{sigclustr_skewed}.
 }
 
 \section{Levels}{
@@ -119,10 +119,12 @@ both kinds of clusters, gives one tree. Its splits give the \emph{levels}: two c
 on, each inside those of the level before.
 
 The default is the level that agrees best with the tested clusters. It is one cluster unless half
-of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed population
-stays whole. Clusters with a gap, or six standard deviations apart, need only half of the others.
+of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed
+population stays whole. Clusters need only half of the others if they have a gap, or are of like
+spread and six standard deviations apart.
 
-Each level's split is then tested on all of its samples, and on up to 5000 features. Its evidence is:
+Each level's split is then tested on all of its samples, and on up to 5000 features. Its evidence
+is:
 \itemize{
 \item \code{"gap"}: it is significant, and there is a gap between the sides.
 \item \code{"touch"}: it is significant, but the sides may overlap or be the ends of a gradient.

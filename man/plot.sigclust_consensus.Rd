@@ -63,8 +63,8 @@ and \code{stability}, then the \code{nearest} cluster, which the runs most often
 \code{separation} and \code{p_gap} between the two, as in \code{\link[=sigclust]{sigclust()}}.
 
 \code{tidy(x, "levels")}: a row a level, for the split that made it. It has the number of clusters
-\code{k}, the sides' sizes \code{n1} and \code{n2}, and as \code{stability} how often the runs part those sides. Then
-come their \code{separation}, \code{p_value} and \code{p_gap}, and the \code{evidence}: see \code{\link[=find_clusters]{find_clusters()}}.
+\code{k}, the sides' sizes \code{n1} and \code{n2}, and as \code{stability} how often the runs part those sides.
+Then come their \code{separation}, \code{p_value} and \code{p_gap}, and the \code{evidence}: see \code{\link[=find_clusters]{find_clusters()}}.
 
 \code{glance()}: one row, as for a tree in \code{\link[=glance.sigclust_divisive]{glance.sigclust_divisive()}}.
 
@@ -85,8 +85,8 @@ in both, over those in either. From 0.75 it is called stable, and below 0.6 unst
 \item \code{"samples"}: the samples in the plane that parts the clusters best, faded where their
 confidence is low. Many clusters overlap in any plane, so give a container to use its own map.
 \item \code{"levels"}: a row for each number of clusters, with its split coloured by the evidence.
-\item \code{"consensus"}: how often two samples were together, for up to 500 samples. It counts the runs'
-untested clusters too, so that finer groups show as squares.
+\item \code{"consensus"}: how often two samples were together, for up to 500 samples. It counts the
+untested clusters of the runs too, so that finer groups show as squares.
 \item \code{"runs"}: how many clusters the runs found.
 }
 }

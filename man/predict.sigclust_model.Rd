@@ -70,8 +70,8 @@ does not affect the result.}
 \item \code{.confidence}: the chance that \code{.cluster} is right, and 0 where that is \code{NA}.
 }
 
-With \code{type = "prob"} it has a column \code{.pred_NAME} for each cluster instead. These sum to 1, also
-for a sample that is unlike any.
+With \code{type = "prob"} it has a column \code{.pred_NAME} for each cluster instead. These sum to 1,
+also for a sample that is unlike any.
 
 \code{augment()}: a container with those columns in its sample data, or a data frame with them after
 its own. A list of omics or a sparse matrix gives just \code{.sample} and those columns.

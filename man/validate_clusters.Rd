@@ -43,8 +43,8 @@ validate_clusters(
 \item{newdata}{The new samples: a numeric matrix or data frame with samples in rows, a container,
 or a list of several omics. One sample can be a named vector.}
 
-\item{alpha}{A number from 0 to 1: the chance that any false cluster is replicated. That is proved
-where the whole cohort is one Gaussian. Beside true clusters it is only measured.}
+\item{alpha}{A number from 0 to 1: the chance that any false cluster is replicated. That is
+proved where the whole cohort is one Gaussian. Beside true clusters it is only measured.}
 
 \item{adjust}{\code{TRUE} or \code{FALSE}: whether to move the cohort onto the first, as in
 \link[=predict.sigclust_model]{predict()}. With \code{cohort} it is \code{TRUE} unless you give it.}
@@ -91,8 +91,9 @@ is taken from up to 3000 samples.
 a paragraph for your methods section.
 }
 \description{
-Assigns the new samples as \link[=predict.sigclust_model]{predict()} does, and tests whether the clusters are
-apart there too. It works for clusters from any method, since the new samples had no say in them.
+Assigns the new samples as \link[=predict.sigclust_model]{predict()} does, and tests whether the
+clusters are apart there too. It works for clusters from any method, since the new samples had no
+say in them.
 }
 \details{
 The first cohort fixes the direction of a split, and the new samples are placed along it. If they

@@ -64,7 +64,8 @@ mixes <- function() {
 
 thinned <- function() {
   sets <- lapply(battery("^sc_"), labelled)
-  settings <- expand.grid(set = names(sets), counts = c(3, 10, 30, 100, 300), stringsAsFactors = FALSE)
+  counts <- c(3, 10, 30, 100, 300)
+  settings <- expand.grid(set = names(sets), counts = counts, stringsAsFactors = FALSE)
   models <- lapply(sets, function(set) {
     first <- seq_along(set$truth) %% 2 == 0
     model <- model_of_set(list(x = set$x[first, ], truth = set$truth[first], counts = TRUE))
@@ -93,12 +94,13 @@ rare <- function() {
   settings <- expand.grid(type = names(sizes)[-1][sizes[-1] >= 100], prior = c("cohort", "equal"))
   by_setting(settings, 7400, function(own, seed) {
     percent(seed, 6, function() {
-      rows <- lapply(c(names(sizes)[1], paste(own$type)), function(type) sample(which(cells$truth == type)))
+      types <- c(names(sizes)[1], paste(own$type))
+      rows <- lapply(types, function(type) sample(which(cells$truth == type)))
       first <- c(head(rows[[1]], min(1000, sizes[1] - 80)), rows[[2]][1:20])
       new <- c(tail(rows[[1]], 80), tail(rows[[2]], 80))
       model <- model_of_set(list(x = cells$x[first, ], truth = cells$truth[first], counts = TRUE))
       found <- suppressMessages(predict(model, cells$x[new, ], prior = paste(own$prior)))
-      c(found = mean(found$.nearest[81:160] == paste(own$type)), sure_and_right(found, cells$truth[new]))
+      c(found = mean(found$.nearest[81:160] == types[2]), sure_and_right(found, cells$truth[new]))
     })
   })
 }
@@ -119,14 +121,15 @@ sizes <- function() {
 
 replicates_in <- function(model, ...) suppressMessages(validate_clusters(model, ...))$replicated
 
-factors <- function(n) spiked(n, 200, c(30, 10, 5))
+gaussian <- function(n) spiked(n, 200, c(30, 10, 5))
 
 # Each cohort has a shift and a scale of its own for each feature.
 shifted_cohorts <- function() {
-  by_setting(expand.grid(cohorts = c(2, 4, 8), k = c(2, 4), n = c(30, 150)), 7600, function(own, seed) {
+  settings <- expand.grid(cohorts = c(2, 4, 8), k = c(2, 4), n = c(30, 150))
+  by_setting(settings, 7600, function(own, seed) {
     percent(seed, 400, function() {
-      x <- factors(100)
-      draw <- function() t(t(factors(own$n)) * exp(rnorm(200, sd = 0.2)) + rnorm(200, sd = 2))
+      x <- gaussian(100)
+      draw <- function() t(t(gaussian(own$n)) * exp(rnorm(200, sd = 0.2)) + rnorm(200, sd = 2))
       new <- do.call(rbind, replicate(own$cohorts, draw(), simplify = FALSE))
       model <- cluster_model(x, kmeans(x, own$k, 30, 3)$cluster)
       c(any_replicated = any(replicates_in(model, new, cohort = gl(own$cohorts, own$n))))
@@ -134,14 +137,14 @@ shifted_cohorts <- function() {
   })
 }
 
-# The halves of one Gaussian, where a share of the new cohort is of a type that the model lacks. That
-# lies `beyond` one half, and `aside` from both, by so many standard deviations.
+# The halves of one Gaussian, where a share of the new cohort is of a type that the model lacks.
+# That lies `beyond` one half, and `aside` from both, by so many standard deviations.
 strangers <- function() {
   settings <- expand.grid(share = c(0.1, 0.3), beyond = c(3, 6), aside = c(10, 30))
   by_setting(settings, 7700, function(own, seed) {
     percent(seed, 200, function() {
-      x <- factors(100)
-      new <- factors(150)
+      x <- gaussian(100)
+      new <- gaussian(150)
       other <- seq_len(150 * own$share)
       new[other, 1] <- new[other, 1] + own$beyond * sqrt(30)
       new[other, 101:200] <- new[other, 101:200] + own$aside / 10

@@ -138,7 +138,8 @@ test_that("the real cells fall into their lines and populations", {
   subclones <- lines$type == "H1975" & lines$batch == "dropseq"
   expect_identical(max(divisive(lines$counts[subclones, ])$cluster), 2L)
   expect_lines <- function(cluster, type) {
-    expect_identical(unname(rowSums(table(type, cluster) > 0)), 1 + (levels(factor(type)) == "H1975"))
+    parts <- unname(rowSums(table(type, cluster) > 0))
+    expect_identical(parts, 1 + (levels(factor(type)) == "H1975"))
     expect_identical(max(cluster), 4L)
   }
   expect_lines(divisive(lines$counts, batch = lines$batch)$cluster, lines$type)

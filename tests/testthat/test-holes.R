@@ -1,6 +1,10 @@
 side <- rep(1:2, 50)
-named <- function(x) `dimnames<-`(x, list(paste0("p", seq_len(nrow(x))), paste0("g", seq_len(ncol(x)))))
-draw <- function(apart = 2.5, d = 100) named(spiked(100, d, 9) + outer(side, apart * (1:d %% 5 == 0)))
+named <- function(x) {
+  `dimnames<-`(x, list(paste0("p", seq_len(nrow(x))), paste0("g", seq_len(ncol(x)))))
+}
+draw <- function(apart = 2.5, d = 100) {
+  named(spiked(100, d, 9) + outer(side, apart * (1:d %% 5 == 0)))
+}
 holed <- function(x, share = 0.3) replace(x, runif(length(x)) < share, NA)
 lacking <- function(x, rows = 1:40) `[<-`(x, rows, , NA)
 quiet <- suppressMessages
@@ -9,7 +13,9 @@ test_that("a hole gets what least squares predicts from the design", {
   x <- holed(draw())
   batch <- rep(1:4, each = 25)
   z <- rnorm(100)
-  by_lm <- function(own) ifelse(is.na(own), predict(lm(own ~ factor(batch) + z), data.frame(batch, z)), own)
+  by_lm <- function(own) {
+    ifelse(is.na(own), predict(lm(own ~ factor(batch) + z), data.frame(batch, z)), own)
+  }
   index <- function(x) sigclust(x, labels = side, batch = batch, covariates = z)@xcindex
   expect_equal(index(x), index(apply(x, 2, by_lm)))
 })

@@ -40,7 +40,9 @@ test_that("a wild sample or value spoils no other", {
   expect_true(is.na(assigned$.cluster[3]))
   new <- replace(x[-odd, ], 3, -1e12)
   for (adjust in c(FALSE, TRUE)) {
-    check <- function(new) suppressWarnings(suppressMessages(validate_clusters(model, new, , adjust)))
+    check <- function(new) {
+      suppressWarnings(suppressMessages(validate_clusters(model, new, adjust = adjust)))
+    }
     expect_equal(check(new)$p_value, check(new[-3, ])$p_value)
     expect_true(all(check(new)$replicated))
   }

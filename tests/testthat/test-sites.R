@@ -79,7 +79,8 @@ test_that("a model weighs blocks beyond their batches, as the tests do", {
   side <- rep(1:2, 60)
   effect <- 30 * rnorm(100)
   blocks <- function() {
-    list(a = spiked(120, 100) + outer(side, 2 * (1:100 <= 10)) + outer(site, effect), b = spiked(120, 100))
+    a <- spiked(120, 100) + outer(side, 2 * (1:100 <= 10)) + outer(site, effect)
+    list(a = a, b = spiked(120, 100))
   }
   first <- blocks()
   model <- quiet(cluster_model(first, side, batch = site))
