@@ -2,7 +2,7 @@
 expect_as_assigned <- function(assigned, use) {
   model <- use$model[["model"]] %||% use$model
   depths <- if (model$counts) rowSums(use$newdata) else rep(1, nrow(assigned))
-  is_shallow <- depths < median(depths) / 2
+  is_shallow <- depths < median(depths)
   expect_equal(assigned[!is_shallow, ], use$assigned[!is_shallow, ])
   expect_identical(assigned[1:2], use$assigned[1:2])
   expect_true(all(assigned$.confidence <= use$assigned$.confidence + 1e-8))

@@ -125,6 +125,8 @@ impl Trial<'_> {
             (found, node.clusters.as_slice());
         let (p, is_free) = (cut.split.p_value, matches!(clusters, Clusters::Unknown));
         let is_split = p < self.tester.cutoff(node);
+        // The p-value is that of these sides, wherever samples with holes are then placed.
+        let sides = cut.split.labels.clone();
         if is_split && is_free {
             let placed = subset.partly_seen(&cut.split.labels, run)?.map(|own| own.sides(run));
             cut.split.labels =
@@ -146,7 +148,7 @@ impl Trial<'_> {
             ..Outcome::default()
         };
         if settings.detail == Detail::Sides {
-            let is_skewed = is_split && self.rests_on_skew(tested, &labels, touches)?;
+            let is_skewed = is_split && self.rests_on_skew(tested, &sides, touches)?;
             return Ok(Outcome { labels, ..brief(if is_skewed { 1.0 } else { p }) });
         }
         let is_small = cutter.space.is_small();
@@ -155,7 +157,7 @@ impl Trial<'_> {
         let groups = if let Clusters::Groups(groups) = clusters { Some(groups) } else { None };
         let is_confounded = subset.design.explains(&labels);
         let (is_skewed, index) = join(
-            || is_split.then(|| self.rests_on_skew(tested, &labels, touches)),
+            || is_split.then(|| self.rests_on_skew(tested, &sides, touches)),
             || (prepared.index)(&labels),
         );
         let is_skewed = is_skewed.transpose()?.unwrap_or(false);

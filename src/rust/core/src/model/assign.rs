@@ -195,7 +195,7 @@ pub(super) fn place(
             let [of_plain, of_weighted] = sights.shares_of_variance(&features);
             let unseen = (1.0 - of_plain) * sights.within.iter().sum::<f64>();
             let [unlike, plain, residual] = strangeness(&filled, centroid, weights, unseen);
-            [unlike, plain / of_plain, residual / of_weighted]
+            [unlike, plain + unseen, residual / of_weighted]
         };
         Placed {
             is_blank: features.is_empty(),
