@@ -10,8 +10,8 @@
 #' Cross-validation in the first cohort sets the confidence. A cell with fewer counts than
 #' that cohort's is less sure. One with no count in the model's genes gets `NA`.
 #'
-#' A sample is unlike any cluster if it is beyond one of three limits:
-#' * its distance from its cluster, in the directions that part the clusters;
+#' A sample is unlike any cluster if it is beyond a limit on one of these:
+#' * its distance from its cluster, on the model's axes or along the lines between the clusters;
 #' * its distance over all of the model's features;
 #' * how little it correlates with its cluster.
 #'

@@ -37,8 +37,8 @@ describe_left_out <- function(details) {
   if (count > 0) paste(count_of(count, unit_name(details$design$subjects)), "unlike any cluster")
 }
 
-# Its sides' `names` and `sizes`, its `p`, the separation that was `detectable`, and the `bands` of
-# each cohort's density along it.
+# Its sides' `names` and `sizes`, its `p`, the sizes and level with which it was `missed`, and the
+# `bands` of each cohort's density along it.
 validated_split <- function(line, model) {
   sketch <- model$sketch
   side <- rep(1:2, lengths(line$sides))[match(sketch$cluster, unlist(line$sides))]
@@ -56,7 +56,7 @@ validated_split <- function(line, model) {
   list(
     names = vapply(line$sides, function(own) enumerate(model$clusters[own], most = 3), ""),
     sizes = c(table(factor(all$group, 1:2)), use.names = FALSE), p = line$p,
-    detectable = line$detectable,
+    missed = line$missed,
     bands = do.call(rbind, Map(bands, cohorts, seq_along(cohorts), widths))
   )
 }
@@ -149,14 +149,20 @@ describe_cohorts <- function(details) {
   paste(if (cohorts > 1) paste(cohorts, "new cohorts with") else "a new cohort of", size)
 }
 
-# A sentence for each split that is the first on its way not to be shown.
+# A sentence for each split that is the first on its way not to be shown. It takes a simulation, so
+# it waits until it is asked for.
 describe_power <- function(details) {
   unlist(lapply(details$splits, function(own) {
-    if (isTRUE(own$detectable > 0)) {
+    if (length(own$missed) > 0) {
+      apart <- engine(
+        "detectable",
+        sizes = own$missed$sizes, level = own$missed$level, counts = details$counts,
+        exec = execution(NULL)
+      )
       paste0(
         "The split of ", own$names[1], " from ", own$names[2], " is not shown. So many samples ",
-        if (is.finite(own$detectable)) {
-          sprintf("find sides that are %.1f sd apart 80%% of the time.", own$detectable)
+        if (is.finite(apart)) {
+          sprintf("find sides that are %.1f sd apart 80%% of the time.", apart)
         } else {
           "are too few to find any split 80% of the time."
         }

@@ -127,7 +127,7 @@ gaussian <- function(n) spiked(n, 200, c(30, 10, 5))
 shifted_cohorts <- function() {
   settings <- expand.grid(cohorts = c(2, 4, 8), k = c(2, 4), n = c(30, 150))
   by_setting(settings, 7600, function(own, seed) {
-    percent(seed, 400, function() {
+    percent(seed, 200, function() {
       x <- gaussian(100)
       draw <- function() t(t(gaussian(own$n)) * exp(rnorm(200, sd = 0.2)) + rnorm(200, sd = 2))
       new <- do.call(rbind, replicate(own$cohorts, draw(), simplify = FALSE))

@@ -122,7 +122,7 @@ test_that("a model takes holes, absent features and absent blocks alike", {
   relearnt <- predict(cluster_model(old[, -(1:10)], side), new)
   for (assigned in list(fewer, predict(model, holed(new, 0.25)))) {
     expect_gt(mean(assigned$.nearest == side), mean(relearnt$.nearest == side) - 0.05)
-    expect_lt(mean(is.na(assigned$.cluster)), 0.1)
+    expect_lt(mean(is.na(assigned$.cluster)), mean(is.na(predict(model, new)$.cluster)) + 0.04)
   }
   new <- lacking(holed(new), 2)
   assigned <- predict(model, new)

@@ -1,6 +1,6 @@
 # Two pairs of clusters. Those of the second pair touch.
 type <- rep(1:4, c(45, 35, 32, 28))
-centres <- rbind(c(0, 0, 0), c(0, 14, 0), c(40, 0, 0), c(40, 0, 5))
+centres <- rbind(c(0, 0, 0), c(0, 14, 0), c(40, 0, 0), c(40, 0, 4.7))
 x <- seeded(spiked(140, 60) + centres[type, ] %*% t(qr.Q(qr(spiked(60, 3)))))
 dimnames(x) <- list(paste0("s", 1:140), paste0("g", 1:60))
 fit <- seeded(find_clusters(x))

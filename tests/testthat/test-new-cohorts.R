@@ -153,7 +153,7 @@ test_that("a split that is not shown comes with the separation that would be fou
   halves <- rep(0:1, 200)
   checked <- validate_clusters(cluster_model(draw(halves, 2), halves), draw(rep(0:1, 30), 1) + 0.5)
   expect_match(printed(checked), "not shown.*80%\\s+of\\s+the\\s+time")
-  apart <- attr(checked, "details")$splits[[1]]$detectable
+  apart <- as.numeric(sub(".* ([0-9.]+) sd apart.*", "\\1", summary(checked)$methods))
   learnt <- cluster_model(draw(halves, apart), halves)
   finds <- function() validate_clusters(learnt, draw(rep(0:1, checked$n), apart))$replicated[1]
   expect_lt(abs(mean(replicate(100, suppressWarnings(suppressMessages(finds())))) - 0.8), 0.15)

@@ -37,6 +37,7 @@ fn engine_call(task: &str, request: List) -> List {
         "depths" => counts::depths,
         "distances" => data::distances,
         "draw" => jobs::draw,
+        "detectable" => model::detectable,
         "grow" => consensus::grow,
         "index" => subsets::index,
         "is_bulk" => subsets::is_bulk,

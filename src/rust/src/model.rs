@@ -67,9 +67,20 @@ pub fn apply(request: &Request) -> Result<Robj> {
     .into())
 }
 
+/// The separation that sides of these `sizes`, two for each cohort, would show at a `level`.
+pub fn detectable(request: &Request) -> Result<Robj> {
+    let sizes = request.integers("sizes")?.chunks_exact(2);
+    let sizes = Vec::from_iter(sizes.map(|own| [own[0] as usize, own[1] as usize]));
+    let (kind, level) = (usize::from(request.flag("counts")?), request.number("level")?);
+    Ok(execute(request, |run| model::power::detectable(&sizes, kind, level, run))?.into())
+}
+
 fn validation(Validation { clusters, lines, cohorts }: Validation) -> List {
     let samples =
         |(places, sides): (Vec<f64>, Vec<usize>)| list!(x = places, group = positions(&sides));
+    let missed = |(sizes, level): (Vec<[usize; 2]>, f64)| {
+        list!(sizes = Vec::from_iter(sizes.concat().iter().map(|&own| own as i32)), level = level)
+    };
     let line = |line: Line| {
         list!(
             sides = list_of(line.sides.iter().map(|own| positions(own))),
@@ -77,7 +88,7 @@ fn validation(Validation { clusters, lines, cohorts }: Validation) -> List {
             samples = list_of(line.samples.into_iter().map(samples)),
             first_places = line.first.0,
             first_width = line.first.1,
-            detectable = line.detectable
+            missed = line.missed.map_or_else(|| List::new(0), missed)
         )
     };
     list!(

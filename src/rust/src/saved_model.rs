@@ -67,10 +67,10 @@ pub fn is_old(model: &Request) -> Result<bool> {
     Ok(model.number("format")? < 5.0)
 }
 
-/// A model of format 4 lacks the last kind of limit, and has its shares inside the temperature.
+/// A model of format 4 has only the first two kinds of limit, and has its shares inside the temperature.
 fn read_calibration(model: &Request) -> Result<Calibration> {
     let is_old = is_old(model)?;
-    let (temperature, kinds) = (model.number("temperature")?, KINDS - usize::from(is_old));
+    let (temperature, kinds) = (model.number("temperature")?, if is_old { 2 } else { KINDS });
     let whole = |own: &[f64], last: f64| {
         let all = std::array::from_fn(|kind| own.get(kind).copied().unwrap_or(last));
         (own.len() == kinds).then_some(all).ok_or_else(|| malformed("limits"))

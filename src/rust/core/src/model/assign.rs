@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::plane::Plane;
 use super::sight::{Seen, Sights};
 use super::{Discriminant, Model};
 use crate::linalg::points::Points;
@@ -23,7 +24,7 @@ const NOISY_COUNTS: f64 = 300.0;
 /// The temperature already allows for samples down to this part of the usual depth.
 const ORDINARY_DEPTHS: f64 = 4.0;
 /// The measures of [`Placed::strangeness`].
-pub const KINDS: usize = 3;
+pub const KINDS: usize = 4;
 /// So many patterns of holes are remembered.
 const MOST_SIGHTS: usize = 16;
 
@@ -32,8 +33,12 @@ pub(super) struct Placed {
     /// Squared, on the axes, to each cluster.
     pub distances: Vec<f64>,
     pub nearest: usize,
-    /// The logs of its least distance, of one minus its correlation with the nearest centroid, and of its
-    /// plain distance from that. The last two show differences that the axes do not span.
+    /// The logs of four measures:
+    /// * its least distance on the axes;
+    /// * one minus its correlation with the nearest centroid, and its plain distance from that, which
+    ///   show what the axes do not span;
+    /// * its least distance within the plane of the centroids. A model's own samples lie far out on
+    ///   the other axes, so only this limit can be tight.
     pub strangeness: [f64; KINDS],
     /// Its weighted squared distance from that centroid, over all features.
     pub residual: f64,
@@ -166,12 +171,13 @@ pub(super) fn place(
     run: &Run,
 ) -> Vec<Placed> {
     let centres = discriminant.scores(&discriminant.centroids, run);
+    let plane = Plane::new(&centres);
     let (mut sights, mut by_features) = (None, HashMap::new());
     let place = |(at, scores): (usize, Vec<f64>)| {
         let (values, weights) = (points.coordinates(at), &discriminant.weights);
         if !scores[0].is_nan() && unknown_effects.is_empty() {
             let distances = centres.iter().map(|own| squared_distance(own, &scores)).collect();
-            return Placed::new(discriminant, scores, distances, |centroid| {
+            return Placed::new(discriminant, &plane, scores, distances, |centroid| {
                 strangeness(values, centroid, weights, 0.0)
             });
         }
@@ -199,7 +205,7 @@ pub(super) fn place(
         };
         Placed {
             is_blank: features.is_empty(),
-            ..Placed::new(discriminant, scores, distances, of_profile)
+            ..Placed::new(discriminant, &plane, scores, distances, of_profile)
         }
     };
     discriminant.scores(points, run).into_iter().enumerate().map(place).collect()
@@ -209,6 +215,7 @@ impl Placed {
     /// `compare` gives the [`strangeness`] of its values beside a centroid.
     fn new(
         discriminant: &Discriminant,
+        plane: &Plane,
         scores: Vec<f64>,
         distances: Vec<f64>,
         compare: impl Fn(&[f64]) -> [f64; 3],
@@ -217,8 +224,12 @@ impl Placed {
         let [unlike, plain, residual] = compare(discriminant.centroids.coordinates(nearest));
         // On a few axes a sample can lie at the very centre, where the log would run away.
         let least = distances.iter().copied().fold(f64::INFINITY, f64::min);
-        let strangeness =
-            [least.ln_1p(), unlike.max(1e-12).ln(), plain.max(f64::MIN_POSITIVE).ln()];
+        let strangeness = [
+            least.ln_1p(),
+            unlike.max(1e-12).ln(),
+            plain.max(f64::MIN_POSITIVE).ln(),
+            plane.least_distance(&scores).ln_1p(),
+        ];
         Self { scores, distances, nearest, strangeness, residual, is_blank: false }
     }
 }

@@ -12,7 +12,7 @@ const FOLDS: usize = 5;
 /// No more folds are tried once they have held out so many values.
 const ENOUGH_UNSEEN: usize = 2_000_000;
 /// Each of the limits leaves out about this share of the clusters' own samples.
-const BEYOND_LIMIT: f64 = 0.02;
+const BEYOND_LIMIT: f64 = 0.025;
 /// An offset is drawn to 0 as by a Gaussian prior of this variance.
 const OFFSET_VARIANCE: f64 = 4.0;
 

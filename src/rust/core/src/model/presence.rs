@@ -2,9 +2,10 @@
 
 use std::f64::consts::LN_2;
 
-use faer::{Col, Mat};
+use faer::Col;
 
 use super::assign::LEAST_PROFILE;
+use super::plane::Plane;
 use super::{Assignment, Finding, Model, evenly};
 use crate::prepare::counts::median;
 use crate::prepare::{Cohort, Design, holes};
@@ -64,10 +65,8 @@ fn aside(
     if centroids.width() < centroids.count() + LEAST_PROFILE {
         return Ok(vec![0.0; rows.len()]);
     }
-    let difference =
-        |at, own: usize| centroids.coordinates(own + 1)[at] - centroids.coordinates(0)[at];
-    let plane = Mat::from_fn(centroids.width(), centroids.count() - 1, difference).qr();
-    let plane = plane.compute_thin_Q();
+    let plane =
+        Plane::new(&Vec::from_iter((0..centroids.count()).map(|at| centroids.coordinates(at))));
     let of_chunk = |rows: &[usize]| {
         let (points, sizes) = (cohort.points(rows, run)?, cohort.log_sizes(rows));
         let of_sample = |at: usize| {
@@ -76,7 +75,7 @@ fn aside(
             let off =
                 Col::from_fn(values.len(), |own| if off(own).is_nan() { 0.0 } else { off(own) });
             let seen = values.iter().filter(|value| !value.is_nan()).count() as f64;
-            let squares = (&off - &plane * (plane.transpose() * &off)).squared_norm_l2();
+            let squares = plane.across(&off);
             (squares / seen).max(f64::MIN_POSITIVE).ln()
                 - calibration.slopes[2] * sizes[at].min(calibration.usual_size)
         };

@@ -9,7 +9,7 @@
 
 use super::splits::Centres;
 use super::trial::{Node, Trial};
-use super::{Assignment, Model, power};
+use super::{Assignment, Model};
 use crate::analysis::node_level;
 use crate::prepare::Cohort;
 use crate::projection::cutter::GAP;
@@ -35,8 +35,9 @@ pub struct Line {
     pub samples: Vec<(Vec<f64>, Vec<usize>)>,
     /// Of all groups of the model's sketch, and the standard deviation about them.
     pub first: (Vec<f64>, f64),
-    /// Of the first split on its way that is not significant: see [`power::detectable`].
-    pub detectable: Option<f64>,
+    /// Of the first split on its way that is not significant, what [`super::power`] needs: its sides'
+    /// sizes in each cohort, and its level.
+    pub missed: Option<(Vec<[usize; 2]>, f64)>,
 }
 
 pub struct Validation {
@@ -62,8 +63,8 @@ pub fn validate(
     let trials = cohorts.iter().map(trial).collect::<Result<Vec<_>>>()?;
     // The logs of counts are not Gaussian, so there only a gap counts.
     let kind = usize::from(!samples.may_be_gaussian());
-    let walk = Walk { model, centres: &centres, trials: &trials, kind, alpha, is_all: true, run };
-    let alone = |trials| Ok(Walk { trials, is_all: false, ..walk }.down()?.clusters);
+    let walk = Walk { model, centres: &centres, trials: &trials, kind, alpha, run };
+    let alone = |trials| Ok(Walk { trials, ..walk }.down()?.clusters);
     let cohorts = trials.chunks(1).filter(|_| trials.len() > 1).map(alone);
     Ok(Validation { cohorts: cohorts.collect::<Result<_>>()?, ..walk.down()? })
 }
@@ -76,7 +77,6 @@ struct Walk<'a> {
     /// Which p-value of a line decides.
     kind: usize,
     alpha: f64,
-    is_all: bool,
     run: &'a Run,
 }
 
@@ -135,12 +135,10 @@ impl Walk<'_> {
             [node.rows.len() - upper, upper]
         };
         let sizes = Vec::from_iter(having(&nodes, &sides).map(sizes));
-        let detectable = (self.is_all && before < self.alpha && p >= self.alpha)
-            .then(|| power::detectable(&sizes, self.kind, self.alpha * share, self.run));
         let line = Line {
             samples: nodes.iter().map(|own| (own.places(&direction), own.labels(&sides))).collect(),
             first: self.model.sketch.along(&direction),
-            detectable: detectable.transpose()?,
+            missed: (before < self.alpha && p >= self.alpha).then_some((sizes, self.alpha * share)),
             sides,
             p,
         };
