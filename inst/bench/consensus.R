@@ -127,7 +127,7 @@ scran_clusters <- function(counts, batch) {
 beside_scran <- function(counts, batch = NULL) {
   cells <- SingleCellExperiment::SingleCellExperiment(list(counts = counts))
   # So that its packages are loaded.
-  suppressWarnings(scran_clusters(counts[, 1:200], NULL))
+  suppressWarnings(scran_clusters(counts[, 1:80], NULL))
   times <- interleaved(rounds = if (ncol(counts) > 5000) 1 else 3, lapply(list(
     seconds = function() find_clusters(cells, counts = TRUE, batch = batch, threads = 2),
     rival_s = function() scran_clusters(counts, batch)

@@ -101,3 +101,9 @@ test_that("markers can be kept to some genes, whose figures stay", {
     expect_setequal(sigclust_markers(chosen, x, genes = genes)$gene, paste0("g", 11:20))
   }
 })
+
+test_that("no level cuts through one of many clear clusters, nor loses a rare one", {
+  kind <- rep(1:21, c(rep(150, 20), 25))
+  many <- find_clusters(spiked(3025, 30) + 5 * spiked(21, 30)[kind, ], runs = 4)
+  expect_partition(many$cluster, kind)
+})

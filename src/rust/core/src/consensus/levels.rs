@@ -13,6 +13,9 @@ const MOST_LINKED: usize = 1000;
 const LEAST_LINKED: usize = 2 * LEAST_SIDE;
 /// Fewer samples are strays, and no side of a split.
 const LEAST_CLUSTER: usize = LEAST_SIDE - 1;
+/// A core is samples that are apart in at most this share of the partitions. A sample's likeness to a
+/// whole side would be thinned by all the other clusters there.
+const CORE: f64 = 0.5;
 /// The levels go on to so many clusters, and to twice the default.
 const LEAST_LEVELS: usize = 8;
 
@@ -47,12 +50,18 @@ impl Levels {
                 break;
             }
             let branches = [step.cluster1, step.cluster2];
-            let cores = branches.map(|branch| {
-                let rows = leaves(tree.steps(), branch).into_iter().map(|at| linked[at]);
+            let rows = |branch: usize| {
+                let rows = parts(tree.steps(), branch, -1.0).into_iter().map(|at| linked[at]);
                 Vec::from_iter(rows.filter(|&row| own.finest[row] == home))
+            };
+            let wholes = branches.map(rows);
+            let cores = [0, 1].map(|side| {
+                let each = parts(tree.steps(), branches[side], CORE).into_iter().map(rows);
+                let large = Vec::from_iter(each.filter(|own| own.len() >= LEAST_CLUSTER));
+                if large.is_empty() { vec![wholes[side].clone()] } else { large }
             });
             if !own.split(home, &cores, &partitions, run)? {
-                homes[branches[usize::from(cores[1].len() > cores[0].len())]] = Some(home);
+                homes[branches[usize::from(wholes[1].len() > wholes[0].len())]] = Some(home);
                 continue;
             }
             (homes[branches[0]], homes[branches[1]]) = (Some(home), Some(own.count() - 1));
@@ -70,23 +79,26 @@ impl Levels {
         Ok(own)
     }
 
-    /// Each sample of the `cluster` goes to the core that it is more often with. False if that would
-    /// leave a side too small.
+    /// Each sample of the `cluster` goes to the side of the core that it is most often with. False if
+    /// that would leave a side too small.
     fn split(
         &mut self,
         cluster: usize,
-        cores: &[Vec<usize>; 2],
+        cores: &[Vec<Vec<usize>>; 2],
         partitions: &[&[u32]],
         run: &Run,
     ) -> Result<bool> {
-        if cores.iter().any(|core| core.len() < LEAST_CLUSTER) {
+        if cores.iter().flatten().any(|core| core.len() < LEAST_CLUSTER) {
             return Ok(false);
         }
         let mut members = vec![None; self.finest.len()];
-        (0..2).for_each(|side| cores[side].iter().for_each(|&row| members[row] = Some(side)));
+        for (number, core) in cores.iter().flatten().enumerate() {
+            core.iter().for_each(|&row| members[row] = Some(number));
+        }
         let tables = Tables::new(partitions, &members);
         let rows = Vec::from_iter((0..members.len()).filter(|&row| self.finest[row] == cluster));
-        let moved = Vec::from_iter(rows.iter().filter(|&&row| tables.closest(row) == 1));
+        let moved =
+            Vec::from_iter(rows.iter().filter(|&&row| tables.closest(row) >= cores[0].len()));
         let is_split = moved.len().min(rows.len() - moved.len()) >= LEAST_CLUSTER;
         if is_split {
             moved.into_iter().for_each(|&row| self.finest[row] = self.parents.len());
@@ -147,15 +159,17 @@ fn clear_clusters(trees: &[Tree]) -> usize {
     if counts.len() < trees.len() { counts[counts.len() / 2] } else { 1 }
 }
 
-fn leaves(steps: &[kodama::Step<f64>], branch: usize) -> Vec<usize> {
-    let (mut waiting, mut leaves) = (vec![branch], Vec::new());
+/// The largest branches within one that are no higher than `height`. Below 0, those are its leaves.
+fn parts(steps: &[kodama::Step<f64>], branch: usize, height: f64) -> Vec<usize> {
+    let (mut waiting, mut parts) = (vec![branch], Vec::new());
     while let Some(next) = waiting.pop() {
-        match next.checked_sub(steps.len() + 1) {
-            Some(step) => waiting.extend([steps[step].cluster1, steps[step].cluster2]),
-            None => leaves.push(next),
+        let step = next.checked_sub(steps.len() + 1).map(|at| &steps[at]);
+        match step.filter(|own| own.dissimilarity > height) {
+            Some(step) => waiting.extend([step.cluster1, step.cluster2]),
+            None => parts.push(next),
         }
     }
-    leaves
+    parts
 }
 
 fn representatives(trees: &[Tree]) -> Vec<usize> {
