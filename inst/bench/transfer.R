@@ -125,9 +125,11 @@ gaussian <- function(n) spiked(n, 200, c(30, 10, 5))
 
 # Each cohort has a shift and a scale of its own for each feature.
 shifted_cohorts <- function() {
-  settings <- expand.grid(cohorts = c(2, 4, 8), k = c(2, 4), n = c(30, 150))
+  settings <- data.frame(
+    cohorts = c(2, 4, 8, 2, 4, 4), k = c(rep(2, 5), 4), n = c(30, 30, 30, 150, 80, 30)
+  )
   by_setting(settings, 7600, function(own, seed) {
-    percent(seed, 200, function() {
+    percent(seed, 400, function() {
       x <- gaussian(100)
       draw <- function() t(t(gaussian(own$n)) * exp(rnorm(200, sd = 0.2)) + rnorm(200, sd = 2))
       new <- do.call(rbind, replicate(own$cohorts, draw(), simplify = FALSE))

@@ -1,7 +1,7 @@
 //! How far apart two sides must lie for a validation to find them.
 
 use crate::prepare::Design;
-use crate::projection::{line, parts};
+use crate::projection::line;
 use crate::{Result, Run, Seed};
 
 const POWER: f64 = 0.8;
@@ -13,7 +13,7 @@ const HALVINGS: usize = 6;
 const MOST_SAMPLES: usize = 1000;
 
 /// In standard deviations, for Gaussian sides of these `sizes` in each cohort. `kind` picks one of the
-/// p-values of [`line::test`]. Infinite if the samples are too few for any in the range.
+/// p-values of [`line::combine`]. Infinite if the samples are too few for any in the range.
 pub fn detectable(sizes: &[[usize; 2]], kind: usize, alpha: f64, run: &Run) -> Result<f64> {
     let is_found = |apart: f64, trial: usize| {
         let mut normals = Seed::fixed(0).stream(trial as u64).normals;
@@ -24,9 +24,9 @@ pub fn detectable(sizes: &[[usize; 2]], kind: usize, alpha: f64, run: &Run) -> R
             let place = |at: usize| f64::from(noise[at]) + if at < first { 0.0 } else { apart };
             let places = Vec::from_iter((0..noise.len()).map(place));
             let sides = Vec::from_iter(places.iter().map(|&own| usize::from(own > apart / 2.0)));
-            Ok(line::test(&places, &sides, &Design::new(&vec![0; sides.len()], None), run)?[kind])
+            line::test(&places, &sides, &Design::new(&vec![0; sides.len()], None), run)
         };
-        Ok(parts::fisher(&sizes.iter().map(of_cohort).collect::<Result<Vec<_>>>()?) < alpha)
+        Ok(line::combine(&sizes.iter().map(of_cohort).collect::<Result<Vec<_>>>()?)[kind] < alpha)
     };
     let mut range = RANGE;
     for _ in 0..HALVINGS {

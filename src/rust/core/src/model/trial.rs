@@ -120,7 +120,7 @@ impl Node<'_> {
         let scores = Samples::new(&scores, all.len(), &all).mapped(|value, _| value, run)?;
         let scores = self.trial.scores_of(scores, &self.design)?;
         let places = Vec::from_iter(scores.iter().map(|own| dot_unpadded(own, direction)));
-        Ok(line::test(&places, &labels, &self.design, run)?[0])
+        Ok(line::combine(&[line::test(&places, &labels, &self.design, run)?])[0])
     }
 }
 

@@ -121,8 +121,8 @@ impl Walk<'_> {
         let tests = self.run.map(splits.len(), |(), at| {
             let (sides, direction) = (&splits[at], self.centres.direction(&splits[at]));
             let tests = having(&nodes, sides).map(|own| own.test(sides, &direction));
-            let tests = tests.collect::<Result<Vec<_>>>()?;
-            Ok([self.kind, 1].map(|at| parts::fisher(&Vec::from_iter(tests.iter().map(|p| p[at])))))
+            let p = line::combine(&tests.collect::<Result<Vec<_>>>()?);
+            Ok([p[self.kind], p[1]])
         })?;
         let best = (0..tests.len()).min_by(|&a, &b| tests[a][0].total_cmp(&tests[b][0]));
         let [p, gap] = tests[best.unwrap_or(0)].map(|p| (p / share).min(1.0));

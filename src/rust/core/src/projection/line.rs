@@ -57,8 +57,16 @@ fn on_view(view: &View, sides: &[usize], run: &Run) -> Result<[f64; 2]> {
         let score = cut.map_or(0.0, |cut| table::handicap(test, count, 1).score(cut.strength));
         table::p_value(test, score, count, 1)
     });
-    // A small cluster has a gap but no tight halves. One line through a Gaussian hardly ever has a gap.
-    Ok([halves.min(gap), gap])
+    Ok([halves, gap])
+}
+
+/// Of independent [`test`]s: the p-value of halves or a gap, and that of a gap. A small cluster has a gap
+/// but no tight halves, and a line through a Gaussian hardly ever has a gap. The lesser is taken last,
+/// or Fisher's method would add up that small excess.
+pub fn combine(tests: &[[f64; 2]]) -> [f64; 2] {
+    let [halves, gap] =
+        [0, 1].map(|kind| parts::fisher(&Vec::from_iter(tests.iter().map(|own| own[kind]))));
+    [halves.min(gap), gap]
 }
 
 /// The p-value of the tightest halves against a gamma distribution that is as skewed as the line. A

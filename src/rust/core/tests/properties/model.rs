@@ -39,7 +39,7 @@ fn a_fixed_line_through_a_gaussian_has_the_stated_level() {
     let is_rejected = |_: &usize| {
         let places = gaussian_rows(60, &[1.0], &mut random).concat();
         let sides = Vec::from_iter(places.iter().map(|&place| usize::from(place > 0.0)));
-        line::test(&places, &sides, &design, &run).unwrap()[0] < 0.05
+        line::combine(&[line::test(&places, &sides, &design, &run).unwrap()])[0] < 0.05
     };
     // Three standard errors above 5%. The cut must be near 0, which loses some.
     assert!((50..=130).contains(&(0..2000).filter(is_rejected).count()));
@@ -51,7 +51,9 @@ fn strays_do_not_borrow_the_gap_of_others() {
     places[160..].iter_mut().for_each(|place| *place += 12.0);
     let p = |boundary: f64| {
         let sides = Vec::from_iter(places.iter().map(|&place| usize::from(place > boundary)));
-        line::test(&places, &sides, &Design::new(&[0; 200], None), &run()).unwrap()[0]
+        line::combine(
+            &[line::test(&places, &sides, &Design::new(&[0; 200], None), &run()).unwrap()],
+        )[0]
     };
     assert!(p(6.0) < 1e-10);
     assert!(p(12.8) > 0.05);
