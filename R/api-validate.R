@@ -24,7 +24,8 @@
 #' Join them into one `newdata`, and label their samples with `cohort`. Each cohort is adjusted and
 #' tested alone, so a difference between cohorts cannot pass for a cluster. Fisher's method then
 #' combines the p-values of each split. A cluster can so be replicated by one cohort alone:
-#' `tidy(result, "cohorts")` shows which have it.
+#' `tidy(result, "cohorts")` shows which have it. With two clusters, the measured false-positive
+#' rate is about 7% at an `alpha` of 5%. With more clusters it is lower.
 #'
 #' @section Absent clusters and unknown samples:
 #' A cluster is absent if:
@@ -47,7 +48,8 @@
 #' @inheritParams predict.sigclust_model
 #' @param model A result of [cluster_model()] or [find_clusters()].
 #' @param alpha A number from 0 to 1: the chance that any false cluster is replicated. That is
-#'   proved where the whole cohort is one Gaussian. Beside true clusters it is only measured.
+#'   proved where the whole cohort is one Gaussian. Beside true clusters, or with `adjust`,
+#'   it is only measured.
 #' @param adjust `TRUE` or `FALSE`: whether to move the cohort onto the first, as in
 #'   [predict()][predict.sigclust_model]. With `cohort` it is `TRUE` unless you give it.
 #' @param cohort `NULL`, or a label for each new sample, in any form that `batch` can have.

@@ -30,7 +30,7 @@
 #'
 #' @section Saved results:
 #' A result that was saved with [saveRDS()] opens in every later version. Its `format` tells which
-#' layout it has: see `fit$format`, or `attr(fit, "details")$format` for a table or a `sigclust()`.
+#' layout it has. That is a field of the result or of its attribute `details`, which `str()` shows.
 #'
 #' If that is 3 or lower, run an analysis by pursuit or unimodal again in these cases:
 #' * It had `labels` or `groups` from a clustering of the same data. Its p-values are too small.

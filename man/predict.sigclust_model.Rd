@@ -89,9 +89,9 @@ An assignment does not show that the clusters are real: every sample is nearest 
 Cross-validation in the first cohort sets the confidence. A cell with fewer counts than
 that cohort's is less sure. One with no count in the model's genes gets \code{NA}.
 
-A sample is unlike any cluster if it is beyond one of three limits:
+A sample is unlike any cluster if it is beyond a limit on one of these:
 \itemize{
-\item its distance from its cluster, in the directions that part the clusters;
+\item its distance from its cluster, on the model's axes or along the lines between the clusters;
 \item its distance over all of the model's features;
 \item how little it correlates with its cluster.
 }

@@ -6,7 +6,7 @@
 \alias{sigclustr-package}
 \title{sigclustr: are the clusters really there?}
 \description{
-Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015) \doi{10.1080/10618600.2014.948179}, significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007) \doi{10.1093/biostatistics/kxj029}, with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'. Adds a projection pursuit test that withstands outliers, and a test of unimodality. Both take bulk or single-cell counts in batches. A consensus of many tested trees gives stable clusters with nothing to tune, from one kind of measurement or several. New samples can be assigned to the clusters, which are then tested again in that cohort.
+Tests whether clusters in high-dimensional data are more than sampling noise. Implements 'SigClust' with soft thresholding (Huang and others 2015) \doi{10.1080/10618600.2014.948179}, significance for hierarchical clustering (Kimes and others 2017) \doi{10.1111/biom.12647} and cluster reproducibility (Kapp and Tibshirani 2007) \doi{10.1093/biostatistics/kxj029}, with the interfaces of the 'sigclust', 'sigclust2' and 'clusterRepro' packages and a multi-threaded engine written in 'Rust'. Adds a projection pursuit test that withstands outliers, and a test of unimodality. Both take bulk or single-cell counts in batches. A consensus of many tested trees gives stable clusters at every level, from one kind of measurement or several. New samples can be assigned to the clusters, which are then tested again in that cohort.
 }
 \section{Options}{
 
@@ -47,7 +47,7 @@ Another version may draw other simulations for a seed, so record the version wit
 \section{Saved results}{
 
 A result that was saved with \code{\link[=saveRDS]{saveRDS()}} opens in every later version. Its \code{format} tells which
-layout it has: see \code{fit$format}, or \code{attr(fit, "details")$format} for a table or a \code{sigclust()}.
+layout it has. That is a field of the result or of its attribute \code{details}, which \code{str()} shows.
 
 If that is 3 or lower, run an analysis by pursuit or unimodal again in these cases:
 \itemize{

@@ -44,7 +44,8 @@ validate_clusters(
 or a list of several omics. One sample can be a named vector.}
 
 \item{alpha}{A number from 0 to 1: the chance that any false cluster is replicated. That is
-proved where the whole cohort is one Gaussian. Beside true clusters it is only measured.}
+proved where the whole cohort is one Gaussian. Beside true clusters, or with \code{adjust},
+it is only measured.}
 
 \item{adjust}{\code{TRUE} or \code{FALSE}: whether to move the cohort onto the first, as in
 \link[=predict.sigclust_model]{predict()}. With \code{cohort} it is \code{TRUE} unless you give it.}
@@ -117,7 +118,8 @@ far apart the sides of that split must be for so many samples to find them 80\% 
 Join them into one \code{newdata}, and label their samples with \code{cohort}. Each cohort is adjusted and
 tested alone, so a difference between cohorts cannot pass for a cluster. Fisher's method then
 combines the p-values of each split. A cluster can so be replicated by one cohort alone:
-\code{tidy(result, "cohorts")} shows which have it.
+\code{tidy(result, "cohorts")} shows which have it. With two clusters, the measured false-positive
+rate is about 7\% at an \code{alpha} of 5\%. With more clusters it is lower.
 }
 
 \section{Absent clusters and unknown samples}{
