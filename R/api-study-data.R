@@ -93,6 +93,7 @@ mixology_study <- function() {
 }
 
 pbmc_study <- function() {
+  loadNamespace("Matrix")
   pbmc <- load_study_file(study_files$pbmc)$pbmc_facs
   list(counts = pbmc$counts, type = pbmc$samples$celltype)
 }
