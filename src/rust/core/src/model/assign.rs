@@ -177,7 +177,8 @@ pub(super) fn place(
         let (values, weights) = (points.coordinates(at), &discriminant.weights);
         if !scores[0].is_nan() && unknown_effects.is_empty() {
             let distances = centres.iter().map(|own| squared_distance(own, &scores)).collect();
-            return Placed::new(discriminant, &plane, scores, distances, |centroid| {
+            let in_plane = plane.least_distance(&scores);
+            return Placed::new(discriminant, in_plane, scores, distances, |centroid| {
                 strangeness(values, centroid, weights, 0.0)
             });
         }
@@ -188,7 +189,7 @@ pub(super) fn place(
         }
         let sight =
             by_features.entry(features.clone()).or_insert_with(|| sights.of(features.clone()));
-        let (Seen { scores, distances, covariates }, mut values) =
+        let (Seen { scores, distances, covariates, step }, mut values) =
             (sights.look(sight, values), values.to_vec());
         unknown_effects
             .iter()
@@ -205,7 +206,7 @@ pub(super) fn place(
         };
         Placed {
             is_blank: features.is_empty(),
-            ..Placed::new(discriminant, &plane, scores, distances, of_profile)
+            ..Placed::new(discriminant, plane.along(&step), scores, distances, of_profile)
         }
     };
     discriminant.scores(points, run).into_iter().enumerate().map(place).collect()
@@ -215,7 +216,7 @@ impl Placed {
     /// `compare` gives the [`strangeness`] of its values beside a centroid.
     fn new(
         discriminant: &Discriminant,
-        plane: &Plane,
+        in_plane: f64,
         scores: Vec<f64>,
         distances: Vec<f64>,
         compare: impl Fn(&[f64]) -> [f64; 3],
@@ -228,7 +229,7 @@ impl Placed {
             least.ln_1p(),
             unlike.max(1e-12).ln(),
             plain.max(f64::MIN_POSITIVE).ln(),
-            plane.least_distance(&scores).ln_1p(),
+            in_plane.ln_1p(),
         ];
         Self { scores, distances, nearest, strangeness, residual, is_blank: false }
     }

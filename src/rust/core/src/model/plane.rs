@@ -24,6 +24,11 @@ impl Plane {
         self.centres.iter().map(|own| (&place - own).squared_norm_l2()).fold(f64::MAX, f64::min)
     }
 
+    /// The squared length of what a `step` has within the plane.
+    pub fn along(&self, step: &[f64]) -> f64 {
+        (self.basis.transpose() * ColRef::from_slice(step)).squared_norm_l2()
+    }
+
     /// The squared length of what a `step` has across the plane.
     pub fn across(&self, step: &Col<f64>) -> f64 {
         (step - &self.basis * (self.basis.transpose() * step)).squared_norm_l2()

@@ -50,6 +50,9 @@ pub(super) struct Seen {
     pub distances: Vec<f64>,
     /// The likeliest values of the unknown covariates.
     pub covariates: Vec<f64>,
+    /// The likeliest step on the axes from its nearest centroid. The `scores` of a sample that shows
+    /// little lie between the centroids, where a whole one would be unlike any.
+    pub step: Vec<f64>,
 }
 
 impl<'a> Sights<'a> {
@@ -136,6 +139,7 @@ impl<'a> Sights<'a> {
         Seen {
             distances: (0..distances.len()).map(trusted).collect(),
             covariates: estimate(&sight.effects, &scores - sight.centres.col(nearest)),
+            step: estimate(&sight.response, &scores - sight.centres.col(nearest)),
             scores: estimate(&sight.response, scores),
         }
     }
