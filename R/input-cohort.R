@@ -150,7 +150,8 @@ cohort_values <- function(stored, kept, counts, dense, exec) {
   stored$values <- take_along(stored$values, !in_rows, kept)
   values <- dense_values(stored, "newdata")
   check_finite(values, "newdata", allow_missing = TRUE)
-  if (max(abs(range(values, 0, na.rm = TRUE))) > 1e100) stop_magnitude("newdata", "large")
+  largest <- max(-min(values, 0, na.rm = TRUE), values, na.rm = TRUE)
+  if (largest > 1e100) stop_magnitude("newdata", "large")
   data <- new_data("values", nrow(values), ncol(values), names, values, holes = anyNA(values))
   if (dense) with_fields(data, engine("moments", x = values, exec = exec)) else data
 }

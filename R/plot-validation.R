@@ -17,8 +17,7 @@ autoplot.sigclust_validation <- function(object, ...) {
   titles <- vapply(shown, function(own) {
     paste0(own$names[1], "\nfrom ", own$names[2], "\n", equate("p", format_empirical(own$p, 0)))
   }, "")
-  new <- unique(attr(object, "details")[["cohorts"]]$cohort) %||% "New cohort"
-  cohorts <- c("First cohort", new)
+  cohorts <- c("First cohort", cohort_names(attr(object, "details")) %||% "New cohort")
   bands <- do.call(rbind, Map(cbind, lapply(shown, `[[`, "bands"), split = seq_along(shown)))
   # Each split fills its row.
   bands$x <- stats::ave(bands$x, bands$split, FUN = function(x) (x - min(x)) / diff(range(x)))

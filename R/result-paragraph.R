@@ -75,9 +75,9 @@ describe_choice <- function(fit, units) {
   )
 }
 
-validation_paragraph <- function(details) {
+validation_paragraph <- function(details, power) {
   table <- details$table
-  several <- length(unique(details[["cohorts"]]$cohort)) > 1
+  several <- length(cohort_names(details)) > 1
   design <- describe_design(unlist(details$design[c("batches", "covariates")]))
   listed <- function(own, ending) {
     if (any(own)) {
@@ -106,6 +106,6 @@ validation_paragraph <- function(details) {
       "error rate of ", format(details$alpha), "."
     ),
     listed(table$replicated, "replicated."), listed(absent, "absent."),
-    listed(!table$replicated & !absent, "not shown to replicate."), describe_power(details)
+    listed(!table$replicated & !absent, "not shown to replicate."), power
   ))
 }

@@ -94,14 +94,16 @@ print.sigclust_validation <- function(x, ...) {
 #' @export
 summary.sigclust_validation <- function(object, ...) {
   check_dots_empty(...)
-  paragraph <- if (!is.null(validated_rows(object))) validation_paragraph(attr(object, "details"))
+  details <- if (!is.null(validated_rows(object))) attr(object, "details")
+  power <- describe_power(details)
+  paragraph <- if (!is.null(details)) validation_paragraph(details, power)
   new_summary(
     c(tidy.sigclust_validation(object), methods = paragraph),
-    c(validation_report(object), paragraph_lines(paragraph))
+    c(validation_report(object, power), paragraph_lines(paragraph))
   )
 }
 
-validation_report <- function(x) {
+validation_report <- function(x, power = describe_power(attr(x, "details"))) {
   rows <- validated_rows(x)
   if (is.null(rows)) {
     return(utils::capture.output(print(as_plain_frame(x))))
@@ -113,7 +115,7 @@ validation_report <- function(x) {
   }
   absent <- rows$note %in% "absent"
   clusters <- function(at) locate(which(at), "cluster", rows$cluster)
-  cohorts <- unique(details[["cohorts"]]$cohort)
+  cohorts <- cohort_names(details)
   c(
     paste("The clusters in", describe_cohorts(details)),
     aligned(
@@ -139,12 +141,15 @@ validation_report <- function(x) {
     if (length(details$splits) > 1) c("", table_lines(list(
       split = side(1), from = side(2), "p-value" = p_text(vapply(details$splits, `[[`, 0, "p"))
     ))),
-    if (length(power <- describe_power(details)) > 0) c("", strwrap(power, 80, exdent = 2))
+    if (length(power) > 0) c("", strwrap(power, 80, exdent = 2))
   )
 }
 
+# NULL unless the call had a `cohort`.
+cohort_names <- function(details) unique(details[["cohorts"]]$cohort)
+
 describe_cohorts <- function(details) {
-  cohorts <- length(unique(details[["cohorts"]]$cohort))
+  cohorts <- length(cohort_names(details))
   size <- count_of(details$n, unit_name(details$design$subjects))
   paste(if (cohorts > 1) paste(cohorts, "new cohorts with") else "a new cohort of", size)
 }

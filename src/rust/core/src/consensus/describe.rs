@@ -79,9 +79,12 @@ pub fn describe(
     let contrasts = run.map(pairs.len(), |(), at| {
         let side = |cluster: &usize| pairs[at].iter().position(|own| own == cluster);
         let sides = Vec::from_iter(clusters.iter().map(side));
+        let [a, b] = pairs[at].map(|own| of(&[own]).len());
         let is_same = |&step: &usize| {
-            let pairs = || levels.sides(step + 2).into_iter().zip(&sides);
-            pairs().all(|(a, b)| a == *b) || pairs().all(|(a, b)| a == b.map(|side| 1 - side))
+            steps[step].sizes == [a.max(b), a.min(b)] && {
+                let own = levels.sides(step + 2);
+                own == sides || own.iter().zip(&sides).all(|(a, b)| *a == b.map(|side| 1 - side))
+            }
         };
         let known = (0..level - 1).find(is_same).map(|step| steps[step].contrast.clone());
         known.map_or_else(|| judge.contrast(&sides, 0.0), Ok)

@@ -2,7 +2,7 @@
 
 use super::agreement::Tables;
 use super::{Levels, Plan};
-use crate::analysis::{Detail, Doubt, Outcome, Question, analyse};
+use crate::analysis::{Detail, Doubt, Outcome, Question, analyse, node_level};
 use crate::prepare::{Overview, Study};
 use crate::projection::Test;
 use crate::projection::cutter::GAP;
@@ -100,7 +100,7 @@ pub fn steps(judge: &Judge<'_>, tested: &[&[u32]], levels: &Levels) -> Result<Ve
     let mut steps = judge.run.map(levels.count() - 1, |(), at| {
         let sides = levels.sides(at + 2);
         let [a, b] = [0, 1].map(|side| sides.iter().filter(|&&own| own == Some(side)).count());
-        let alpha = judge.plan.settings(Detail::Full).rule.cutoff(a + b, sides.len());
+        let alpha = node_level(judge.plan.alpha, a + b, sides.len());
         let contrast = judge.contrast(&sides, alpha)?;
         let is_significant =
             contrast.p_value.min(contrast.p_gap) < alpha && !contrast.rests_on_skew;

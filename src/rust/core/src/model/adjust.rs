@@ -69,11 +69,9 @@ fn onto_model(
         };
         moments.iter().enumerate().map(of_feature).collect()
     };
-    let share = |cluster, placed: &[Placed]| {
-        placed.iter().filter(|own| own.nearest == cluster).count() as f64 / placed.len() as f64
-    };
     let (unmoved, clusters) = (assign_rows(model, cohort, &some, run)?, own.shares.len());
-    let as_they_come = Vec::from_iter((0..clusters).map(|at| share(at, &unmoved.placed)));
+    let size = |cluster| unmoved.placed.iter().filter(|own| own.nearest == cluster).count();
+    let as_they_come = Vec::from_iter((0..clusters).map(|at| size(at) as f64 / some.len() as f64));
     if unmoved.is_mostly_known() {
         cohort.move_rows(rows, moves_for(&as_they_come));
         return Ok(false);

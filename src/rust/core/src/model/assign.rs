@@ -96,13 +96,13 @@ pub(super) fn assign_rows(
         let logs = log_chances(&own.distances, &discriminant.pulls, temperature);
         logs.into_iter().map(f64::exp).collect()
     };
-    let beyond = |Placed { strangeness, nearest, .. }: &Placed, size: f64, kind: usize| {
-        strangeness[kind]
-            - calibration.limits[*nearest][kind]
-            - calibration.slopes[kind] * size.min(calibration.usual_size)
-    };
-    let excess = |(own, &size): (&Placed, &f64)| {
-        (0..KINDS).map(|kind| beyond(own, size, kind)).fold(f64::MIN, f64::max)
+    let excess = |(Placed { strangeness, nearest, .. }, size): (&Placed, &f64)| {
+        let beyond = |kind: usize| {
+            strangeness[kind]
+                - calibration.limits[*nearest][kind]
+                - calibration.slopes[kind] * size.min(calibration.usual_size)
+        };
+        (0..KINDS).map(beyond).fold(f64::MIN, f64::max)
     };
     let excess = Vec::from_iter(placed.iter().zip(&sizes).map(excess));
     let nearest =
