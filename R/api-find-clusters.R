@@ -118,6 +118,7 @@ find_clusters <- function(x, alpha = 0.05, ..., k = NULL, method = NULL, runs = 
     study = as_study(data, run$settings$n_genes), method = settings$method, alpha = settings$alpha,
     seed = run$seed
   )
+  task <- c(task, engine("overview", study = task$study, method = task$method, exec = run$exec))
   trees <- unlist(spread("grow_range", task, settings$runs, run$exec), recursive = FALSE)
   found <- do.call(engine, c(task, list(task = "combine", trees = trees, k = k, exec = run$exec)))
   check_reachable(k, length(found$levels) + 1)

@@ -76,7 +76,7 @@ new_consensus <- function(found, trees, run, why, k) {
   rows <- by_name(seq_len(data$n))
   levels <- vapply(found$levels, `[`, integer(length(rows)), rows)
   dimnames(levels) <- list(names(rows), seq_len(ncol(levels)) + 1)
-  apart <- c(found$checks$nodes$wild, found$checks$within_groups$apart)
+  apart <- c(found$checks$nodes$wild, found$apart)
   structure(
     list(
       cluster = by_name(found$cluster), confidence = by_name(found$confidence),

@@ -18,7 +18,7 @@ format_number <- function(value, digits = 3) {
 
 # Smaller p-values are shown as this bound: no replicate reached them, or they are far out in a
 # table.
-least_p <- function(nsim) ifelse(from_table(nsim), 1e-4, 1 / nsim)
+least_p <- function(nsim) ifelse(from_table(nsim), constant("least_shown"), 1 / nsim)
 
 is_bound <- function(p, nsim) (p < (1 - 1e-9) * least_p(nsim)) %in% TRUE
 

@@ -1,26 +1,54 @@
-//! The requests of `find_clusters()`: some of its runs, and the consensus of them all.
+//! The requests of `find_clusters()`: the overview, some of its runs, and the consensus of them all.
 
 use extendr_api::prelude::{List, Robj, list};
-use sigclustr_core::Result;
 use sigclustr_core::consensus::{self, Contrast, Levels, Plan, Tree, agreement};
+use sigclustr_core::prepare::Overview;
 use sigclustr_core::projection::Test;
+use sigclustr_core::{Result, Samples};
 
 use crate::bridge::{execute, positions};
 use crate::reply;
 use crate::request::Request;
 use crate::study::Stored;
 
-fn read_plan(request: &Request) -> Result<Plan> {
-    let test = if request.text("method")? == "pursuit" { Test::Pursuit } else { Test::Unimodal };
-    Ok(Plan { test, alpha: request.number("alpha")?, seed: request.seed_of(0)?.words })
+fn read_test(request: &Request) -> Result<Test> {
+    Ok(if request.text("method")? == "pursuit" { Test::Pursuit } else { Test::Unimodal })
+}
+
+fn read_plan<'a>(request: &'a Request, rows: &'a [usize]) -> Result<Plan<'a>> {
+    let samples = |name| {
+        let values = request.optional(name, Request::numbers)?;
+        Ok(values.map(|own| Samples::new(own, rows.len(), rows)))
+    };
+    let with_batches = samples("with_batches")?;
+    Ok(Plan {
+        test: read_test(request)?,
+        alpha: request.number("alpha")?,
+        seed: request.seed_of(0)?.words,
+        overview: samples("scores")?.map(|scores| Overview { scores, with_batches }),
+    })
+}
+
+/// What the other two requests take as `scores` and `with_batches`.
+pub fn overview(request: &Request) -> Result<Robj> {
+    let (part, test) = (request.part("study")?, read_test(request)?);
+    let stored = Stored::read(&part)?;
+    let study = stored.study()?;
+    let found = execute(request, |run| consensus::overview(&study, test, run))?;
+    let (scores, with_batches) = found.map(|own| (own.scores, own.with_batches)).unzip();
+    Ok(list!(
+        scores = reply::or_null(scores),
+        with_batches = reply::or_null(with_batches.flatten())
+    )
+    .into())
 }
 
 /// A list for each of `count` runs after the first `skip`.
 pub fn grow(request: &Request) -> Result<Robj> {
-    let (part, plan) = (request.part("study")?, read_plan(request)?);
+    let part = request.part("study")?;
     let (stored, skip, count) =
         (Stored::read(&part)?, request.count("skip")?, request.count("count")?);
-    let study = stored.study()?;
+    let (study, plan) = (stored.study()?, read_plan(request, &stored.rows)?);
     let trees = execute(request, |run| consensus::grow(&study, plan, skip..skip + count, run))?;
     let as_list = |tree: Tree| {
         let [tested, untested] = [tree.tested, tree.untested]
@@ -38,7 +66,7 @@ pub fn grow(request: &Request) -> Result<Robj> {
 
 /// The clusters of level `k`, or of the default. They are those of the last if there are not so many.
 pub fn combine(request: &Request) -> Result<Robj> {
-    let (part, plan) = (request.part("study")?, read_plan(request)?);
+    let part = request.part("study")?;
     let read = |tree: &Request| {
         let labels = |name| Ok(tree.integers(name)?.iter().map(|&label| label as u32).collect());
         Ok(Tree {
@@ -51,7 +79,8 @@ pub fn combine(request: &Request) -> Result<Robj> {
     };
     let trees: Vec<Tree> = request.parts("trees")?.iter().map(read).collect::<Result<_>>()?;
     let stored = Stored::read(&part)?;
-    let (study, k) = (stored.study()?, request.optional("k", Request::count)?);
+    let (study, plan) = (stored.study()?, read_plan(request, &stored.rows)?);
+    let k = request.optional("k", Request::count)?;
     let (levels, level, mut found) = execute(request, |run| {
         let levels = Levels::new(&trees, k.unwrap_or(1), run)?;
         let level = k.unwrap_or(levels.default).min(levels.count());
@@ -59,12 +88,7 @@ pub fn combine(request: &Request) -> Result<Robj> {
         Ok((levels, level, found))
     })?;
     // R has no use for them, and they can be large.
-    found
-        .checks
-        .nodes
-        .iter_mut()
-        .flat_map(|own| &mut own.outcome)
-        .for_each(|own| own.scores = None);
+    found.checks.nodes[0].outcome.iter_mut().for_each(|own| own.scores = None);
     let (neighbours, steps) = (found.neighbours.iter(), found.steps.iter());
     let sizes = |side: usize| Vec::from_iter(steps.clone().map(|own| own.sizes[side] as i32));
     Ok(list!(
@@ -83,6 +107,7 @@ pub fn combine(request: &Request) -> Result<Robj> {
             evidence = Vec::from_iter(steps.clone().map(|own| reply::code(own.evidence))),
             contrasts = contrasts(steps.clone().map(|own| &own.contrast))
         ),
+        apart = positions(&found.apart),
         picture = found.picture.concat(),
         checks = reply::analysis(&found.checks)
     )

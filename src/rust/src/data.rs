@@ -1,6 +1,7 @@
 //! Requests about the observed data.
 
 use extendr_api::prelude::{List, Robj, list};
+use sigclustr_core::analysis::LEAST_SHOWN;
 use sigclustr_core::consensus::{FOLDS, MOST_SIDE_BY_SIDE};
 use sigclustr_core::hierarchy::distance;
 use sigclustr_core::model::adjust::LEAST_COHORT;
@@ -63,7 +64,9 @@ pub fn constants(_: &Request) -> Result<Robj> {
         ("most_side_by_side", MOST_SIDE_BY_SIDE),
         ("wild", wild::FAR as usize),
     ];
-    Ok(List::from_pairs(counts.map(|(name, count)| (name, Robj::from(count as f64)))).into())
+    let numbers = counts.map(|(name, count)| (name, count as f64)).into_iter();
+    let numbers = numbers.chain([("least_shown", LEAST_SHOWN)]);
+    Ok(List::from_pairs(Vec::from_iter(numbers.map(|(name, own)| (name, Robj::from(own))))).into())
 }
 
 /// How many of `ndim` components a test of `n` samples searches.

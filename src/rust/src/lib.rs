@@ -46,6 +46,7 @@ fn engine_call(task: &str, request: List) -> List {
         "markers" => subsets::markers,
         "moments" => data::moments,
         "neighbours" => repro::neighbours,
+        "overview" => consensus::overview,
         "pack" => counts::pack,
         "permute" => repro::permute,
         "picture" => subsets::picture,

@@ -44,22 +44,22 @@ pub fn apply(request: &Request) -> Result<Robj> {
     let (study, known) = (stored.study()?, request.optional("known", Request::matrix)?);
     let (adjusts, alpha) = (request.flag("adjust")?, request.optional("alpha", Request::number)?);
     let cohorts = Design::new(&request.codes("cohort")?, None).members;
-    let (unsafe_moves, assigned, found) = execute(request, |run| {
+    let (unsafe_moves, assigned, are_own, found) = execute(request, |run| {
         let known = known.map(|own| own.samples(&stored.rows));
         let mut samples = Cohort::new(&study, &model.recipe, &columns, known);
         let unsafe_moves = adjust::cohorts(&model, &mut samples, &cohorts, adjusts, run)?;
         let assigned = model::assign(&model, &samples, run)?;
         let test = |alpha| model::validate(&model, &samples, &assigned, &cohorts, alpha, run);
         let found = alpha.map(test).transpose()?;
-        Ok((unsafe_moves, assigned, found))
+        Ok((unsafe_moves, assigned, model::are_own(&model, &samples, run)?, found))
     })?;
     // The limits of format 4 were too tight for a model's own samples.
     let is_unknown = |(&excess, &is_own): (&f64, &bool)| excess > 0.0 && !(is_old && is_own);
     Ok(list!(
         nearest = Vec::from_iter(assigned.nearest.iter().map(|own| own.map(|at| at as i32 + 1))),
         chances = assigned.chances.concat(),
-        unknown = Vec::from_iter(assigned.excess.iter().zip(&assigned.is_own).map(is_unknown)),
-        own = assigned.is_own,
+        unknown = Vec::from_iter(assigned.excess.iter().zip(&are_own).map(is_unknown)),
+        own = are_own,
         shifted = assigned.is_shifted,
         too_alike = unsafe_moves,
         validation = found.map_or_else(|| List::new(0), validation)

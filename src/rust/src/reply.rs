@@ -24,7 +24,7 @@ pub fn code(variant: impl Debug) -> String {
     code
 }
 
-fn or_null(value: Option<impl Into<Robj>>) -> Robj {
+pub fn or_null(value: Option<impl Into<Robj>>) -> Robj {
     value.map_or(().into(), Into::into)
 }
 

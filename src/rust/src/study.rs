@@ -45,7 +45,6 @@ impl<'a> Stored<'a> {
             },
         };
         Ok(Study {
-            data,
             has_holes: given.flag("has_holes")?,
             may_be_skewed: data.samples().is_some() && !given.flag("transformed")?,
             batch: self.batch.as_deref(),
@@ -53,6 +52,7 @@ impl<'a> Stored<'a> {
                 .optional("covariates", Request::matrix)?
                 .map(|own| own.samples(&self.rows)),
             blocks: Blocks(&self.blocks),
+            ..Study::of(data)
         })
     }
 }

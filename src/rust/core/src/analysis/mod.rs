@@ -19,6 +19,7 @@ mod ward;
 
 pub use doubt::Doubt;
 pub use outcome::{Outcome, Projection};
+pub use pairs::LEAST_SHOWN;
 pub use rule::{Correction, Figures, Judgement, Rule, Verdict, node_level};
 pub use simulated::{Elsewhere, Replicates, Simulation};
 pub use walk::{Decision, GivenTree, Node};
@@ -64,7 +65,7 @@ pub enum Question {
     Merge(Vec<usize>),
     /// Which branches of this tree are real?
     Tree(GivenTree),
-    /// What is doubtful about these final clusters? Only the root and each cluster are tested.
+    /// What is doubtful about these final clusters? Only the root is tested.
     Check(Vec<usize>),
 }
 
@@ -80,6 +81,16 @@ pub struct Analysis {
     pub mismatches: Vec<mismatch::Doubt>,
     /// What is wrong with the noise level of all the samples.
     pub noise_fault: Option<null_fit::Fault>,
+}
+
+impl Analysis {
+    /// The final clusters of a division, if it made only the splits that `hold`.
+    pub fn leaves(&self, holds: impl Fn(&Node, &Outcome) -> bool) -> Vec<&Node> {
+        let reached = self.nodes.iter().zip(walk::reached(&self.nodes, holds)).filter(|own| own.1);
+        let reached = Vec::from_iter(reached.map(|own| &own.0.node));
+        let is_leaf = |own: &&Node| reached.iter().all(|other| other.parent != Some(own.number));
+        reached.iter().copied().filter(is_leaf).collect()
+    }
 }
 
 /// Of the `root`'s samples. Labels, groups and clusters have a value for each of those.
@@ -109,13 +120,6 @@ pub fn analyse(
     let clusters: Vec<usize> = root.iter().map(|&row| by_row[row]).collect();
     let within_groups = match question {
         Question::Merge(groups) => walk::within_groups(&tester, &nodes, groups, &clusters)?,
-        Question::Check(_) => {
-            // At a level of 0 no cluster is split, so each is searched for samples that stand apart.
-            let (method, rule) =
-                (Method::Tabulated(Test::Unimodal), Rule { alpha: 0.0, ..settings.rule });
-            let settings = &Settings { method, rule, ..*settings };
-            walk::within_groups(&Tester { settings, ..tester }, &nodes, &clusters, &clusters)?
-        }
         _ => Vec::new(),
     };
     // A significant single test has no final clusters, whose batches could be compared.

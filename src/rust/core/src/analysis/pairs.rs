@@ -7,7 +7,7 @@ use crate::Result;
 use crate::projection::Clusters;
 
 /// A p-value is reported as a bound from here on.
-const NEGLIGIBLE: f64 = 1e-4;
+pub const LEAST_SHOWN: f64 = 1e-4;
 
 /// In the order (0, 1), (0, 2), ..., (1, 2) and so on.
 pub fn test(tester: &Tester<'_>, rows: &[usize], groups: &[Option<usize>]) -> Result<Analysis> {
@@ -31,7 +31,7 @@ pub fn test(tester: &Tester<'_>, rows: &[usize], groups: &[Option<usize>]) -> Re
     nodes.extend(with_whole.then(whole));
     let mut nodes = walk::decide(tester, nodes)?;
     let whole = with_whole.then(|| nodes.pop()?.outcome).flatten();
-    let least = whole.map(|whole| whole.p[0].empirical).filter(|&p| p > NEGLIGIBLE).unwrap_or(0.0);
+    let least = whole.map(|whole| whole.p[0].empirical).filter(|&p| p > LEAST_SHOWN).unwrap_or(0.0);
     for decision in &mut nodes {
         let Some(outcome) = decision.outcome.as_mut().filter(|own| own.p[0].empirical < least)
         else {

@@ -185,11 +185,7 @@ impl Trial<'_> {
             (Doubt::Wild, !subset.wild.is_empty(), !subset.wild.is_empty()),
             (Doubt::Skewed, is_skewed, is_skewed),
         ];
-        let marks = || -> Result<Vec<bool>> {
-            let mut marks = apart::marks(&prepared.view, prepared.noise.as_ref(), groups, run)?;
-            subset.wild.iter().for_each(|&sample| marks[sample] = true);
-            Ok(marks)
-        };
+        let marks = || apart::marks(prepared, &subset.wild, groups, run);
         let batches = prepared.batches.as_ref().filter(|_| node.is_root);
         let places = batches.map(|batches| batches.places(&prepared.view)).transpose()?;
         Ok(Outcome {

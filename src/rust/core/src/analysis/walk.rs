@@ -1,5 +1,7 @@
 //! The walk from the root down: the parts of each significant node are tested in turn.
 
+use std::collections::HashSet;
+
 use super::{Correction, Doubt, Judgement, Outcome, Tester, Verdict};
 use crate::Result;
 use crate::projection::Clusters;
@@ -151,17 +153,28 @@ fn every_node(
         }
     }
     nodes.sort_by_key(|node| node.number);
-    let (mut decisions, mut is_split) = (decide(tester, nodes)?, vec![false; rows.len()]);
-    for Decision { node, verdict, outcome, .. } in &mut decisions {
-        if let Some(outcome) =
-            outcome.as_mut().filter(|_| node.parent.is_some_and(|at| !is_split[at]))
-        {
+    let mut decisions = decide(tester, nodes)?;
+    let is_reached = reached(&decisions, |_, _| true);
+    let unreached = decisions.iter_mut().zip(is_reached).filter(|own| !own.1);
+    for (Decision { verdict, outcome, .. }, _) in unreached {
+        if let Some(outcome) = outcome {
             *verdict = Verdict::Unreached;
             outcome.doubts.clear();
         }
-        is_split[node.number] = *verdict == Verdict::Significant;
     }
     Ok(decisions)
+}
+
+/// Whether each of the `nodes` has only splits above it that are significant, and that `hold`.
+pub fn reached(nodes: &[Decision], holds: impl Fn(&Node, &Outcome) -> bool) -> Vec<bool> {
+    let mut splits = HashSet::new();
+    let is_reached = |Decision { node, verdict, outcome, .. }: &Decision| {
+        let is_reached = node.parent.is_none_or(|parent| splits.contains(&parent));
+        let split = outcome.as_ref().filter(|_| is_reached && *verdict == Verdict::Significant);
+        splits.extend(split.filter(|own| holds(node, own)).map(|_| node.number));
+        is_reached
+    };
+    nodes.iter().map(is_reached).collect()
 }
 
 /// Tests the nodes that can be, and judges each by itself.

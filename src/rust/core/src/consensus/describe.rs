@@ -28,15 +28,16 @@ pub struct Description {
     pub steps: Vec<Step>,
     /// The samples in the plane that parts the clusters best.
     pub picture: [Vec<f64>; 2],
-    /// The test of all the samples, which has the doubts about them, and the search within each
-    /// cluster for samples that stand apart.
+    /// The test of all the samples, which has the doubts about them.
     pub checks: Analysis,
+    /// The samples that stand apart from their cluster.
+    pub apart: Vec<usize>,
 }
 
 /// Of the clusters at one `level`.
 pub fn describe(
     study: &Study<'_>,
-    plan: Plan,
+    plan: Plan<'_>,
     trees: &[Tree],
     levels: &Levels,
     level: usize,
@@ -48,7 +49,7 @@ pub fn describe(
     let widest = Widest::of(study, &rows, run)?;
     let study = &widest.as_ref().map_or(*study, |own| own.narrow(study, &rows));
     let tested = Vec::from_iter(trees.iter().map(|own| &own.tested[..]));
-    let judge = evidence::Judge::new(study, plan, run)?;
+    let judge = evidence::Judge { study, plan, run };
     let steps = evidence::steps(&judge, &tested, levels)?;
     // A coarse cluster is no less stable for the finer ones in it.
     let coarse = (level < levels.default).then(|| Tables::new(&tested, &members).coarsened());
@@ -64,6 +65,7 @@ pub fn describe(
     let of = |wanted: &[usize]| {
         Vec::from_iter(rows.iter().copied().filter(|&row| wanted.contains(&clusters[row])))
     };
+    let apart = run.map(level, |(), own| study.standing_apart(&of(&[own]), run))?.concat();
     let means =
         Vec::from_iter((0..tables.clusters).map(|own| scores.with_rows(&of(&[own])).means()));
     let nearest = |own: usize| {
@@ -115,6 +117,7 @@ pub fn describe(
         neighbours,
         steps,
         checks,
+        apart,
     })
 }
 

@@ -1,16 +1,13 @@
 //! What the tests say of each level's split, on all of its samples.
 
 use super::agreement::Tables;
-use super::{Levels, Plan};
+use super::{Levels, MANY_SAMPLES, Plan};
 use crate::analysis::{Detail, Doubt, Outcome, Question, analyse, node_level};
-use crate::prepare::{Overview, Study};
+use crate::prepare::Study;
 use crate::projection::Test;
 use crate::projection::cutter::GAP;
 use crate::projection::parts::BEYOND_DOUBT;
 use crate::{Result, Run};
-
-/// Among more cells, a gap that is beyond doubt in the [`Overview`] needs no test on their own genes.
-const MANY_SAMPLES: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Evidence {
@@ -43,26 +40,19 @@ pub struct Step {
 
 /// Tests two sides of any samples.
 pub struct Judge<'a> {
-    study: &'a Study<'a>,
-    plan: Plan,
-    overview: Option<Overview>,
-    run: &'a Run,
+    pub study: &'a Study<'a>,
+    pub plan: Plan<'a>,
+    pub run: &'a Run,
 }
 
-impl<'a> Judge<'a> {
-    pub fn new(study: &'a Study<'a>, plan: Plan, run: &'a Run) -> Result<Self> {
-        let overview = (study.count() > MANY_SAMPLES).then(|| Overview::new(study, run));
-        Ok(Self { study, plan, overview: overview.transpose()?.flatten(), run })
-    }
-
+impl Judge<'_> {
     /// Of the samples that have one of the `sides`. Skew is looked for below `alpha`.
     pub fn contrast(&self, sides: &[Option<usize>], alpha: f64) -> Result<Contrast> {
         let rows = Vec::from_iter((0..sides.len()).filter(|&row| sides[row].is_some()));
         let (sides, plan) =
             (Vec::from_iter(sides.iter().flatten().copied()), Plan { alpha, ..self.plan });
-        let may_do =
-            |own: &&Overview| rows.len() > MANY_SAMPLES && !own.follows_depth(&rows, &sides);
-        if let Some(overview) = self.overview.as_ref().filter(may_do) {
+        let may_do = |_: &_| rows.len() > MANY_SAMPLES && !self.study.follows_depth(&rows, &sides);
+        if let Some(overview) = plan.overview.filter(may_do) {
             let quick = Contrast::new(&overview.of(self.study), plan, &rows, &sides, self.run)?;
             if quick.p_gap < BEYOND_DOUBT {
                 return Ok(quick);
@@ -75,7 +65,7 @@ impl<'a> Judge<'a> {
 impl Contrast {
     fn new(
         study: &Study<'_>,
-        plan: Plan,
+        plan: Plan<'_>,
         rows: &[usize],
         sides: &[usize],
         run: &Run,

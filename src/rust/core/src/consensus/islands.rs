@@ -1,8 +1,8 @@
 //! The first splits of a run on cells, which all runs seek in the same components.
 
 use super::Plan;
-use crate::analysis::{Decision, Detail, Question, Verdict, analyse};
-use crate::prepare::{Overview, Study};
+use crate::analysis::{Detail, Question, analyse};
+use crate::prepare::Study;
 use crate::{Result, Run};
 
 /// These splits get this share of a run's chance of a false split.
@@ -12,23 +12,13 @@ const SHARE: f64 = 0.01;
 /// tests within them.
 pub fn find(
     study: &Study<'_>,
-    overview: &Overview,
-    plan: Plan,
+    overview: &Study<'_>,
+    plan: Plan<'_>,
     root: &[usize],
     run: &Run,
 ) -> Result<(Vec<Vec<usize>>, f64)> {
     let settings = Plan { alpha: SHARE * plan.alpha, ..plan }.settings(Detail::Sides);
-    let found = analyse(&overview.of(study), &settings, &Question::Divide, root.to_vec(), run)?;
-    let (mut is_split, mut islands) = (vec![false; found.nodes.len() + 1], Vec::new());
-    for Decision { node, verdict, outcome, .. } in found.nodes {
-        if node.parent.is_some_and(|parent| !is_split[parent]) {
-            continue;
-        }
-        is_split[node.number] = verdict == Verdict::Significant
-            && outcome.is_some_and(|own| !overview.follows_depth(&node.samples, &own.labels));
-        if !is_split[node.number] {
-            islands.push(node.samples);
-        }
-    }
-    Ok((islands, (1.0 - SHARE) * plan.alpha))
+    let found = analyse(overview, &settings, &Question::Divide, root.to_vec(), run)?;
+    let islands = found.leaves(|node, split| !study.follows_depth(&node.samples, &split.labels));
+    Ok((islands.into_iter().map(|own| own.samples.clone()).collect(), (1.0 - SHARE) * plan.alpha))
 }

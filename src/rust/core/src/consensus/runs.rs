@@ -4,8 +4,8 @@ use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use super::{Plan, islands};
-use crate::analysis::{Analysis, Decision, Detail, Question, Verdict, analyse, node_level};
-use crate::prepare::{Overview, Study, Variant, Variants};
+use crate::analysis::{Detail, Question, Verdict, analyse, node_level};
+use crate::prepare::{Study, Variant, Variants};
 use crate::projection::Test;
 use crate::statistic::k_means;
 use crate::{Result, Run, Samples, Seed};
@@ -40,7 +40,12 @@ impl Tree {
 
 /// The runs with these `numbers`. Each depends on its number alone, so ranges that are grown apart can
 /// be joined.
-pub fn grow(study: &Study<'_>, plan: Plan, numbers: Range<usize>, run: &Run) -> Result<Vec<Tree>> {
+pub fn grow(
+    study: &Study<'_>,
+    plan: Plan<'_>,
+    numbers: Range<usize>,
+    run: &Run,
+) -> Result<Vec<Tree>> {
     let rows = Vec::from_iter(0..study.count());
     let is_clustered = |line: &Study<'_>| {
         let found = analyse(
@@ -53,8 +58,7 @@ pub fn grow(study: &Study<'_>, plan: Plan, numbers: Range<usize>, run: &Run) -> 
         Ok(found.nodes[0].verdict == Verdict::Significant)
     };
     let variants = Variants::new(study, &rows, plan.test == Test::Pursuit, is_clustered, run)?;
-    let overview = if plan.test == Test::Unimodal { Overview::new(study, run)? } else { None };
-    let grower = Grower { study, plan, rows: &rows, variants, overview };
+    let grower = Grower { study, plan, rows: &rows, variants };
     run.expect_work(numbers.len() as u64);
     let grow = |number: usize| grower.tree(number, run).inspect(|_| run.finish_work(1));
     if grower.variants.size() > MOST_SIDE_BY_SIDE {
@@ -65,10 +69,9 @@ pub fn grow(study: &Study<'_>, plan: Plan, numbers: Range<usize>, run: &Run) -> 
 
 struct Grower<'a> {
     study: &'a Study<'a>,
-    plan: Plan,
+    plan: Plan<'a>,
     rows: &'a [usize],
     variants: Variants<'a>,
-    overview: Option<Overview>,
 }
 
 impl Grower<'_> {
@@ -77,8 +80,9 @@ impl Grower<'_> {
         let is_on_scores = self.variants.has_scores() && number / 2 % 2 == 1;
         let is_levelled = self.variants.can_level && number % 2 == 1;
         let variant = Variant { width: evenly(number, GOLDEN), is_on_scores, is_levelled };
-        let (islands, alpha) = match &self.overview {
-            Some(overview) => islands::find(self.study, overview, self.plan, &root, run)?,
+        let overview = self.plan.overview.filter(|_| self.plan.test == Test::Unimodal);
+        let (islands, alpha) = match overview {
+            Some(own) => islands::find(self.study, &own.of(self.study), self.plan, &root, run)?,
             None => (vec![root.clone()], self.plan.alpha),
         };
         let found = self.variants.with(variant, |study| {
@@ -98,15 +102,16 @@ impl Grower<'_> {
         // From 2 to the most, on a log scale.
         let k = (1.5 * ((most + 0.5) / 1.5).powf(evenly(number, SQRT_2))).round() as usize;
         let own = found[0].nodes[0].outcome.as_ref().and_then(|own| own.scores.as_deref());
-        let scores = match self.overview.as_ref().filter(|_| islands.len() > 1) {
-            Some(overview) => overview.scores().with_rows(&root),
+        let scores = match overview.filter(|_| islands.len() > 1) {
+            Some(overview) => overview.scores.with_rows(&root),
             None => Samples::new(own.unwrap_or_default(), root.len(), &self.rows[..root.len()]),
         };
         let mut stream = Seed { words: self.plan.seed, test: 1 }.stream(number as u64);
         let mut untested = vec![0; self.rows.len()];
         let labels = root.iter().zip(k_means::of_many(scores, k, &mut stream, run)?);
         labels.for_each(|(&row, own)| untested[row] = own as u32 + 1);
-        let clear_clusters = found.iter().map(clear_clusters).sum();
+        let clear_clusters =
+            found.iter().map(|own| own.leaves(|_, split| !split.touches).len()).sum();
         Ok(Tree { tested, untested, clear_clusters, is_on_scores, is_levelled })
     }
 
@@ -120,16 +125,6 @@ impl Grower<'_> {
         kept.sort_unstable();
         kept
     }
-}
-
-fn clear_clusters(found: &Analysis) -> usize {
-    let mut is_clear = vec![false; found.nodes.len() + 1];
-    for Decision { node, verdict, outcome, .. } in &found.nodes {
-        is_clear[node.number] = *verdict == Verdict::Significant
-            && node.parent.is_none_or(|parent| is_clear[parent])
-            && outcome.as_ref().is_some_and(|own| !own.touches);
-    }
-    1 + is_clear.into_iter().filter(|&own| own).count()
 }
 
 /// From 0 to 1. Irrational steps cover that more evenly than chance would.

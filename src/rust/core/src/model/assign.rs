@@ -53,8 +53,6 @@ pub struct Assignment {
     pub chances: Vec<Vec<f64>>,
     /// The log of how far a sample lies, over its cluster's limit. Above 0 it is unlike any.
     pub excess: Vec<f64>,
-    /// Whether each sample is one that the model learnt from.
-    pub is_own: Vec<bool>,
     /// Whether the cohort as a whole lies elsewhere than the first did, or is mostly unlike it.
     pub is_shifted: bool,
     pub(super) placed: Vec<Placed>,
@@ -110,18 +108,19 @@ pub(super) fn assign_rows(
     Ok(Assignment {
         nearest: placed.iter().zip(cohort.are_empty(rows)).map(nearest).collect(),
         chances: placed.iter().zip(&sizes).map(chances).collect(),
-        is_own: are_own(model, &cohort.checksums(rows, &discriminant.weights, run)?),
         is_shifted: median(&excess) > 0.0 || is_shifted(model, &placed, &sums),
         excess,
         placed,
     })
 }
 
-/// A checksum that several of the model's samples have tells nothing: they differ only in far digits.
-fn are_own(model: &Model, checksums: &[f64]) -> Vec<bool> {
-    let mut counts = HashMap::new();
+/// Whether each sample is one that the model learnt from. A checksum that several of those have tells
+/// nothing: they differ only in far digits.
+pub fn are_own(model: &Model, cohort: &Cohort<'_>, run: &Run) -> Result<Vec<bool>> {
+    let (rows, mut counts) = (Vec::from_iter(0..cohort.count()), HashMap::new());
     model.checksums.iter().for_each(|own| *counts.entry(own.to_bits()).or_insert(0) += 1);
-    checksums.iter().map(|own| counts.get(&own.to_bits()) == Some(&1)).collect()
+    let checksums = cohort.checksums(&rows, &model.discriminant.weights, run)?;
+    Ok(checksums.iter().map(|own| counts.get(&own.to_bits()) == Some(&1)).collect())
 }
 
 /// How much samples with these `weights` differ in which cluster they are near.

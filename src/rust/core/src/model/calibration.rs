@@ -33,32 +33,39 @@ pub struct Calibration {
     pub spread: f64,
 }
 
+/// Some of the `points`, each placed by a discriminant that did not learn from it. They come cluster
+/// after cluster, and `fit` learns from some of them.
+pub(super) fn held_out(
+    points: &Points<f64>,
+    labels: &[usize],
+    fit: impl Fn(&[usize]) -> Result<Discriminant> + Sync,
+    run: &Run,
+) -> Result<(Vec<usize>, Vec<Placed>)> {
+    // Every fold must learn every cluster.
+    let has_others = |at: usize| {
+        labels.get(at + 1) == Some(&labels[at]) || labels[..at].last() == Some(&labels[at])
+    };
+    let enough = (FOLDS * ENOUGH_UNSEEN).div_ceil((labels.len() * points.width()).max(1));
+    let folds = run.map(FOLDS.min(enough), |(), fold| {
+        let (out, kept): (Vec<usize>, Vec<usize>) =
+            (0..labels.len()).partition(|&at| at % FOLDS == fold && has_others(at));
+        let held = Points::from_fn(out.len(), points.width(), |at, feature| {
+            points.coordinates(out[at])[feature]
+        })?;
+        Ok(Vec::from_iter(out.into_iter().zip(place(&fit(&kept)?, &held, &[], run))))
+    })?;
+    Ok(folds.into_iter().flatten().filter(|own| !own.1.is_blank).unzip())
+}
+
 impl Calibration {
-    /// The `points` come cluster after cluster, and `fit` learns from some of them. The `whole`
-    /// discriminant has learnt from all, which it `placed`.
+    /// The `whole` discriminant has learnt from all the samples, which it `placed`. The `unseen` ones
+    /// are [`held_out`].
     pub(super) fn new(
-        points: &Points<f64>,
         labels: &[usize],
         log_sizes: &[f64],
-        fit: impl Fn(&[usize]) -> Result<Discriminant> + Sync,
         (whole, placed): (&Discriminant, &[Placed]),
-        run: &Run,
-    ) -> Result<Self> {
-        // Every fold must learn every cluster.
-        let has_others = |at: usize| {
-            labels.get(at + 1) == Some(&labels[at]) || labels[..at].last() == Some(&labels[at])
-        };
-        let enough = (FOLDS * ENOUGH_UNSEEN).div_ceil((labels.len() * points.width()).max(1));
-        let folds = run.map(FOLDS.min(enough), |(), fold| {
-            let (out, kept): (Vec<usize>, Vec<usize>) =
-                (0..labels.len()).partition(|&at| at % FOLDS == fold && has_others(at));
-            let held = Points::from_fn(out.len(), points.width(), |at, feature| {
-                points.coordinates(out[at])[feature]
-            })?;
-            Ok(Vec::from_iter(out.into_iter().zip(place(&fit(&kept)?, &held, &[], run))))
-        })?;
-        let (rows, unseen): (Vec<usize>, Vec<Placed>) =
-            folds.into_iter().flatten().filter(|own| !own.1.is_blank).unzip();
+        (rows, unseen): (Vec<usize>, Vec<Placed>),
+    ) -> Self {
         let own_labels = Vec::from_iter(rows.iter().map(|&at| labels[at]));
         let sizes = Vec::from_iter(rows.iter().map(|&at| log_sizes[at]));
         let (usual_size, clusters) = (median(log_sizes), whole.shares.len());
@@ -77,7 +84,7 @@ impl Calibration {
             [limits_of(&unseen, &sizes, &own_labels), limits_of(placed, log_sizes, labels)];
         let wider = |at: usize| std::array::from_fn(|kind| new[kind][at].max(own[kind][at]));
         let (temperature, offsets) = temper(&unseen, &own_labels, clusters);
-        Ok(Self {
+        Self {
             temperature,
             offsets,
             limits: (0..clusters).map(wider).collect(),
@@ -85,7 +92,7 @@ impl Calibration {
             usual_size,
             residual: median(&Vec::from_iter(unseen.iter().map(|own| own.residual))),
             spread: spread(&unseen, &whole.sample_weights(&own_labels)),
-        })
+        }
     }
 }
 

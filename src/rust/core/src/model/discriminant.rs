@@ -5,6 +5,7 @@
 
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Mat, Par, Side};
+use rayon::prelude::*;
 
 use crate::linalg::eigen;
 use crate::linalg::points::{Points, Shape};
@@ -19,6 +20,8 @@ const SAMPLES_AN_AXIS: usize = 3;
 /// This share of the mean variance within clusters is added to each axis, as the least are too small
 /// in the samples that chose them.
 const RIDGE: f64 = 0.3;
+/// So many features are copied at a time, and stay in the cache.
+const STRIP: usize = 48;
 
 pub struct Discriminant {
     /// One point a cluster, and one an axis, with a coordinate a feature.
@@ -46,46 +49,54 @@ impl Discriminant {
         run: &Run,
     ) -> Result<Self> {
         let (count, width, clusters) = (rows.len(), points.width(), shares.len());
-        let mut own =
-            Points::from_fn(count, width, |at, feature| points.coordinates(rows[at])[feature])?;
-        let seen = holes::complete(&mut own, labels);
-        let value = |at: usize, feature: usize| own.coordinates(at)[feature];
-        let mut residuals = Points::from_fn(count, width, value)?;
-        let centroids = design.remove(&mut residuals, run)?;
-        let size = |cluster: usize| design.members[cluster].len() as f64;
-        let mean = |at| (0..clusters).map(|c| size(c) * centroids.coordinates(c)[at]).sum::<f64>();
-        let means = Vec::from_iter((0..width).map(|feature| mean(feature) / count as f64));
-        let offset = |cluster: usize, at: usize| centroids.coordinates(cluster)[at] - means[at];
-        let between = |at| (0..clusters).map(|c| size(c) * offset(c, at).powi(2)).sum::<f64>();
-        let mut within = vec![0.0; width];
-        for point in residuals.lanes_of_all() {
-            within.iter_mut().zip(point).for_each(|(sum, value)| *sum += value.powi(2));
-        }
-        drop(residuals);
-        let between = Vec::from_iter((0..width).map(|at| between(at) * (seen[at] / count as f64)));
-        let weights = weights(&between, &within, count);
-        let weighted =
-            |at, feature| (weights[feature] * (value(at, feature) - means[feature])) as f32;
+        let strip = |first: usize| -> Result<(Points<f64>, Vec<f64>)> {
+            let value = |at: usize, feature: usize| points.coordinates(rows[at])[first + feature];
+            let mut own = Points::from_fn(count, STRIP.min(width - first), value)?;
+            let seen = holes::complete(&mut own, labels);
+            Ok((own, seen))
+        };
+        let of_strip = |(): &mut (), at: usize| {
+            let (own, seen) = strip(at * STRIP)?;
+            Feature::each(own, &seen, design, shares, run)
+        };
+        let features = run.map(width.div_ceil(STRIP), of_strip)?.concat();
+        let each = |part: fn(&Feature) -> f64| Vec::from_iter(features.iter().map(part));
+        let offset =
+            |cluster: usize, at: usize| features[at].centroids[cluster] - features[at].mean;
+        let (means, weights) = (
+            each(|own| own.mean),
+            weights(&each(|own| own.between), &each(|own| own.within), count),
+        );
+        let mut weighted = Points::<f32>::zeros(Shape::full(count, width))?;
+        weighted.par_strips(STRIP).try_for_each(|(first, mut slots)| {
+            let own = strip(first)?.0;
+            for at in 0..count {
+                let terms = own.coordinates(at).iter().zip(&means[first..]).zip(&weights[first..]);
+                let slots = slots.as_mut().col_mut(at).iter_mut();
+                slots
+                    .zip(terms)
+                    .for_each(|(slot, ((own, mean), by))| *slot = (by * (own - mean)) as f32);
+            }
+            run.check()
+        })?;
         let rank = (count / SAMPLES_AN_AXIS).clamp(clusters, clusters + MOST_AXES);
         let wanted = Wanted { count: rank, is_rough: true };
         let Components { scores, loadings, .. } =
-            Components::of_centred(&Points::from_fn(count, width, weighted)?, 1.0, wanted, run)?;
-        let with_axes = |centroids, axes, weights| {
-            let mut fitted = Self {
-                centroids,
+            Components::of_centred(&weighted, 1.0, wanted, run)?;
+        let with_axes = |axes, weights| {
+            Ok(Self {
+                centroids: Points::from_fn(clusters, width, |own, at| features[at].centroids[own])?,
                 axes,
                 weights,
                 shares: shares.to_vec(),
                 pulls: shares.iter().map(|share| share.ln()).collect(),
-                spreads: Vec::new(),
-                seen,
-            };
-            fitted.spreads = fitted.spreads_of(&own, labels);
-            Ok(fitted)
+                spreads: each(|own| own.spread),
+                seen: each(|own| own.seen),
+            })
         };
         if loadings.count() == 0 {
             // The samples are equal, as those of a fold can be. Every distance is then 0.
-            return with_axes(centroids, Points::zeros(Shape::full(1, width))?, weights);
+            return with_axes(Points::zeros(Shape::full(1, width))?, weights);
         }
         let mut axes = Mat::from_fn(loadings.count(), width, |axis, feature| {
             weights[feature] * loadings.coordinates(axis)[feature]
@@ -104,20 +115,7 @@ impl Discriminant {
         let factors = covariance.llt(Side::Lower).map_err(|_| eigen::not_converged())?;
         solve_lower_triangular_in_place(factors.L(), axes.as_mut(), Par::Seq);
         let axes = Points::from_fn(axes.nrows(), width, |axis, feature| axes[(axis, feature)])?;
-        with_axes(centroids, axes, weights)
-    }
-
-    /// Each cluster weighs as in the whole cohort, however many of its samples were taken.
-    fn spreads_of(&self, points: &Points<f64>, labels: &[usize]) -> Vec<f64> {
-        let (centre, mut variances) = (self.centre(), vec![0.0; points.width()]);
-        for (sample, weight) in self.sample_weights(labels).into_iter().enumerate() {
-            for ((sum, value), mean) in
-                variances.iter_mut().zip(points.coordinates(sample)).zip(&centre)
-            {
-                *sum += weight * (value - mean).powi(2);
-            }
-        }
-        variances.into_iter().map(f64::sqrt).collect()
+        with_axes(axes, weights)
     }
 
     /// Each feature's variance within the clusters.
@@ -158,7 +156,64 @@ impl Discriminant {
                 || dot(points.lanes(point), self.axes.lanes(axis)) - origins[axis],
             )
         };
-        (0..points.count()).map(|at| axes.clone().map(|axis| score(at, axis)).collect()).collect()
+        let all = (0..points.count()).into_par_iter().with_min_len(64);
+        all.map(|at| axes.clone().map(|axis| score(at, axis)).collect()).collect()
+    }
+}
+
+/// What the samples tell of one feature.
+#[derive(Clone)]
+struct Feature {
+    centroids: Vec<f64>,
+    mean: f64,
+    /// Its sums of squares.
+    between: f64,
+    within: f64,
+    /// Each cluster weighs here by its share of the cohort, however many of its samples were taken.
+    spread: f64,
+    seen: f64,
+}
+
+impl Feature {
+    fn each(
+        mut points: Points<f64>,
+        seen: &[f64],
+        design: &Design,
+        shares: &[f64],
+        run: &Run,
+    ) -> Result<Vec<Self>> {
+        let (count, width) = (points.count() as f64, points.width());
+        let sizes = Vec::from_iter(design.members.iter().map(|own| own.len() as f64));
+        let mut residuals =
+            Points::from_fn(points.count(), width, |at, i| points.coordinates(at)[i])?;
+        let effects = design.remove(&mut residuals, run)?;
+        let centroids =
+            |at| Vec::from_iter((0..sizes.len()).map(|own| effects.coordinates(own)[at]));
+        let centre = Vec::from_iter((0..width).map(|at| dot_unpadded(shares, &centroids(at))));
+        let (mut within, mut variances) = (vec![0.0; width], vec![0.0; width]);
+        for ((point, left), &own) in
+            points.lanes_of_all().zip(residuals.lanes_of_all()).zip(&design.batch)
+        {
+            within.iter_mut().zip(left).for_each(|(sum, value)| *sum += value.powi(2));
+            let (terms, weight) =
+                (variances.iter_mut().zip(point).zip(&centre), shares[own] / sizes[own]);
+            terms.for_each(|((sum, value), mean)| *sum += weight * (*value - mean).powi(2));
+        }
+        let feature = |at: usize| {
+            let centroids = centroids(at);
+            let mean = dot_unpadded(&sizes, &centroids) / count;
+            let terms = sizes.iter().zip(&centroids).map(|(size, own)| size * (own - mean).powi(2));
+            let between = terms.sum::<f64>() * (seen[at] / count);
+            Self {
+                centroids,
+                mean,
+                between,
+                within: within[at],
+                spread: variances[at].sqrt(),
+                seen: seen[at],
+            }
+        };
+        Ok((0..width).map(feature).collect())
     }
 }
 

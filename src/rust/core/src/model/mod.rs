@@ -16,7 +16,7 @@ mod splits;
 mod trial;
 mod validate;
 
-pub use assign::{Assignment, KINDS, assign};
+pub use assign::{Assignment, KINDS, are_own, assign};
 pub use calibration::Calibration;
 pub use discriminant::Discriminant;
 pub use sketch::Sketch;
@@ -24,7 +24,7 @@ pub use validate::{Finding, Line, Validation, validate};
 
 use crate::linalg::points::Points;
 use crate::prepare::{Cohort, Recipe, Study};
-use crate::{Error, Result, Run, Samples};
+use crate::{Error, Result, Run, Samples, join};
 
 /// A model has the most variable features of each block.
 const MOST_FEATURES: usize = 2000;
@@ -129,13 +129,16 @@ pub fn learn(
         let labels = Vec::from_iter(some.iter().map(|&at| labels[at]));
         Discriminant::fit(&points, some, &labels, &study.design(&own).beside(&labels), &shares, run)
     };
-    let discriminant = fit(&Vec::from_iter(0..rows.len()))?;
-    let placed = assign::place(&discriminant, &points, &[], run);
-    let (sizes, whole) = (cohort.log_sizes(&rows), (&discriminant, &placed[..]));
-    let calibration = Calibration::new(&points, &labels, &sizes, fit, whole, run)?;
+    let whole = || -> Result<_> {
+        let discriminant = fit(&Vec::from_iter(0..rows.len()))?;
+        let checksums = cohort.checksums(&rows, &discriminant.weights, run)?;
+        Ok((assign::place(&discriminant, &points, &[], run), checksums, discriminant))
+    };
+    let (whole, unseen) = join(whole, || calibration::held_out(&points, &labels, fit, run));
+    let ((placed, checksums, discriminant), sizes) = (whole?, cohort.log_sizes(&rows));
+    let calibration = Calibration::new(&labels, &sizes, (&discriminant, &placed), unseen?);
     let scores = placed.into_iter().map(|own| own.scores).collect();
     let sketch = Sketch::new(scores, &labels, &discriminant, run)?;
-    let checksums = cohort.checksums(&rows, &discriminant.weights, run)?;
     let mut model = Model { recipe, discriminant, calibration, sketch, checksums };
     model.expect(false);
     Ok((model, wild))

@@ -27,7 +27,9 @@ pub(super) fn reduce<'a>(
             };
             use_features(value, &mut components)?;
         }
-        ties::spread(raw, &mut components, run)?;
+        if !subset.is_overview {
+            ties::spread(raw, &mut components, run)?;
+        }
         let mut originals = ties::originals(filled, run)?;
         if ties::by_chance(&originals, raw, run)? {
             originals = (0..raw.count()).collect();

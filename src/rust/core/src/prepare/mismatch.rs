@@ -6,6 +6,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::linalg::simd::squared_distance;
 use crate::{Result, Run, Samples};
 
 /// The least samples of a cluster in a batch whose mean is compared.
@@ -80,10 +81,6 @@ pub fn doubts(
 }
 
 type ByCluster<T> = BTreeMap<usize, T>;
-
-fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(x, y)| (x - y).powi(2)).sum()
-}
 
 /// The squared distance from each cluster's mean to the nearest other.
 fn to_nearest(places: Samples<'_>, cluster: &[usize]) -> ByCluster<f64> {

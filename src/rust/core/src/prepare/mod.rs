@@ -86,6 +86,7 @@ pub struct Prepared<'a> {
     pub most_copies: usize,
     /// `None` if the samples are of one batch.
     pub batches: Option<Batches>,
+    pub is_overview: bool,
     /// `None` unless the data are counts.
     pub noise: Option<noise::Noise>,
     /// The ordinary index of two clusters, in the matrix that the components came from.
@@ -130,6 +131,7 @@ impl Subset<'_> {
             variances: components.variances,
             most_copies: copies.into_iter().max().unwrap_or(0),
             batches,
+            is_overview: self.is_overview,
             noise,
             index,
         })

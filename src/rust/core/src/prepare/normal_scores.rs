@@ -57,7 +57,7 @@ pub fn of_samples(
             };
             ranked.iter_mut().for_each(|score| *score = quantile(*score));
         }
-        let scale = (scatter(&own) / scatter(&ranked).max(f64::MIN_POSITIVE)).sqrt();
+        let scale = (variance_of(&own) / variance_of(&ranked).max(f64::MIN_POSITIVE)).sqrt();
         scores.iter_mut().zip(samples.feature(feature)).for_each(|(score, value)| *score = value);
         let seen = scores.iter_mut().filter(|value| !value.is_nan());
         for ((value, score), own) in seen.zip(ranked).zip(own) {
@@ -83,7 +83,7 @@ impl Shift {
     }
 }
 
-fn scatter(values: &[f64]) -> f64 {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    values.iter().map(|value| (value - mean).powi(2)).sum()
+/// About the first value, which keeps the digits.
+fn variance_of(values: &[f64]) -> f64 {
+    Moments::of(values.iter().map(|value| value - values[0])).variance()
 }

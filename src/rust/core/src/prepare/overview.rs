@@ -3,7 +3,7 @@
 //! Choosing genes and decomposing them is most of a test's work. A wide gap shows without that, in
 //! components that many tests can share.
 
-use super::counts::Choice;
+use super::counts::{Choice, Counts};
 use super::{Data, Study, by_feature};
 use crate::projection::{MOST_AXES, separation};
 use crate::{Result, Run, Samples};
@@ -12,15 +12,14 @@ const GENES: usize = 1500;
 /// Sides whose log depths are so many standard deviations apart may differ in nothing else.
 const BY_DEPTH: f64 = 2.0;
 
-pub struct Overview {
-    /// Component after component: without the batches' effects, and with them if there are any.
-    scores: Vec<f64>,
-    with_batches: Option<Vec<f64>>,
-    log_depths: Vec<f64>,
-    rows: Vec<usize>,
+/// Component after component: without the batches' effects, and with them if there are any.
+#[derive(Clone, Copy)]
+pub struct Overview<T> {
+    pub scores: T,
+    pub with_batches: Option<T>,
 }
 
-impl Overview {
+impl Overview<Vec<f64>> {
     /// `None` unless the `study` has counts, with no copies of a cell: those would look like a peak.
     pub fn new(study: &Study<'_>, run: &Run) -> Result<Option<Self>> {
         let Data::Counted(counts, _) = study.data else { return Ok(None) };
@@ -32,24 +31,23 @@ impl Overview {
         let own = Self {
             scores: by_feature(&prepared.view.scores),
             with_batches: with_batches.transpose()?.as_ref().map(by_feature),
-            log_depths: counts.depths.iter().map(|depth| depth.ln()).collect(),
-            rows: rows.clone(),
         };
         Ok((prepared.most_copies == 1 && !own.scores.is_empty()).then_some(own))
     }
+}
 
-    pub fn scores(&self) -> Samples<'_> {
-        Samples::new(&self.scores, self.rows.len(), &self.rows)
-    }
-
+impl<'a> Overview<Samples<'a>> {
     /// The `study` that it was made of, with the components for data.
-    pub fn of<'a>(&'a self, study: &Study<'a>) -> Study<'a> {
-        let values = self.with_batches.as_ref().unwrap_or(&self.scores);
-        Study { data: Data::Measured(Samples::new(values, self.rows.len(), &self.rows)), ..*study }
+    pub fn of(&self, study: &Study<'a>) -> Study<'a> {
+        let data = Data::Measured(self.with_batches.unwrap_or(self.scores));
+        Study { data, is_overview: true, ..*study }
     }
+}
 
+impl Study<'_> {
     /// Whether a split of these `rows` may be one of depth, which only their own genes can correct.
     pub fn follows_depth(&self, rows: &[usize], sides: &[usize]) -> bool {
-        separation(&Vec::from_iter(rows.iter().map(|&row| self.log_depths[row])), sides) > BY_DEPTH
+        let Data::Counted(Counts { depths, .. }, _) = self.data else { return false };
+        separation(&Vec::from_iter(rows.iter().map(|&row| depths[row].ln())), sides) > BY_DEPTH
     }
 }

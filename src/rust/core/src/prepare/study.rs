@@ -55,6 +55,9 @@ pub struct Study<'a> {
     pub has_holes: bool,
     /// False for counts and distances, and for values such as components that mix many features.
     pub may_be_skewed: bool,
+    /// True for the components of an [`super::Overview`]. They have no ties, and their batches are
+    /// not tested alone: the tests on the genes follow, and do that.
+    pub is_overview: bool,
     /// Any number for each sample's batch.
     pub batch: Option<&'a [usize]>,
     pub covariates: Option<Samples<'a>>,
@@ -64,8 +67,9 @@ pub struct Study<'a> {
 impl<'a> Study<'a> {
     /// Of complete data.
     pub fn of(data: Data<'a>) -> Self {
-        let (may_be_skewed, blocks) = (data.samples().is_some(), Blocks::default());
-        Self { data, has_holes: false, may_be_skewed, batch: None, covariates: None, blocks }
+        let (has_holes, is_overview, batch, covariates, blocks) = Default::default();
+        let may_be_skewed = data.samples().is_some();
+        Self { data, has_holes, may_be_skewed, is_overview, batch, covariates, blocks }
     }
 
     /// For tests whose p-values are not reported, in which counts need only rough components.

@@ -20,6 +20,7 @@ pub struct Subset<'a> {
     pub design: Design,
     pub(super) blocks: Blocks<'a>,
     pub(super) has_holes: bool,
+    pub(super) is_overview: bool,
     /// The places of the samples whose values were tamed.
     pub wild: Vec<usize>,
 }
@@ -29,7 +30,7 @@ impl<'a> Study<'a> {
     /// must have that.
     pub fn subset(&self, rows: &'a [usize], axes: Option<usize>, run: &Run) -> Result<Subset<'a>> {
         let mut own = Subset::new(self.data, self.design(rows), self.has_holes);
-        own.blocks = self.blocks;
+        (own.blocks, own.is_overview) = (self.blocks, self.is_overview);
         if let Some((cells, _)) = self.data.packed() {
             own.cells = rows.iter().map(|&row| cells[row]).collect();
         }
@@ -58,9 +59,9 @@ pub fn by_feature(axes: &Points<f64>) -> Vec<f64> {
 
 impl<'a> Subset<'a> {
     pub fn new(source: Data<'a>, design: Design, has_holes: bool) -> Self {
-        let (places, (cells, depths, wild, blocks)) =
-            ((0..design.batch.len()).collect(), Default::default());
-        Self { source, values: None, cells, depths, places, design, blocks, has_holes, wild }
+        let (values, cells, depths, wild, blocks, is_overview) = Default::default();
+        let places = (0..design.batch.len()).collect();
+        Self { source, values, cells, depths, places, design, blocks, has_holes, is_overview, wild }
     }
 
     pub fn data(&self) -> Data<'_> {

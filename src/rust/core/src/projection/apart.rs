@@ -4,8 +4,8 @@
 
 use super::axes::Axes;
 use super::search::{Ladder, ROUNDS};
-use crate::prepare::View;
-use crate::prepare::noise::Noise;
+use super::{LEAST_SIDE, MOST_AXES, Space};
+use crate::prepare::{Prepared, Study};
 use crate::{Result, Run};
 
 /// The least separation of a group that was searched for, and of one that the user named. The tails
@@ -92,18 +92,43 @@ impl Sides {
     }
 }
 
-/// Whether each sample stands apart: in a group that the search finds, or in one of `groups`.
+/// Whether each sample stands apart: as a `wild` one, in a group that the search finds, or in one of
+/// `groups`.
 pub fn marks(
-    view: &View,
-    noise: Option<&Noise>,
+    Prepared { view, noise, .. }: &Prepared<'_>,
+    wild: &[usize],
     groups: Option<&[usize]>,
     run: &Run,
 ) -> Result<Vec<bool>> {
-    let marks = marks_of(&Axes::whiten(&view.scores, &view.counted, run)?, groups, run)?;
-    let Some(noise) = noise.filter(|_| marks.contains(&true)) else { return Ok(marks) };
+    let of = |scores| marks_of(&Axes::whiten(scores, &view.counted, run)?, groups, run);
+    let mut marks = of(&view.scores)?;
     // A sample must still stand apart once the noise of shallow ones is allowed for.
-    let evened = Axes::whiten(&noise.evened(&view.scores)?, &view.counted, run)?;
-    Ok(marks.into_iter().zip(marks_of(&evened, groups, run)?).map(|(a, b)| a && b).collect())
+    if let Some(noise) = noise.as_ref().filter(|_| marks.contains(&true)) {
+        let evened = noise.evened(&view.scores)?;
+        marks.iter_mut().zip(of(&evened)?).for_each(|(mark, still)| *mark &= still);
+    }
+    wild.iter().for_each(|&sample| marks[sample] = true);
+    Ok(marks)
+}
+
+impl Study<'_> {
+    /// Those of a cluster's `rows` that have [`marks`].
+    pub fn standing_apart(&self, rows: &[usize], run: &Run) -> Result<Vec<usize>> {
+        let subset = self.subset(rows, None, run)?;
+        if rows.len() < 2 * LEAST_SIDE || subset.are_equal() {
+            return Ok(Vec::new());
+        }
+        let subset = subset.tamed(run)?.weighted(run)?;
+        let prepared = subset.prepared(MOST_AXES, run)?;
+        let has_axes = Space::new(&prepared.view, run)?.is_some();
+        let marks = has_axes.then(|| marks(&prepared, &subset.wild, None, run)).transpose()?;
+        Ok(rows
+            .iter()
+            .zip(marks.unwrap_or_default())
+            .filter(|own| own.1)
+            .map(|own| *own.0)
+            .collect())
+    }
 }
 
 fn marks_of(axes: &Axes, groups: Option<&[usize]>, run: &Run) -> Result<Vec<bool>> {

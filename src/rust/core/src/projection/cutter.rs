@@ -82,7 +82,7 @@ impl<'a> Cutter<'a> {
                 cut = if free.along.is_some() { free } else { cut };
             }
         }
-        if cut.split.p_value >= BEYOND_DOUBT {
+        if cut.split.p_value >= BEYOND_DOUBT && !self.data.is_overview {
             self.with_batches_alone(test, &mut cut, batches, clusters)?;
         }
         Ok(cut)

@@ -135,7 +135,9 @@ impl Simulation<'_> {
         // A subset of centred samples is rarely centred, and a warning for each would be noise.
         if has_background && !(is_root && tester.settings.rule.correction == Correction::None) {
             let may_be_reported = outcome.p.iter().any(|p| p.empirical < 0.1);
-            let by_means = may_be_reported && fitted.distortion(tester.run)?.is_some();
+            let is_known = matches!(outcome.noise_fault, Some(Fault::Uncentred { .. }));
+            let by_means =
+                may_be_reported && (is_known || fitted.distortion(tester.run)?.is_some());
             outcome.notes.extend(fitted.has_no_noise().then_some(Doubt::ZeroNoise));
             outcome.notes.extend(by_means.then_some(Doubt::Means));
         }
