@@ -11,3 +11,8 @@ plain_frame_method <- function(x, row.names = NULL, optional = FALSE, ...) {
   as.data.frame(as_plain_frame(x), row.names = row.names)
 }
 # nolint end
+
+plain_tidy_method <- function(x, ...) {
+  check_dots_empty(...)
+  as_plain_frame(x)
+}

@@ -112,10 +112,7 @@ summary.cluster_quality <- function(object, ...) {
 
 #' @rdname cluster_quality
 #' @export
-tidy.cluster_quality <- function(x, ...) {
-  check_dots_empty(...)
-  as_plain_frame(x)
-}
+tidy.cluster_quality <- plain_tidy_method
 
 #' @rdname cluster_quality
 #' @export

@@ -133,14 +133,15 @@ shc <- function(x, metric = "euclidean", vecmet = NULL, matmet = NULL, linkage =
   as_given <- !is.null(tree) && !simulates(settings)
   grown <- if (as_given) list(tree = tree) else data_tree(data$values, tree, run)
   scatter <- node_scatter(data$values, grown$tree, run$exec)
-  fit <- new_shc(data, grown$tree, scatter, run$settings)
+  layout <- tree_layout(grown$tree)
+  fit <- new_shc(data, grown$tree, layout$size, scatter, run$settings)
   fit$as_given <- as_given
   result <- analyse(
     run, "tree",
-    branches = branches_from_root(grown$tree), observed = t(fit$ci_dat),
+    branches = branches_from_root(layout), observed = t(fit$ci_dat),
     every_node = settings$all_nodes, distances = grown$euclidean
   )
-  fit <- add_tests(fit, result$nodes, scatter$total)
+  fit <- add_tests(fit, result$nodes, structural_notes(layout, scatter$total))
   grows_nulls <- "hclust" %in% settings$null_alg && simulates(settings)
   if (identical(settings$metric, "binary") && grows_nulls) {
     warn_input(

@@ -35,8 +35,7 @@ check_memory <- function(bytes, mend) {
 }
 
 format_bytes <- function(bytes) {
-  if (bytes < 1e9) paste(format_number(bytes / 1e6, 2), "MB") else
-    paste(format_number(bytes / 1e9, 2), "GB")
+  format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
 }
 
 default_memory_limit <- function() {

@@ -70,7 +70,7 @@ summary_rows <- paste(
 
 warn_if_summaries <- function(genes) {
   # Seurat turns underscores into dashes.
-  found <- genes[grepl(gsub("_", "[-_]", summary_rows), genes, perl = TRUE, useBytes = TRUE)]
+  found <- genes[has_pattern(genes, gsub("_", "[-_]", summary_rows))]
   if (length(found) > 0) {
     warn_input(
       "In `x`, ", locate(seq_along(found), "feature", found), " seem", if (length(found) == 1) "s",

@@ -31,8 +31,8 @@ is_blank <- function(column) {
   if (!is_text(column)) {
     return(is.na(column))
   }
-  # grepl() is FALSE for NA, also where a factor has NA as a level.
-  !grepl("[^[:space:]]", as.character(column), useBytes = TRUE)
+  # NA has no pattern, also where a factor has it as a level.
+  !has_pattern(as.character(column), "[^ \t-\r]")
 }
 
 # A row with a name of its own is a sample whose values are missing.
@@ -99,7 +99,7 @@ holds_row_numbers <- function(frame) {
 names_column <- function(frame) {
   holds_names <- function(at) {
     text <- frame[[at]]
-    only_digits <- at == 1 && all(grepl("^[0-9]+$", text, useBytes = TRUE))
+    only_digits <- at == 1 && all(has_pattern(text, "^[0-9]+$"))
     !any(is_blank(text)) && !anyDuplicated(text) && (only_digits || mean(looks_numeric(text)) < 0.5)
   }
   first_text <- Position(is_text, frame)
@@ -107,7 +107,7 @@ names_column <- function(frame) {
 }
 
 warn_if_identifiers <- function(frame, arg, has_names) {
-  heading <- function(pattern) grepl(pattern, names(frame), ignore.case = TRUE, useBytes = TRUE)
+  heading <- function(pattern) has_pattern(names(frame), pattern, ignore_case = TRUE)
   fractional <- function(column) is.numeric(column) && any(column != round(column), na.rm = TRUE)
   distinct_whole <- function(column) {
     is.numeric(column) && !anyNA(column) && !anyDuplicated(column) && !fractional(column)

@@ -4,8 +4,8 @@ tcga_barcode <- "^TCGA[-._][[:alnum:]]{2}[-._][[:alnum:]]{4}"
 
 # A TCGA barcode starts with the patient. Other names stay as they are.
 tcga_patient <- function(names) {
-  at <- grep(tcga_barcode, names, useBytes = TRUE)
-  replace(names, at, chartr("._", "--", substr(valid_text(names[at]), 1, 12)))
+  at <- has_pattern(names, tcga_barcode)
+  replace(names, at, chartr("._", "--", substr(text_key(names[at]), 1, 12)))
 }
 
 # What samples are compared by. `sides` lists the names of each side, and a blank name gives NA.
@@ -40,7 +40,7 @@ count_named <- function(sample_names, names) {
   sum(keys[[1]] %in% stats::na.omit(keys[[2]]))
 }
 
-are_numbers <- function(names) all(grepl("^[1-9][0-9]*$", names, useBytes = TRUE))
+are_numbers <- function(names) all(has_pattern(names, "^[1-9][0-9]*$"))
 
 samples_of <- function(cluster) list(n = length(cluster), names = names(cluster))
 

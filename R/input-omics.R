@@ -178,8 +178,8 @@ check_same_samples <- function(keys, samples, args, is_experiment, features) {
 # `joined` has each block's names for the same patients. A TCGA barcode tells the type of sample.
 check_same_tissue <- function(joined, args) {
   type_of <- function(names) {
-    has_type <- grepl(paste0(tcga_barcode, "[-._][0-9]{2}"), names, TRUE, useBytes = TRUE)
-    replace(rep(NA, max(lengths(joined))), has_type, substr(names[has_type], 14, 15))
+    has_type <- has_pattern(names, paste0(tcga_barcode, "[-._][0-9]{2}"), ignore_case = TRUE)
+    replace(rep(NA, max(lengths(joined))), has_type, substr(text_key(names[has_type]), 14, 15))
   }
   types <- lapply(joined, type_of)
   mixed <- which(do.call(pmin, c(types, na.rm = TRUE)) != do.call(pmax, c(types, na.rm = TRUE)))

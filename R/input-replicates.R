@@ -29,7 +29,7 @@ repeated_sources <- function(data) {
   tcga <- sum(startsWith(names, "TCGA"), na.rm = TRUE) >= data$n / 2
   source <- if (tcga) tcga_patient(names) else names
   repeated <- unique(source[duplicated(source)])
-  repeated <- if (tcga) repeated[grep(tcga_barcode, repeated, useBytes = TRUE)] else
+  repeated <- if (tcga) repeated[has_pattern(repeated, tcga_barcode)] else
     if (length(repeated) > 0 && are_own_names(names)) repeated[!is_blank(repeated)]
   if (length(repeated) == 0) {
     return(NULL)
@@ -45,7 +45,7 @@ repeated_sources <- function(data) {
 # A few names that many samples share are their classes, and cells' barcodes recur by chance.
 are_own_names <- function(names) {
   length(names) <= most_replicated && length(unique(names)) >= max(length(names) / 3, 5) &&
-    mean(grepl(cell_barcode, names, useBytes = TRUE)) < 0.5
+    mean(has_pattern(names, cell_barcode)) < 0.5
 }
 
 tight_groups <- function(data, exec) {

@@ -1,6 +1,14 @@
 # Names and labels, in whatever encoding and Unicode form they come.
+#
+# Labels are made valid as they are read. The names of samples and genes keep their bytes, so that a
+# result's names still select from the user's data. They are read only through these functions.
 
-not_ascii <- function(text) grep("[^[:ascii:]]", text, perl = TRUE, useBytes = TRUE)
+# Of a pattern in ASCII, in any text.
+has_pattern <- function(text, pattern, ignore_case = FALSE) {
+  grepl(pattern, text, ignore_case, perl = TRUE, useBytes = TRUE)
+}
+
+not_ascii <- function(text) which(has_pattern(text, "[^[:ascii:]]"))
 
 # As UTF-8. Bytes that are neither that nor the locale's own are read as Latin-1, in which all are
 # valid, so that distinct texts stay distinct.

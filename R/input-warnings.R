@@ -144,13 +144,12 @@ is_turned_file <- function(stored, features_in_rows = FALSE) {
 }
 
 warn_if_transposed <- function(samples, features, arg, samples_are, turned_file = FALSE) {
-  some <- function(names, most) valid_text(names[evenly_from(length(names), most)])
   mostly <- function(names, pattern) {
-    length(names) > 0 && mean(grepl(pattern, some(names, 50), perl = TRUE)) > 0.5
+    length(names) > 0 && mean(has_pattern(names[evenly_from(length(names), 50)], pattern)) > 0.5
   }
   are_symbols <- function(names) {
-    symbols <- toupper(some(names, 2000))
-    has <- function(family) any(grepl(paste0("^(", family, ")$"), symbols, perl = TRUE))
+    some <- names[evenly_from(length(names), 2000)]
+    has <- function(family) any(has_pattern(some, paste0("^(", family, ")$"), ignore_case = TRUE))
     has(paste(gene_families, collapse = "|")) && sum(vapply(gene_families, has, NA)) >= 3
   }
   cause <- if (length(samples) > 0 && (mostly(samples, feature_ids) || are_symbols(samples))) {
@@ -172,15 +171,15 @@ warn_if_transposed <- function(samples, features, arg, samples_are, turned_file 
   }
 }
 
-map_names <- "umap|t[-._ ]?sne|pacmap|trimap|densmap|(^|[^a-z])phate"
+names_of_maps <- function(names) {
+  maps <- "umap|t[-._ ]?sne|pacmap|trimap|densmap|(^|[^a-z])phate"
+  if (length(names) > 0) names[has_pattern(names, maps, ignore_case = TRUE)]
+}
 
 # `features` are the columns' names, and `words` any other names of the data.
 warn_if_embedding <- function(features, words, arg) {
-  matching <- function(names) {
-    if (length(names) > 0) names[grep(map_names, names, TRUE, perl = TRUE, useBytes = TRUE)]
-  }
-  features <- if (length(features) <= 200) matching(features)
-  found <- c(matching(words), if (length(features) > 1) features)
+  features <- if (length(features) <= 200) names_of_maps(features)
+  found <- c(names_of_maps(words), if (length(features) > 1) features)
   if (length(found) > 0) {
     warn_input(
       code(arg), " seems to be a UMAP, t-SNE or similar map, by the name ", quoted(found[1]),

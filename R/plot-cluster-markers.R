@@ -3,18 +3,15 @@
 # What a `table` of markers keeps for that. Its rows are these `genes` of the `data`.
 cluster_heat <- function(tree, data, table, genes) {
   shown <- some_of_each(seq_len(data$n), tree$cluster, min(100, ceiling(1000 / max(tree$cluster))))
-  subject <- tree$origin$subject
   list(
     keys = marker_keys(table), names = tree$names %||% seq_along(shown),
-    sizes = tabulate(tree$cluster), unit = unit_name(subject),
+    sizes = tabulate(tree$cluster), unit = unit_name(tree$origin$subject),
     heat = if (length(genes) > 0) {
       standardised_genes(data, shown, genes, stats::median(data$depths))
     },
-    # A subject is shown as its first sample.
-    shown = if (is.null(subject)) shown else lapply(shown, match, as.integer(subject)),
+    shown = lapply(shown, first_samples, fit = tree),
     samples = list(
-      n = max(length(subject), data$n),
-      names = names_of_samples(data),
+      n = max(length(tree$origin$subject), data$n), names = names_of_samples(data),
       sample_data = data$sample_data
     )
   )
@@ -39,18 +36,15 @@ cluster_heat_map <- function(markers, groups) {
   # Every cluster has the same width.
   width <- rep(0.96 / sizes, sizes)
   x <- rep(seq_along(sizes) - 0.48, sizes) + (sequence(sizes) - 0.5) * width
-  cells <- data.frame(
-    x = x[col(heat)], width = width[col(heat)], y = c(row(heat)), value = pmin(pmax(c(heat), -2), 2)
-  )
   caption <- if (length(drawn) < nrow(markers)) paste("Top", most, "genes of each cluster")
   tracks <- if (!is.null(groups)) read_tracks(groups, kept$samples)
   step <- max(1, nrow(heat) / 30)
-  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
+  ggplot2::ggplot(expression_cells(heat, x, width), ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_tile(ggplot2::aes(width = .data$width, fill = .data$value)) +
     track_layers(tracks, unlist(kept$shown), x, width, step) +
     ggplot2::scale_x_continuous(
       "Cluster", breaks = seq_along(sizes), expand = c(0, 0),
-      labels = with_sizes(valid_text(kept$names), kept$sizes, "\n")
+      labels = with_sizes(kept$names, kept$sizes, "\n")
     ) +
     ggplot2::scale_y_reverse(
       NULL, breaks = c(seq_along(drawn), -step * (seq_along(tracks) - 0.5)), expand = c(0, 0),

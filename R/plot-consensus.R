@@ -20,8 +20,7 @@ autoplot.sigclust_consensus <- function(object, arg = "samples", ..., groups = N
 # Two coordinates for each sample of the `fit`.
 read_map <- function(data, dimred, fit) {
   if (is_container(data)) {
-    names <- container_kind(data)$reductions(data)
-    dimred <- dimred %||% c(grep(map_names, names, TRUE, perl = TRUE, value = TRUE), "UMAP")[1]
+    dimred <- dimred %||% c(names_of_maps(container_kind(data)$reductions(data)), "UMAP")[1]
     data <- stored_part(data, "data", container_part(dimred = dimred))$values
   }
   map <- as_numeric_matrix(data, "data")

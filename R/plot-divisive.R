@@ -23,7 +23,7 @@ autoplot.sigclust_divisive <- function(object, groups = NULL, ..., node = NULL) 
   if (crowded) {
     nodes$label <- ifelse(nodes$type == "sig", nodes$node, NA)
   }
-  leaves <- paste0(seq_len(clusters), if (crowded) " (" else "\n(", tabulate(object$cluster), ")")
+  leaves <- with_sizes(seq_len(clusters), tabulate(object$cluster), if (crowded) " " else "\n")
   nodes$type <- as_node_type(nodes$type)
   child <- nodes[-1, ]
   parent <- nodes[child$parent, ]

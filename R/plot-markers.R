@@ -32,6 +32,12 @@ standardised_genes <- function(data, shown, genes, depth) {
   unname(round(t(apply(values, 2, standardised)), 2))
 }
 
+# The cells of a `heat` map whose columns lie at `x`.
+expression_cells <- function(heat, x = seq_len(ncol(heat)), width = rep(1, ncol(heat))) {
+  value <- pmin(pmax(c(heat), -2), 2)
+  data.frame(x = x[col(heat)], width = width[col(heat)], y = c(row(heat)), value)
+}
+
 expression_scale <- function() {
   ggplot2::scale_fill_gradient2(
     "Expression, in SD",
@@ -89,7 +95,7 @@ heat_cells <- function(split, genes) {
   x <- cumsum(width) - width / 2 + rep(c(-1.02, -0.98), shown)
   sides <- strtrim(sub(" \\([^(]*$", "", split$sides), 28)
   data.frame(
-    x = x[col(heat)], width = width[col(heat)], value = pmin(pmax(c(heat), -2), 2),
+    expression_cells(heat, x, width),
     row = paste0(genes$node, ".", row(heat), " ", valid_text(marker_names(genes))),
     panel = paste0("Node ", genes$node[1], "\nSide 1: ", sides[1], "\nSide 2: ", sides[2])
   )

@@ -13,7 +13,7 @@ split_plot <- function(test) {
   }
   view <- test$view %||% split_view(test$in_mat, test$cluster)
   sizes <- tabulate(test$cluster)
-  names <- paste0(test$cluster_names %||% seq_along(sizes), " (", sizes, ")")
+  names <- with_sizes(test$cluster_names %||% seq_along(sizes), sizes)
   points <- data.frame(x = view[, 1], y = view[, 2], group = factor(test$cluster, labels = names))
   points$colour <- test$groups %||% points$group
   limits <- if (any(points$y != 0)) range(points$y) else c(-1, 1)

@@ -136,10 +136,7 @@ clusters_by_run <- function(fit) apply(fit$labels, 2, max)
 
 #' @rdname plot.sigclust_consensus
 #' @export
-print.sigclust_consensus <- function(x, ...) {
-  cat(consensus_report(x), describe_levels(x), sep = "\n")
-  invisible(x)
-}
+print.sigclust_consensus <- function(x, ...) print_lines(x, consensus_report(x), describe_levels(x))
 
 #' @rdname plot.sigclust_consensus
 #' @export

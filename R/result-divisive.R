@@ -30,10 +30,7 @@ as.data.frame.sigclust_divisive <- tidy_frame_method
 
 #' @rdname tidy.sigclust_divisive
 #' @export
-print.sigclust_divisive <- function(x, ...) {
-  cat(divisive_report(x, "sig"), sep = "\n")
-  invisible(x)
-}
+print.sigclust_divisive <- function(x, ...) print_lines(x, divisive_report(x, "sig"))
 
 #' @rdname tidy.sigclust_divisive
 #' @export

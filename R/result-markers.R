@@ -104,8 +104,7 @@ print.sigclust_markers <- function(x, ...) {
     c("", table_lines(rows[!names(rows) %in% c("node", "cluster")]))
   }
   legend <- c("", "  higher: the side with more of the gene. auc: the best are near 1 or 0.")
-  cat(markers_report(x, table, legend), sep = "\n")
-  invisible(x)
+  print_lines(x, markers_report(x, table, legend))
 }
 
 #' @rdname plot.sigclust_markers
@@ -122,10 +121,7 @@ summary.sigclust_markers <- function(object, ...) {
 
 #' @rdname plot.sigclust_markers
 #' @export
-tidy.sigclust_markers <- function(x, ...) {
-  check_dots_empty(...)
-  as_plain_frame(x)
-}
+tidy.sigclust_markers <- plain_tidy_method
 
 #' @rdname plot.sigclust_markers
 #' @export

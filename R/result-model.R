@@ -40,10 +40,7 @@ as.data.frame.sigclust_model <- tidy_frame_method
 
 #' @rdname cluster_model
 #' @export
-print.sigclust_model <- function(x, ...) {
-  cat(model_report(x), sep = "\n")
-  invisible(x)
-}
+print.sigclust_model <- function(x, ...) print_lines(x, model_report(x))
 
 #' @rdname cluster_model
 #' @export
@@ -95,8 +92,7 @@ autoplot.sigclust_model <- function(object, ...) {
   check_model(object, "object")
   shown <- unique(c(highest_features(object, max(2, 30 %/% length(object$clusters)))))
   heat <- standard_centroids(object)[shown, , drop = FALSE]
-  cells <- data.frame(x = c(col(heat)), y = c(row(heat)), value = pmin(pmax(c(heat), -2), 2))
-  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y, fill = .data$value)) +
+  ggplot2::ggplot(expression_cells(heat), ggplot2::aes(.data$x, .data$y, fill = .data$value)) +
     ggplot2::geom_tile(colour = "white") +
     ggplot2::scale_x_continuous("Cluster", seq_len(ncol(heat)), labels = object$clusters) +
     ggplot2::scale_y_reverse(NULL, seq_along(shown), labels = model_names(object)[shown]) +

@@ -185,10 +185,7 @@ pairwise_report <- function(x, details) {
 
 #' @rdname plot.sigclust_pairwise
 #' @export
-tidy.sigclust_pairwise <- function(x, ...) {
-  check_dots_empty(...)
-  as_plain_frame(x)
-}
+tidy.sigclust_pairwise <- plain_tidy_method
 
 #' @rdname plot.sigclust_pairwise
 #' @export

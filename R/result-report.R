@@ -1,5 +1,10 @@
 # Pieces that all print-outs share.
 
+print_lines <- function(x, ...) {
+  cat(..., sep = "\n")
+  invisible(x)
+}
+
 # Lines of 'name  value', without the NULL ones.
 aligned <- function(...) {
   values <- unlist(list(...))
@@ -66,10 +71,7 @@ new_summary <- function(table, report) {
 }
 
 #' @export
-print.sigclustr_summary <- function(x, ...) {
-  cat(attr(x, "report"), sep = "\n")
-  invisible(x)
-}
+print.sigclustr_summary <- function(x, ...) print_lines(x, attr(x, "report"))
 
 describe_rule <- function(rule, nsim) {
   paste0(deciding_name(rule, nsim), " is below the cut-off (", describe_error(rule$alpha), ")")

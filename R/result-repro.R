@@ -48,10 +48,7 @@ as.data.frame.clusterRepro <- function(x, row.names = NULL, optional = FALSE, ..
 
 #' @rdname tidy.clusterRepro
 #' @export
-print.clusterRepro <- function(x, ...) {
-  cat(repro_report(x), sep = "\n")
-  invisible(x)
-}
+print.clusterRepro <- function(x, ...) print_lines(x, repro_report(x))
 
 #' @rdname tidy.clusterRepro
 #' @export

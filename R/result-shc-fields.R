@@ -1,12 +1,12 @@
 # The result of shc(), laid out as sigclust2's.
 
 # Before any node is tested. add_tests() fills in the empty fields.
-new_shc <- function(data, hc, scatter, settings) {
+new_shc <- function(data, hc, sizes, scatter, settings) {
   args <- recorded_settings(settings, c(
     "metric", "linkage", "alpha", "l", "bkgd_pca", "n_sim", "n_min", "icovest", "ci", "null_alg",
     "ci_idx", "ci_emp", "method", "center", "fwer_rule"
   ))
-  small <- tree_layout(hc)$size < args$n_min
+  small <- sizes < args$n_min
   reason <- ifelse(scatter$total == 0, reasons[["equal"]], reasons[["unreached"]])
   reason[small] <- too_small(args$n_min)
   observed <- cbind("2CI" = scatter$within / scatter$total, linkage = rev(hc$height))
@@ -35,8 +35,8 @@ structural_notes <- function(layout, total_scatter) {
   add_note(notes, duplicates, "duplicates")
 }
 
-# Nodes without a test get sigclust2's markers.
-add_tests <- function(fit, nodes, total_scatter) {
+# Nodes without a test get sigclust2's markers. The `notes` are from structural_notes().
+add_tests <- function(fit, nodes, notes) {
   args <- fit$in_args
   count <- length(fit$nd_type)
   tested <- lengths(nodes$cluster) > 0
@@ -44,8 +44,7 @@ add_tests <- function(fit, nodes, total_scatter) {
   spelt <- spell_verdicts(nodes$verdict, args$n_min)
   fit$nd_type[nodes$number] <- replace(spelt$type, tested & args$alpha == 1, "cutoff_skipped")
   fit$reason[nodes$number] <- replace(spelt$reason, tested & args$alpha == 1, NA)
-  notes <- structural_notes(tree_layout(fit$hc_dat), total_scatter)[at]
-  fit$note[at] <- notes_as_text(Map(c, notes, nodes$notes[tested]))
+  fit$note[at] <- notes_as_text(Map(c, notes[at], nodes$notes[tested]))
   fit$note[!is.na(fit$reason)] <- NA
   by_statistic <- function(values, untested, names = NULL) {
     table <- matrix(untested, count, length(values) / length(tested))

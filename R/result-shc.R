@@ -41,10 +41,7 @@ as.data.frame.shc <- tidy_frame_method
 
 #' @rdname tidy.shc
 #' @export
-print.shc <- function(x, ...) {
-  cat(shc_report(x, shown = "sig"), sep = "\n")
-  invisible(x)
-}
+print.shc <- function(x, ...) print_lines(x, shc_report(x, shown = "sig"))
 
 #' @rdname tidy.shc
 #' @export

@@ -2,13 +2,7 @@
 
 #' @rdname sigclust-class
 #' @export
-print.sigclust <- function(x, ...) {
-  if (!isS4(x)) {
-    return(NextMethod())
-  }
-  cat(sigclust_report(x), sep = "\n")
-  invisible(x)
-}
+print.sigclust <- function(x, ...) if (isS4(x)) print_lines(x, sigclust_report(x)) else NextMethod()
 
 #' @rdname sigclust-class
 #' @export

@@ -85,10 +85,7 @@ as.data.frame.sigclust_validation <- plain_frame_method
 
 #' @rdname validate_clusters
 #' @export
-print.sigclust_validation <- function(x, ...) {
-  cat(validation_report(x), sep = "\n")
-  invisible(x)
-}
+print.sigclust_validation <- function(x, ...) print_lines(x, validation_report(x))
 
 #' @rdname validate_clusters
 #' @export

@@ -122,7 +122,7 @@ doubts <- list(
       c(
         only(splits, "as the values stand, and not once each feature is made bell-shaped. It may ",
              "be one skewed or heavy-tailed population."),
-        paste(transform_skewed, if (isTRUE(facts$data$holes)) {
+        paste(transform_skewed, if (isTRUE(facts$data$holes > 0)) {
           "If low values are missing, keep the complete features, or give each platform as `batch`."
         } else {
           "Or trust `method = \"unimodal\"`."

@@ -81,9 +81,8 @@ tree_layout <- function(hc) {
 merged_parts <- function(hc) ifelse(hc$merge < 0, -hc$merge, hc$merge + nrow(hc$merge) + 1)
 
 # Each node's two branches: a sample, or a node numbered on from the samples.
-branches_from_root <- function(hc) {
-  layout <- tree_layout(hc)
-  as.integer(t(ifelse(is.na(layout$children), layout$leaves, layout$children + nrow(hc$merge) + 1)))
+branches_from_root <- function(layout) {
+  as.integer(t(ifelse(is.na(layout$children), layout$leaves, layout$children + layout$size[1])))
 }
 
 branch_rows <- function(hc) {

@@ -59,7 +59,7 @@ test_settings <- function(given, kind, x = NULL) {
     center = check_flag(given$center %||% FALSE, "center"),
     eigenvalues = if (!is.null(given$eigenvalues)) check_eigenvalues(given$eigenvalues),
     nsim = if (auto) kept_replicates else nsim, auto = auto,
-    alpha = check_level(get0("alpha", given, inherits = FALSE, ifnotfound = usual_level)),
+    alpha = check_level(rlang::env_get(given, "alpha", usual_level)),
     k = check_count(given$k %||% 2, "k", min = 2), weight = check_weight(given$weight %||% 0),
     ndim = if (!is.null(ndim)) check_count(ndim, "ndim"), needs = "products",
     counts = check_flag(given$counts %||% FALSE, "counts"),

@@ -45,6 +45,19 @@ shc_path <- function(x) {
   )
 }
 
+pursuit_path <- function(x) {
+  settings <- internal$test_settings(list2env(list(method = "pursuit")), "single")
+  data <- internal$read_samples(x, internal$container_part(), internal$execution())
+  runs <- lapply(1:2, function(threads) {
+    internal$new_run(data, settings, internal$execution(threads))
+  })
+  list(
+    call = function() sigclust(x, method = "pursuit", threads = 2),
+    simulate = function(threads) internal$analyse(runs[[threads]], "split"),
+    flops = nrow(x)^2 * ncol(x)
+  )
+}
+
 repro_path <- function(x) {
   run <- function(threads) clusterRepro(x$centroids, x$data, 10000, threads = threads)
   list(call = function() run(2), simulate = run, flops = length(x$data) * 5 * 10000)
@@ -74,6 +87,7 @@ seeded <- function(data) {
 floors <- function() {
   paths <- list(
     sigclust_100x1000 = sigclust_path(seeded(spiked(100, 1000, 30))),
+    pursuit_100x1000 = pursuit_path(seeded(spiked(100, 1000, 30))),
     sigclust_343x4000 = sigclust_path(seeded(spiked(343, 4000, 400 / (1:60)))),
     shc_337x1645 = shc_path(seeded(spiked(337, 1645, 200 / (1:60)))),
     repro_461x117 = repro_path(seeded(repro_data(461, 117, 5)))

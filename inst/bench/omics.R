@@ -29,7 +29,7 @@ splits <- function(x) {
   c(
     cbind = sigclust(do.call(cbind, x), method = "pursuit")@pval < 0.05,
     pursuit = sigclust(x)@pval < 0.05, unimodal = sigclust(x, method = "unimodal")@pval < 0.05,
-    consensus = max(find_clusters(x, runs = 40)$cluster) > 1
+    consensus = max(find_clusters(x)$cluster) > 1
   )
 }
 

@@ -177,3 +177,11 @@ test_that("a consensus rests on the 5000 most variable features", {
   expect_partition(wider$cluster, rep(0:1, 20))
   expect_equal(tidy(wider), tidy(fit(x)))
 })
+
+test_that("a few samples far from their cluster are marked, in any cluster", {
+  x <- spiked(120, 30) + outer(rep(0:1, 60), 40 * (1:30 <= 3))
+  x[c(5, 8, 10), 20] <- 25
+  fit <- find_clusters(x, method = "unimodal", runs = 8)
+  expect_partition(fit$cluster, rep(0:1, 60))
+  expect_identical(which(fit$apart), c(5L, 8L, 10L))
+})

@@ -60,7 +60,11 @@ test_that("a split that comes from a limit of detection is not made in silence",
     found <- replicate(30, {
       x <- spiked(100, 300) + spiked(100, 3) %*% spiked(3, 300) / 2 + rep(rnorm(300), each = 100)
       x[x < rep_len(quantile(x, limits), 100)] <- NA
-      tryCatch(quiet(sigclust(x, method = "pursuit"))@pval < 0.05, sigclustr_skewed = \(w) NA)
+      advice <- function(warning) {
+        expect_match(conditionMessage(warning), "If low values are missing")
+        NA
+      }
+      tryCatch(quiet(sigclust(x, method = "pursuit"))@pval < 0.05, sigclustr_skewed = advice)
     })
     expect_true(anyNA(found))
     expect_lte(sum(found, na.rm = TRUE), 5)

@@ -107,6 +107,21 @@ for (locale in unique(c(Sys.getlocale("LC_CTYPE"), "C"))) {
     }
     expect_identical(rownames(suppressMessages(frame_to_matrix(frame[-2], "x"))), rownames(x))
   })
+
+  test_that(paste("results keep the user's names, and show them, in the locale", locale), {
+    withr::local_locale(LC_CTYPE = locale)
+    skip_if_not(locale == "C" || l10n_info()$`UTF-8`)
+    x <- spiked(24, 12) + 20 * place
+    dimnames(x) <- list(numbered(latin[1], 24), numbered(latin[2], 12))
+    fit <- find_clusters(x, runs = 4)
+    expect_partition(fit$cluster[rownames(x)], place)
+    markers <- sigclust_markers(fit, x)
+    expect_identical(dim(x[, markers$gene]), c(24L, 12L))
+    for (result in list(markers, fit$model)) {
+      expect_match(printed(summary(result)), "rich")
+      expect_drawable(autoplot(result))
+    }
+  })
 }
 
 test_that("labels that differ only in case or white space stay apart, with one warning", {

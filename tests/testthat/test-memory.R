@@ -7,7 +7,7 @@ test_that("past the limit every function refuses, and names the option", {
     clusterRepro(x[, 1:3], x), cluster_quality(x, x[, 1:3])
   )
   for (call in calls) {
-    expect_error(eval(call), "limit is 0.01 MB.*sigclustr.max_memory", class = "sigclustr_memory")
+    expect_error(eval(call), "limit is 10 kB.*sigclustr.max_memory", class = "sigclustr_memory")
   }
   withr::local_options(sigclustr.max_memory = Inf)
   expect_s4_class(sigclust(x, 5), "sigclust")
