@@ -59,7 +59,8 @@
 #'   needs a gap. The default is unimodal for a `dimred`, for over 2000 samples, and for the sparse
 #'   counts of cells or taxa. Otherwise it is pursuit.
 #' @param runs A whole number of at least 4: how many trees to grow. The default is 24 for up to 600
-#'   samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond.
+#'   samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond. For the counts of cells, the first
+#'   two are 10 and 8.
 #' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the runs. It does not affect
 #'   the result.
 #' @return A list of class `sigclust_consensus`:
@@ -112,7 +113,7 @@ find_clusters <- function(x, alpha = 0.05, ..., k = NULL, method = NULL, runs = 
   chosen <- choose_consensus_method(data, method)
   given$method <- chosen$method
   settings <- test_settings(given, "consensus")
-  settings$runs <- runs %||% default_runs(data$n)
+  settings$runs <- runs %||% default_runs(data$n, settings)
   run <- new_run(data, settings, exec, settings$runs)
   task <- list(
     study = as_study(data, run$settings$n_genes), method = settings$method, alpha = settings$alpha,
@@ -147,8 +148,11 @@ choose_consensus_method <- function(data, method) {
   )
 }
 
-# Trees of many samples differ little, and take long. Runs come in four kinds.
-default_runs <- function(n) c(24, 12, 8, 6)[1 + sum(n > c(600, 2000, 5000))]
+# Trees of many samples differ little, and take long. Runs come in four kinds, but on cells in one.
+default_runs <- function(n, settings) {
+  are_cells <- settings$counts && settings$method == "unimodal"
+  (if (are_cells) c(10, 8, 8, 6) else c(24, 12, 8, 6))[1 + sum(n > c(600, 2000, 5000))]
+}
 
 check_reachable <- function(k, most) {
   if (!is.null(k) && k > most) {

@@ -43,7 +43,7 @@ stored_part <- function(x, arg, part) {
     return(in_order_of_cells(stored, x, arg))
   }
   # A model's own assay is `usual`, unless there is no choice.
-  has_choice <- length(c(kind$assays(x), kind$inner(x))) > 1
+  has_choice <- !is.null(part$usual) && length(c(kind$assays(x), kind$inner(x))) > 1
   part$assay.type <- part$assay.type %||% if (has_choice) part$usual
   if (is_inner(x, part$assay.type)) {
     inner <- SingleCellExperiment::altExp(x, part$assay.type)

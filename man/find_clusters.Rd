@@ -39,7 +39,8 @@ needs a gap. The default is unimodal for a \code{dimred}, for over 2000 samples,
 counts of cells or taxa. Otherwise it is pursuit.}
 
 \item{runs}{A whole number of at least 4: how many trees to grow. The default is 24 for up to 600
-samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond.}
+samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond. For the counts of cells, the first
+two are 10 and 8.}
 
 \item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
 counts with fractions will do.}

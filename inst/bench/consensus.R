@@ -152,13 +152,20 @@ speed <- function() {
   kind <- sample(80, 12000, replace = TRUE)
   sets <- battery("^sc_(pollen|baron|cimseq|kang|pbmc3k)")
   real <- function(set) beside_scran(methods::as(Matrix::t(set$x), "CsparseMatrix"), set$batch)
+  some <- function(name, n) {
+    set <- battery(paste0("^sc_", name))[[1]]
+    real(list(x = set$x[sort(sample(nrow(set$x), n)), ]))
+  }
   rows <- c(lapply(sets, real), list(
+    "pbmc3k, some" = some("pbmc3k", 600), "pbmc3k, more" = some("pbmc3k", 1200),
+    "worm, some" = some("worm", 600), "worm, more" = some("worm", 1200),
     "simulated, ten types" = beside_scran(many_cells(1 + kind %% 10)),
     "the same in eight batches" =
       beside_scran(many_cells(kind, rates = batch_rates(10, 8)), ceiling(kind / 10)),
     leukaemias = beside_consensus_plus(leukaemia$expression)
   ))
-  table <- data.frame(data = sub("^sc_([a-z0-9]+).*", "\\1", names(rows)), do.call(rbind, rows))
+  names <- sub("^sc_([a-z0-9]+).*", "\\1", sub(", (some|more)", ", a part", names(rows)))
+  table <- data.frame(data = names, do.call(rbind, rows))
   cbind(table, share = table$seconds / table$rival_s)
 }
 

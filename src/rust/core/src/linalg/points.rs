@@ -1,5 +1,7 @@
 //! Points stored one after another, aligned and zero-padded for the vector kernels.
 
+use std::ops::Range;
+
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
 
@@ -58,6 +60,19 @@ impl<T: Real> Points<T> {
             }
         }
         Ok(points)
+    }
+
+    /// A copy of these `coordinates` of some `points`.
+    pub fn part(&self, points: &[usize], coordinates: Range<usize>) -> Result<Self> {
+        let mut part = Self::zeros(Shape::full(points.len(), coordinates.len()))?;
+        for (at, &point) in points.iter().enumerate() {
+            part.coordinates_mut(at).copy_from_slice(&self.coordinates(point)[coordinates.clone()]);
+        }
+        Ok(part)
+    }
+
+    pub fn copy(&self) -> Result<Self> {
+        self.part(&Vec::from_iter(0..self.count()), 0..self.width())
     }
 
     /// Reuses the storage, old values included, if the shape is unchanged.

@@ -237,12 +237,21 @@ impl Placed {
 /// One minus the correlation with a centroid, and the plain and the weighted squared distance from it.
 /// The correlation allows for so much `unseen` variance.
 fn strangeness(values: &[f64], centroid: &[f64], weights: &[f64], unseen: f64) -> [f64; 3] {
-    let terms = values.iter().zip(centroid).zip(weights);
-    let weighted = terms.map(|((value, mean), by)| (by * (value - mean)).powi(2)).sum();
+    // Side by side, as one sum alone would wait for each addition.
+    let add = |sums: [f64; 4], ((a, b), by): ((&f64, &f64), &f64)| {
+        [sums[0] + a, sums[1] + b, sums[2] + (a - b).powi(2), sums[3] + (by * (a - b)).powi(2)]
+    };
+    let [a, b, plain, weighted] = values.iter().zip(centroid).zip(weights).fold([0.0; 4], add);
     if values.len() < LEAST_PROFILE {
         return [0.0, 0.0, weighted];
     }
-    [1.0 - correlation(values, centroid, unseen), squared_distance(values, centroid), weighted]
+    let means = [a, b].map(|sum| sum / values.len() as f64);
+    let centred = values.iter().zip(centroid).map(|(a, b)| (a - means[0], b - means[1]));
+    let [ab, aa, bb] =
+        centred.fold([0.0; 3], |sums, (a, b)| [sums[0] + a * b, sums[1] + a * a, sums[2] + b * b]);
+    // It is 0 if either is constant.
+    let correlation = ab / ((aa + unseen).sqrt() * bb.sqrt()).max(f64::MIN_POSITIVE);
+    [1.0 - correlation, plain, weighted]
 }
 
 /// Of each cluster, by Bayes's rule for Gaussians.
@@ -262,13 +271,4 @@ pub(super) fn likeliest(
     let cost = |&at: &usize| distances[at] / 2.0 - pulls[at];
     let allowed = (0..pulls.len()).filter(|&cluster| is_allowed(cluster));
     allowed.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0)
-}
-
-/// With so much `noise` added to the first's sum of squares. 0 if either is constant.
-fn correlation(a: &[f64], b: &[f64], noise: f64) -> f64 {
-    let means = [a, b].map(|own| own.iter().sum::<f64>() / own.len() as f64);
-    let centred = a.iter().zip(b).map(|(a, b)| (a - means[0], b - means[1]));
-    let [ab, aa, bb] =
-        centred.fold([0.0; 3], |sums, (a, b)| [sums[0] + a * b, sums[1] + a * a, sums[2] + b * b]);
-    ab / ((aa + noise).sqrt() * bb.sqrt()).max(f64::MIN_POSITIVE)
 }

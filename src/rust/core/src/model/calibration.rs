@@ -49,9 +49,7 @@ pub(super) fn held_out(
     let folds = run.map(FOLDS.min(enough), |(), fold| {
         let (out, kept): (Vec<usize>, Vec<usize>) =
             (0..labels.len()).partition(|&at| at % FOLDS == fold && has_others(at));
-        let held = Points::from_fn(out.len(), points.width(), |at, feature| {
-            points.coordinates(out[at])[feature]
-        })?;
+        let held = points.part(&out, 0..points.width())?;
         Ok(Vec::from_iter(out.into_iter().zip(place(&fit(&kept)?, &held, &[], run))))
     })?;
     Ok(folds.into_iter().flatten().filter(|own| !own.1.is_blank).unzip())

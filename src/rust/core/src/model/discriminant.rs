@@ -50,8 +50,7 @@ impl Discriminant {
     ) -> Result<Self> {
         let (count, width, clusters) = (rows.len(), points.width(), shares.len());
         let strip = |first: usize| -> Result<(Points<f64>, Vec<f64>)> {
-            let value = |at: usize, feature: usize| points.coordinates(rows[at])[first + feature];
-            let mut own = Points::from_fn(count, STRIP.min(width - first), value)?;
+            let mut own = points.part(rows, first..width.min(first + STRIP))?;
             let seen = holes::complete(&mut own, labels);
             Ok((own, seen))
         };
@@ -184,8 +183,7 @@ impl Feature {
     ) -> Result<Vec<Self>> {
         let (count, width) = (points.count() as f64, points.width());
         let sizes = Vec::from_iter(design.members.iter().map(|own| own.len() as f64));
-        let mut residuals =
-            Points::from_fn(points.count(), width, |at, i| points.coordinates(at)[i])?;
+        let mut residuals = points.copy()?;
         let effects = design.remove(&mut residuals, run)?;
         let centroids =
             |at| Vec::from_iter((0..sizes.len()).map(|own| effects.coordinates(own)[at]));

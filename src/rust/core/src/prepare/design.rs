@@ -205,9 +205,7 @@ impl Design {
             (0..count * last).map(|at| f64::from(clusters[at % count] == at / count)).collect();
         let rows: Vec<usize> = (0..count).collect();
         let by_cluster = Self::new(&self.batch, Some(Samples::new(&indicators, count, &rows)));
-        let value = |sample: usize, feature: usize| residuals.coordinates(sample)[feature];
-        let effects =
-            by_cluster.remove(&mut Points::from_fn(count, residuals.width(), value)?, run)?;
+        let effects = by_cluster.remove(&mut residuals.copy()?, run)?;
         for (sample, &batch) in self.batch.iter().enumerate() {
             add_scaled(residuals.lanes_mut(sample), -1.0, effects.lanes(batch));
         }

@@ -74,8 +74,7 @@ pub fn fill_points(points: &mut Points<f64>, design: &Design) -> Vec<f64> {
 
 /// What the design leaves of points that are samples, with their holes.
 pub fn residuals(points: &Points<f64>, design: &Design, run: &Run) -> Result<Points<f64>> {
-    let value = |at: usize, feature: usize| points.coordinates(at)[feature];
-    let mut own = Points::from_fn(points.count(), points.width(), value)?;
+    let mut own = points.copy()?;
     fill_points(&mut own, design);
     design.remove(&mut own, run)?;
     // NaN times 0 is still NaN.
