@@ -162,11 +162,12 @@ describe_power <- function(details) {
         exec = execution(NULL)
       )
       paste0(
-        "The split of ", own$names[1], " from ", own$names[2], " is not shown. So many samples ",
+        "The split of ", own$names[1], " from ", own$names[2], " is not shown. ",
+        "With this number of samples, ",
         if (is.finite(apart)) {
-          sprintf("find sides that are %.1f sd apart 80%% of the time.", apart)
+          sprintf("sides must be %.1f sd apart to be found 80%% of the time.", apart)
         } else {
-          "are too few to find any split 80% of the time."
+          "no split would be found 80% of the time."
         }
       )
     }
