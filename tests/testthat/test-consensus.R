@@ -169,6 +169,15 @@ test_that("two depths within a type are no clusters, though the runs share compo
   expect_identical(tidy(fit, "levels")$evidence[1:2], c("gap", "gap"))
 })
 
+test_that("more types than shared components leave no clusters of strays", {
+  type <- rep(1:36, 150)
+  counts <- simulated_counts(type)
+  counts[] <- rbinom(counts, counts, 0.05)
+  found <- table(find_clusters(counts, counts = TRUE, runs = 4)$cluster, type)
+  expect_identical(nrow(found), 36L)
+  expect_gt(sum(apply(found, 2, max)), 0.99 * length(type))
+})
+
 test_that("a consensus rests on the 5000 most variable features", {
   x <- spiked(40, 5000) + outer(rep(0:1, 20), 1:5000 <= 500)
   more <- cbind(0.1 * spiked(40, 300), x)

@@ -4,7 +4,7 @@ use super::null_fit::Fit;
 use super::p_value::PValues;
 use super::walk::Node;
 use super::{Correction, Detail, Doubt, Outcome, Projection, Settings, Tester};
-use crate::prepare::{Data, Lean, Prepared, Study, Subset, by_feature};
+use crate::prepare::{Data, Lean, Prepared, Study, Subset, by_feature, leaves_strays};
 use crate::projection::cutter::{Cutter, GAP, Parting};
 use crate::projection::parts::{self, BEYOND_DOUBT, LEAST_BATCH};
 use crate::projection::{self, Clusters, LEAST_SIDE, MOST_AXES, Test, apart};
@@ -133,7 +133,9 @@ impl Trial<'_> {
                 placed.transpose()?.map_or(cut.split.labels, |own| in_order_of_appearance(&own));
         }
         let lacks_gap = is_split && p_gap.is_some_and(|p_gap| p_gap >= GAP);
-        let picture = (lacks_gap || settings.detail != Detail::Sides).then(|| cutter.picture(&cut));
+        let may_stray = is_split && study.is_overview;
+        let wants_picture = lacks_gap || may_stray || settings.detail != Detail::Sides;
+        let picture = wants_picture.then(|| cutter.picture(&cut));
         let (picture, labels) = (picture.transpose()?.unwrap_or_default(), cut.split.labels);
         let separation = projection::separation(&picture[0], &labels);
         let touches = lacks_gap
@@ -148,8 +150,9 @@ impl Trial<'_> {
             ..Outcome::default()
         };
         if settings.detail == Detail::Sides {
-            let is_skewed = is_split && self.rests_on_skew(tested, &sides, touches)?;
-            return Ok(Outcome { labels, ..brief(if is_skewed { 1.0 } else { p }) });
+            let is_dropped = may_stray && leaves_strays(separation, labels.len())
+                || is_split && self.rests_on_skew(tested, &sides, touches)?;
+            return Ok(Outcome { labels, ..brief(if is_dropped { 1.0 } else { p }) });
         }
         let is_small = cutter.space.is_small();
         let has_small_side =

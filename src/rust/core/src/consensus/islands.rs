@@ -8,8 +8,8 @@ use crate::{Result, Run};
 /// These splits get this share of a run's chance of a false split.
 const SHARE: f64 = 0.01;
 
-/// The parts of the `root` between which the `overview` has gaps, and the level that is left for the
-/// tests within them.
+/// The parts of the `root` between which the `overview` has wide gaps, and the level that is left for
+/// the tests within them.
 pub fn find(
     study: &Study<'_>,
     overview: &Study<'_>,

@@ -50,7 +50,7 @@ pub use censoring::Lean;
 pub use cohort::{Cohort, Moves};
 pub use design::Design;
 pub use levels::two_valued;
-pub use overview::Overview;
+pub use overview::{Overview, leaves_strays};
 pub use recipe::{Effect, Recipe};
 pub use study::{Data, Study};
 pub use subset::{Subset, by_feature};

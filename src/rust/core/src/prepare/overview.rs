@@ -5,6 +5,7 @@
 
 use super::counts::{Choice, Counts};
 use super::{Data, Study, by_feature};
+use crate::distribution::normal_below;
 use crate::projection::{MOST_AXES, separation};
 use crate::{Result, Run, Samples};
 
@@ -42,6 +43,12 @@ impl<'a> Overview<Samples<'a>> {
         let data = Data::Measured(self.with_batches.unwrap_or(self.scores));
         Study { data, is_overview: true, ..*study }
     }
+}
+
+/// Whether a cut is expected to put any of `count` cells on the wrong side. Their own genes could part
+/// them far better, and strays that all runs share would pass for a cluster.
+pub fn leaves_strays(separation: f64, count: usize) -> bool {
+    count as f64 * normal_below(-separation / 2.0) > 1.0
 }
 
 impl Study<'_> {
