@@ -62,7 +62,8 @@
 #'   counts of cells or taxa. Otherwise it is pursuit.
 #' @param runs A whole number of at least 4: how many trees to grow. The default is 24 for up to 600
 #'   samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond. For counts under the unimodal
-#'   test, it is 10 for up to 600 samples and 8 for up to 2000.
+#'   test, it is 10 for up to 600 samples and 8 for up to 2000. If those runs disagree on
+#'   whether there are any clusters, there are 24.
 #' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the runs. It does not affect
 #'   the result.
 #' @return A list of class `sigclust_consensus`:
@@ -115,19 +116,30 @@ find_clusters <- function(x, alpha = 0.05, ..., k = NULL, method = NULL, runs = 
   chosen <- choose_consensus_method(data, method)
   given$method <- chosen$method
   settings <- test_settings(given, "consensus")
-  settings$runs <- runs %||% default_runs(data$n, settings)
+  counts_of_runs <- runs %||% default_runs(data$n, settings)
+  settings$runs <- max(counts_of_runs)
   run <- new_run(data, settings, exec, settings$runs)
   task <- list(
     study = as_study(data, run$settings$n_genes), method = settings$method, alpha = settings$alpha,
     seed = run$seed
   )
   task <- c(task, engine("overview", study = task$study, method = task$method, exec = run$exec))
-  trees <- unlist(spread("grow_range", task, settings$runs, run$exec), recursive = FALSE)
+  trees <- grow_trees(task, counts_of_runs, run$exec)
+  run$settings$runs <- length(trees)
   found <- do.call(engine, c(task, list(task = "combine", trees = trees, k = k, exec = run$exec)))
   check_reachable(k, length(found$levels) + 1)
   check_root(found$checks$nodes, run)
   warn_of_doubts(found$checks, run, function(at) " of all the samples")
   new_consensus(found, trees, run, chosen$why, k)
+}
+
+# The least of the `counts`, or the greatest if those trees disagree on whether to split at all.
+grow_trees <- function(task, counts, exec) {
+  grow <- function(...) unlist(spread("grow_range", task, exec = exec, ...), recursive = FALSE)
+  trees <- grow(count = min(counts))
+  are_split <- vapply(trees, function(tree) max(tree$tested) > 1, NA)
+  more <- if (any(are_split) && !all(are_split)) max(counts) - min(counts) else 0
+  c(trees, if (more > 0) grow(count = more, skip = length(trees)))
 }
 
 grow_range <- function(task, skip, count, exec) {
@@ -153,7 +165,8 @@ choose_consensus_method <- function(data, method) {
 # Trees of many samples differ little, and take long. Runs come in four kinds, but on cells in one.
 default_runs <- function(n, settings) {
   are_cells <- settings$counts && settings$method == "unimodal"
-  (if (are_cells) c(10, 8, 8, 6) else c(24, 12, 8, 6))[1 + sum(n > c(600, 2000, 5000))]
+  size <- 1 + sum(n > c(600, 2000, 5000))
+  if (are_cells) c(c(10, 8, 8, 6)[size], 24) else c(24, 12, 8, 6)[size]
 }
 
 check_reachable <- function(k, most) {

@@ -178,6 +178,21 @@ test_that("more types than shared components leave no clusters of strays", {
   expect_gt(sum(apply(found, 2, max)), 0.99 * length(type))
 })
 
+test_that("cells get more runs where the first ones disagree, unless `runs` is given", {
+  fit <- function(log_fold, ...) {
+    rates <- exp(log_fold * outer(rep(0:1, 100), 1:200 <= 20)) / 2
+    counts <- seeded(matrix(rpois(rates, rates), 200))
+    seeded(find_clusters(counts, counts = TRUE, ...))
+  }
+  folds <- seq(0.6, 1.4, by = 0.05)
+  first <- lapply(folds, fit, runs = 10)
+  split <- vapply(first, function(own) sum(apply(own$labels, 2, max) > 1), 0)
+  divided <- split > 0 & split < 10
+  expect_setequal(divided, c(TRUE, FALSE))
+  expect_identical(lapply(folds[!divided], fit), first[!divided])
+  expect_identical(lapply(folds[divided], fit), lapply(folds[divided], fit, runs = 24))
+})
+
 test_that("a consensus rests on the 5000 most variable features", {
   x <- spiked(40, 5000) + outer(rep(0:1, 20), 1:5000 <= 500)
   more <- cbind(0.1 * spiked(40, 300), x)
