@@ -39,6 +39,9 @@
 #' As in one tree, a split of fewer samples needs a smaller p-value. `plot(fit, "levels")` shows all
 #' the levels, and `k` chooses one.
 #'
+#' A split of over 1000 cells is first tested in the components that the runs share. If its gap is
+#' beyond doubt there, those figures are reported. Its own genes might give a wider `separation`.
+#'
 #' @section How far to trust it:
 #' If the samples are one Gaussian, two things are proved for pursuit. The default has more than one
 #' cluster with a chance of at most about twice `alpha`. And the first split is significant with a

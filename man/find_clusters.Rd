@@ -39,8 +39,9 @@ needs a gap. The default is unimodal for a \code{dimred}, for over 2000 samples,
 counts of cells or taxa. Otherwise it is pursuit.}
 
 \item{runs}{A whole number of at least 4: how many trees to grow. The default is 24 for up to 600
-samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond. For the counts of cells, the first
-two are 10 and 8.}
+samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond. For counts under the unimodal
+test, it is 10 for up to 600 samples and 8 for up to 2000. If those runs disagree on
+whether there are any clusters, there are 24.}
 
 \item{counts}{\code{TRUE} or \code{FALSE}: whether \code{x} holds raw counts, single-cell or bulk. Estimated
 counts with fractions will do.}
@@ -108,9 +109,10 @@ Each run grows a tested tree on nine tenths of the samples, taken evenly from ea
 genes within each part.
 }
 
-Several omics go through these steps one by one. The second and third need over 50 features of
-each kind, and are skipped for counts or a \code{dimred}. With fewer features, a run leaves out any
-split that would bring the warning \code{sigclustr_skewed}.
+Several omics go through these steps one by one. The second and third steps are skipped for
+counts, for a \code{dimred}, and if any omic has 50 features or fewer. The third is also skipped if
+values are missing. With so few features or with missing values, a run guards against skew in
+another way: it leaves out any split that would bring the warning \code{sigclustr_skewed}.
 }
 
 \section{Levels}{
@@ -121,8 +123,8 @@ on, each inside those of the level before.
 
 The default is the level that agrees best with the tested clusters. It is one cluster unless half
 of the runs split. A quarter of the bell-shaped runs must split too, so that one skewed
-population stays whole. Clusters need only half of the others if they have a gap, or are of like
-spread and six standard deviations apart.
+population stays whole. That is waived if half of the remaining runs find very clear clusters:
+with a gap, or of similar spread and six standard deviations apart.
 
 Each level's split is then tested on all of its samples, and on up to 5000 features. Its evidence
 is:
@@ -134,16 +136,20 @@ is:
 
 As in one tree, a split of fewer samples needs a smaller p-value. \code{plot(fit, "levels")} shows all
 the levels, and \code{k} chooses one.
+
+A split of over 1000 cells is first tested in the components that the runs share. If its gap is
+beyond doubt there, those figures are reported. Its own genes might give a wider \code{separation}.
 }
 
 \section{How far to trust it}{
 
 If the samples are one Gaussian, two things are proved for pursuit. The default has more than one
 cluster with a chance of at most about twice \code{alpha}. And the first split is significant with a
-chance of at most \code{alpha}, so a larger \code{k} does not bring more false evidence.
+chance of at most \code{alpha}. Raising \code{k} does not raise that chance, since a split has evidence
+only if those above it do.
 
-Below a true split, the same holds if its sides are the true clusters. The rates for skewed data
-and for gaps are measured, not proved: see \code{vignette("benchmarks")}.
+The same bounds hold inside each cluster that has been split off correctly. The rates for skewed
+data and for gaps are measured, not proved: see \code{vignette("benchmarks")}.
 
 Stable is not the same as real. A batch effect is stable, and so are the two ends of a gradient.
 Look at whether a gap parts a cluster from its nearest, and at its genes.

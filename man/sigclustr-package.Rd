@@ -17,10 +17,13 @@ and the option \code{mc.cores}. Under \verb{R CMD check} it is at most 2.
 \item \code{sigclustr.max_memory}: a number of bytes. A call whose estimated need, beyond its input, is
 higher stops at once with an error of class \code{sigclustr_memory}. Unset, the limit on Linux is
 80\% of what the machine, \code{ulimit} and control groups leave free, and elsewhere 8 GB; a need
-under 100 MB is not checked. A group's other processes count as they stand when the call
-starts. Fewer threads are used where their scratch space would pass the limit, or pass both
-2 GB and the need of two threads, and where they would reserve over a quarter of the address
-space that \code{ulimit} leaves.
+under 100 MB is not checked. Memory that other processes hold when the call starts is not free.
+Fewer threads are used if:
+\itemize{
+\item their working memory would pass the limit;
+\item it would pass both 2 GB and what two threads need;
+\item or they would reserve over a quarter of the address space that \code{ulimit} leaves.
+}
 \item \code{sigclustr.simd}: \code{FALSE} makes the package's own kernels use only the
 instructions that every processor has. The results are the same.
 }
@@ -29,7 +32,7 @@ instructions that every processor has. The results are the same.
 \section{Several machines}{
 
 \code{BPPARAM} shares the simulations, or the runs of \code{\link[=find_clusters]{find_clusters()}}, among BiocParallel's workers.
-The pursuit and unimodal tests run on \code{threads} alone.
+Other calls with the pursuit or unimodal test run on \code{threads} alone.
 Each worker uses one thread. If \code{threads} is given it uses that many,
 but no more than the CPUs of its job.
 For a tree, start the param with \code{bpstart()} first, or the workers are
@@ -38,9 +41,9 @@ started again for each of its levels. \code{vignette("methods")} has a template 
 
 \section{Reproducibility}{
 
-\code{set.seed()} fixes a result bit for bit, whatever the threads and workers. The pursuit and
-unimodal tests do not depend on it. Processors of different families can round matrix products
-differently, which may change the last digits of a simulation.
+\code{set.seed()} fixes a result bit for bit, whatever the threads and workers. A pursuit or unimodal
+test does not depend on it, but \code{\link[=find_clusters]{find_clusters()}} does. Processors of different families can
+round matrix products differently, which may change the last digits of a simulation.
 Another version may draw other simulations for a seed, so record the version with the seed.
 }
 
@@ -49,16 +52,18 @@ Another version may draw other simulations for a seed, so record the version wit
 A result that was saved with \code{\link[=saveRDS]{saveRDS()}} opens in every later version. Its \code{format} tells which
 layout it has. That is a field of the result or of its attribute \code{details}, which \code{str()} shows.
 
-If that is 3 or lower, run an analysis by pursuit or unimodal again in these cases:
+New results have format 5. With a lower one, take this advice:
 \itemize{
-\item It had \code{labels} or \code{groups} from a clustering of the same data. Its p-values are too small.
-\item It had \code{counts} or \code{batch}. Depth may have made clusters, or true ones been missed.
-\item It had wild values, clusters in a row, or over 400 samples with mostly constant features.
+\item \strong{4: learn a model again}, if you can. The saved one misses more unknown types.
+\item \strong{3 or lower: run pursuit or unimodal again} if the analysis had any of these:
+\itemize{
+\item \code{labels} or \code{groups} from a clustering of the same data, as its p-values are too small;
+\item \code{counts} or \code{batch}, as it may have false clusters or lack true ones;
+\item wild values, clusters in a row, or over 400 samples with mostly constant features.
 }
-
-With format 1, a seed gives other simulations today for \code{\link[=shc]{shc()}} under \code{metric = "cor"}, and for
-rotation of 64 samples or more. With format 4, a model's limits miss more unknown types: learn it
-again if you can.
+\item \strong{1: keep the saved result}, if it is of \code{\link[=shc]{shc()}} under \code{metric = "cor"} or of rotation with
+64 samples or more. Its seed will not give the same simulations.
+}
 }
 
 \section{Conditions}{

@@ -97,10 +97,11 @@ clusters are apart there too. It works for clusters from any method, since the n
 say in them.
 }
 \details{
-The first cohort fixes the direction of a split, and the new samples are placed along it. If they
-are one Gaussian, then so is that line, however the genes are correlated. The line gets the test
-of pursuit, for a cut between the two sides. A gap there counts too, and with counts only a gap
-does. A cluster with only a few percent of the samples needs a gap.
+Each new sample gets a score along the direction that parts the clusters in the first cohort. If
+the new samples are one Gaussian, their scores follow one bell curve, however the genes are
+correlated. The pursuit test asks whether they form two groups instead. A gap between the groups
+is evidence too. For raw counts, and for a cluster with only a few percent of the samples, only
+a gap is.
 
 All the clusters are first split in two, then each side in turn. A cluster is replicated once it
 has been parted from all the others. So if two clusters are really one, neither is replicated.
@@ -111,13 +112,13 @@ clusters. The p-values allow for that, and for the number of steps. They need no
 adjustment. \code{vignette("benchmarks")} has the measured false-positive rates.
 
 \strong{A cluster that is not replicated is not refuted.} The print-out says "not shown". It adds how
-far apart the sides of that split must be for so many samples to find them 80\% of the time.
+far apart the sides of that split must be, for a cohort of this size to show it 80\% of the time.
 }
 \section{Several cohorts}{
 
 Join them into one \code{newdata}, and label their samples with \code{cohort}. Each cohort is adjusted and
 tested alone, so a difference between cohorts cannot pass for a cluster. Fisher's method then
-combines the p-values of each split. A cluster can so be replicated by one cohort alone:
+combines the p-values of each split. So one cohort can be enough to replicate a cluster:
 \code{tidy(result, "cohorts")} shows which have it. With two clusters, the measured false-positive
 rate is about 7\% at an \code{alpha} of 5\%. With more clusters it is lower.
 }

@@ -69,11 +69,13 @@ cells_real <- function() {
         }),
         sigclustr_confounded = function(warning) told <<- TRUE
       )
-      c(max(fit$cluster), adjusted_rand(fit$cluster, study$type), told)
+      homes <- apply(table(factor(study$type), fit$cluster), 1, which.max)
+      c(max(fit$cluster), adjusted_rand(fit$cluster, study$type), told, anyDuplicated(homes) > 0)
     })
     c(
       least_clusters = min(found[, 1]), most_clusters = max(found[, 1]),
-      least_ari = min(found[, 2]), median_ari = median(found[, 2]), warned = sum(found[, 3])
+      least_ari = min(found[, 2]), median_ari = median(found[, 2]), merged = sum(found[, 4]),
+      warned = sum(found[, 3])
     )
   })
 }
