@@ -128,7 +128,7 @@ find_clusters <- function(x, alpha = 0.05, ..., k = NULL, method = NULL, runs = 
   )
   task <- c(task, engine("overview", study = task$study, method = task$method, exec = run$exec))
   trees <- grow_trees(task, counts_of_runs, run$exec)
-  run$settings$runs <- length(trees)
+  run$settings$runs <- as.numeric(length(trees))
   found <- do.call(engine, c(task, list(task = "combine", trees = trees, k = k, exec = run$exec)))
   check_reachable(k, length(found$levels) + 1)
   check_root(found$checks$nodes, run)
