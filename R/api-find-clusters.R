@@ -119,16 +119,15 @@ find_clusters <- function(x, alpha = 0.05, ..., k = NULL, method = NULL, runs = 
   chosen <- choose_consensus_method(data, method)
   given$method <- chosen$method
   settings <- test_settings(given, "consensus")
-  counts_of_runs <- runs %||% default_runs(data$n, settings)
-  settings$runs <- max(counts_of_runs)
+  runs <- runs %||% default_runs(data$n, settings)
+  settings$runs <- max(runs)
   run <- new_run(data, settings, exec, settings$runs)
   task <- list(
     study = as_study(data, run$settings$n_genes), method = settings$method, alpha = settings$alpha,
     seed = run$seed
   )
   task <- c(task, engine("overview", study = task$study, method = task$method, exec = run$exec))
-  trees <- grow_trees(task, counts_of_runs, run$exec)
-  run$settings$runs <- as.numeric(length(trees))
+  trees <- grow_trees(task, runs, run$exec)
   found <- do.call(engine, c(task, list(task = "combine", trees = trees, k = k, exec = run$exec)))
   check_reachable(k, length(found$levels) + 1)
   check_root(found$checks$nodes, run)
@@ -136,12 +135,12 @@ find_clusters <- function(x, alpha = 0.05, ..., k = NULL, method = NULL, runs = 
   new_consensus(found, trees, run, chosen$why, k)
 }
 
-# The least of the `counts`, or the greatest if those trees disagree on whether to split at all.
-grow_trees <- function(task, counts, exec) {
+# The least number in `runs`, or the greatest if those trees disagree on whether to split at all.
+grow_trees <- function(task, runs, exec) {
   grow <- function(...) unlist(spread("grow_range", task, exec = exec, ...), recursive = FALSE)
-  trees <- grow(count = min(counts))
+  trees <- grow(count = min(runs))
   are_split <- vapply(trees, function(tree) max(tree$tested) > 1, NA)
-  more <- if (any(are_split) && !all(are_split)) max(counts) - min(counts) else 0
+  more <- if (any(are_split) && !all(are_split)) max(runs) - min(runs) else 0
   c(trees, if (more > 0) grow(count = more, skip = length(trees)))
 }
 

@@ -60,8 +60,8 @@ new_consensus <- function(found, trees, run, why, k) {
   settings <- run$settings
   by_name <- function(values) by_sample(stats::setNames(values, data$names), data$subject)
   args <- c(
-    settings[c("method", "alpha", "runs")], if (settings$counts) list(counts = TRUE),
-    settings$design,
+    settings[c("method", "alpha")], list(runs = as.numeric(length(trees))),
+    if (settings$counts) list(counts = TRUE), settings$design,
     list(
       why = why, k = k, default_k = found$default,
       features = data$d, on_scores = any(vapply(trees, `[[`, NA, "is_on_scores")),

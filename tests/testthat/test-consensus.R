@@ -186,7 +186,7 @@ test_that("cells get more runs where the first ones disagree, unless `runs` is g
   }
   folds <- seq(0.6, 1.4, by = 0.05)
   first <- lapply(folds, fit, runs = 10)
-  split <- vapply(first, function(own) sum(apply(own$labels, 2, max) > 1), 0)
+  split <- vapply(first, function(own) sum(clusters_by_run(own) > 1), 0)
   divided <- split > 0 & split < 10
   expect_setequal(divided, c(TRUE, FALSE))
   expect_identical(lapply(folds[!divided], fit), first[!divided])
