@@ -64,9 +64,9 @@
 #'   needs a gap. The default is unimodal for a `dimred`, for over 2000 samples, and for the sparse
 #'   counts of cells or taxa. Otherwise it is pursuit.
 #' @param runs A whole number of at least 4: how many trees to grow. The default is 24 for up to 600
-#'   samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond. For counts under the unimodal
-#'   test, it is 10 for up to 600 samples and 8 for up to 2000. If those runs disagree on
-#'   whether there are any clusters, there are 24.
+#'   samples, 12 for up to 2000, 8 for up to 5000, and 6 beyond. Counts under the unimodal
+#'   test start with 10 runs for up to 600 samples, 8 for up to 5000, and 6 beyond. They get 24 if
+#'   those disagree on whether there are any clusters.
 #' @param BPPARAM `NULL`, or a BiocParallel param whose workers share the runs. It does not affect
 #'   the result.
 #' @return A list of class `sigclust_consensus`:
